@@ -1,0 +1,19 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* What an algorithm is told about the frame at hand. */
+
+#pragma once
+
+#include "base/report.h"
+#include "base/workers.h"
+
+typedef struct {
+  int width, height;
+  double pixel_aspect;  /* a pixel's width over its height */
+  double time;          /* stream time in seconds, or NaN */
+  double duration;      /* seconds, or NaN */
+  gboolean follows_cut; /* a seek or a new stream came just before it */
+
+  ObWorkers *workers;
+  ObWarnings *warnings;
+} ObFrame;

@@ -1,0 +1,112 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "base/maths.h"
+
+ObMat3
+ob_mat3_multiply (ObMat3 a, ObMat3 b)
+{
+  ObMat3 product;
+
+  for (int i = 0; i < 3; i++)
+    for (int j = 0; j < 3; j++)
+      product.m[i][j] = a.m[i][0] * b.m[0][j] + a.m[i][1] * b.m[1][j] + a.m[i][2] * b.m[2][j];
+  return product;
+}
+
+ObMat3
+ob_mat3_transpose (ObMat3 a)
+{
+  ObMat3 transposed;
+
+  for (int i = 0; i < 3; i++)
+    for (int j = 0; j < 3; j++)
+      transposed.m[i][j] = a.m[j][i];
+  return transposed;
+}
+
+/* Rodrigues' formula. */
+ObMat3
+ob_mat3_rotation (ObVec3 vector)
+{
+  double angle = ob_vec3_length (vector);
+  double a = angle > 1e-6 ? sin (angle) / angle : 1;
+  double b = angle > 1e-6 ? (1 - cos (angle)) / (angle * angle) : 0.5;
+  ObMat3 skew = { { { 0, -vector.z, vector.y }, { vector.z, 0, -vector.x },
+      { -vector.y, vector.x, 0 } } };
+  ObMat3 rotation = ob_mat3_multiply (skew, skew);
+
+  for (int i = 0; i < 3; i++)
+    for (int j = 0; j < 3; j++)
+      rotation.m[i][j] = (i == j) + a * skew.m[i][j] + b * rotation.m[i][j];
+  return rotation;
+}
+
+/* By Cholesky's decomposition. */
+gboolean
+ob_least_squares_solve (const ObLeastSquares *self, double *x)
+{
+  double lower[OB_MAX_UNKNOWNS][OB_MAX_UNKNOWNS] = { { 0 } };
+  double y[OB_MAX_UNKNOWNS] = { 0 };
+
+  for (int i = 0; i < self->n; i++) {
+    y[i] = self->atb[i];
+    for (int j = 0; j <= i; j++) {
+      double sum = self->ata[i][j];
+
+      for (int k = 0; k < j; k++)
+        sum -= lower[i][k] * lower[j][k];
+      if (j < i) {
+        lower[i][j] = sum / lower[j][j];
+        y[i] -= lower[i][j] * y[j];
+      } else if (sum > 1e-13 * self->ata[i][i]) {
+        lower[i][i] = sqrt (sum);
+      } else {
+        return FALSE;
+      }
+    }
+    y[i] /= lower[i][i];
+  }
+  for (int i = self->n - 1; i >= 0; i--) {
+    for (int k = i + 1; k < self->n; k++)
+      y[i] -= lower[k][i] * y[k];
+    y[i] /= lower[i][i];
+    if (!isfinite (y[i]))
+      return FALSE;
+  }
+  for (int i = 0; i < self->n; i++)
+    x[i] = y[i];
+  return TRUE;
+}
+
+/* Hoare's selection. */
+float
+ob_quantile (float *values, int count, double share)
+{
+  int wanted = MIN ((int) (share * count), count - 1);
+  int low = 0, high = count - 1;
+
+  if (count <= 0)
+    return NAN;
+  while (low < high) {
+    float pivot = values[wanted];
+    int i = low, j = high;
+
+    while (i <= j) {
+      while (values[i] < pivot)
+        i++;
+      while (pivot < values[j])
+        j--;
+      if (i <= j) {
+        float swapped = values[i];
+
+        values[i++] = values[j];
+        values[j--] = swapped;
+      }
+    }
+    if (j < wanted)
+      low = i;
+    if (wanted < i)
+      high = j;
+  }
+  return values[wanted];
+}

@@ -1,0 +1,173 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* Small geometry, least squares, order statistics and seeded noise. */
+
+#pragma once
+
+#include <glib.h>
+#include <math.h>
+
+typedef struct {
+  double x, y, z;
+} ObVec3;
+
+typedef struct {
+  double m[3][3];
+} ObMat3;
+
+static inline double
+ob_radians (double degrees)
+{
+  return degrees * (G_PI / 180);
+}
+
+static inline double
+ob_degrees (double radians)
+{
+  return radians * (180 / G_PI);
+}
+
+/* The same angle within -180 to 180. */
+static inline double
+ob_wrap_degrees (double degrees)
+{
+  return remainder (degrees, 360);
+}
+
+static inline double
+ob_square (double value)
+{
+  return value * value;
+}
+
+/* NaN stands for "not known" throughout. */
+static inline double
+ob_known_or (double value, double fallback)
+{
+  return isnan (value) ? fallback : value;
+}
+
+static inline int
+ob_div_up (int value, int divisor)
+{
+  return (value + divisor - 1) / divisor;
+}
+
+static inline int
+ob_round_up (int value, int multiple)
+{
+  return ob_div_up (value, multiple) * multiple;
+}
+
+static inline ObVec3
+ob_vec3_add (ObVec3 a, ObVec3 b)
+{
+  return (ObVec3){ a.x + b.x, a.y + b.y, a.z + b.z };
+}
+
+static inline ObVec3
+ob_vec3_sub (ObVec3 a, ObVec3 b)
+{
+  return (ObVec3){ a.x - b.x, a.y - b.y, a.z - b.z };
+}
+
+static inline ObVec3
+ob_vec3_scale (ObVec3 a, double s)
+{
+  return (ObVec3){ a.x * s, a.y * s, a.z * s };
+}
+
+static inline double
+ob_vec3_dot (ObVec3 a, ObVec3 b)
+{
+  return a.x * b.x + a.y * b.y + a.z * b.z;
+}
+
+static inline ObVec3
+ob_vec3_cross (ObVec3 a, ObVec3 b)
+{
+  return (ObVec3){ a.y * b.z - a.z * b.y, a.z * b.x - a.x * b.z, a.x * b.y - a.y * b.x };
+}
+
+static inline double
+ob_vec3_length (ObVec3 a)
+{
+  return sqrt (ob_vec3_dot (a, a));
+}
+
+static inline ObVec3
+ob_vec3_unit (ObVec3 a)
+{
+  return ob_vec3_scale (a, 1 / ob_vec3_length (a));
+}
+
+static inline ObVec3
+ob_mat3_row (const ObMat3 *a, int row)
+{
+  return (ObVec3){ a->m[row][0], a->m[row][1], a->m[row][2] };
+}
+
+static inline ObVec3
+ob_mat3_apply (const ObMat3 *a, ObVec3 v)
+{
+  return (ObVec3){ ob_vec3_dot (ob_mat3_row (a, 0), v), ob_vec3_dot (ob_mat3_row (a, 1), v),
+    ob_vec3_dot (ob_mat3_row (a, 2), v) };
+}
+
+ObMat3 ob_mat3_multiply (ObMat3 a, ObMat3 b);
+ObMat3 ob_mat3_transpose (ObMat3 a);
+
+/* The rotation about `vector` by its length in radians. */
+ObMat3 ob_mat3_rotation (ObVec3 vector);
+
+#define OB_MAX_UNKNOWNS 8
+
+/* Normal equations of a weighted linear least-squares problem. Start from `{ .n = unknowns }`. */
+typedef struct {
+  int n;
+  double ata[OB_MAX_UNKNOWNS][OB_MAX_UNKNOWNS];
+  double atb[OB_MAX_UNKNOWNS];
+} ObLeastSquares;
+
+/* Adds the equation row . x = value. */
+static inline void
+ob_least_squares_add (ObLeastSquares *self, const double *row, double value, double weight)
+{
+  for (int i = 0; i < self->n; i++) {
+    double weighted = weight * row[i];
+
+    for (int j = 0; j <= i; j++)
+      self->ata[i][j] += weighted * row[j];
+    self->atb[i] += weighted * value;
+  }
+}
+
+/* Adds the equation x[index] = value. */
+static inline void
+ob_least_squares_add_prior (ObLeastSquares *self, int index, double value, double weight)
+{
+  self->ata[index][index] += weight;
+  self->atb[index] += weight * value;
+}
+
+/* FALSE if the equations do not determine x. */
+gboolean ob_least_squares_solve (const ObLeastSquares *self, double *x);
+
+/* The value that `share` of the others lie below. Reorders `values`; NaN if there are none. */
+float ob_quantile (float *values, int count, double share);
+
+/* Mixes the bits of `value`: seeded noise that needs no state. */
+static inline guint32
+ob_hash (guint32 value)
+{
+  value = (value ^ (value >> 16)) * 0x7feb352dU;
+  value = (value ^ (value >> 15)) * 0x846ca68bU;
+  return value ^ (value >> 16);
+}
+
+/* The next of a repeatable series of numbers from 0 to limit - 1. */
+static inline int
+ob_random_below (guint32 *state, int limit)
+{
+  return (int) (((guint64) ob_hash (++*state) * (guint64) limit) >> 32);
+}

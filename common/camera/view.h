@@ -1,0 +1,56 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* Between pixels and the ground.
+ *
+ * Optical axes: x right, y down, z along the view. Level axes: x along the ground the way the
+ * camera faces, y left, z up, from the ground under the camera. */
+
+#pragma once
+
+#include "camera/camera.h"
+
+typedef struct {
+  ObLens lens;
+  ObMat3 to_level; /* from optical axes */
+  double height;
+  ObMount mount;
+} ObView;
+
+/* A place on the ground as seen from the vehicle's origin: metres, and degrees to the left. */
+typedef struct {
+  double range, bearing;
+} ObPolar;
+
+ObView ob_view_new (ObLens lens, ObPose pose, ObMount mount);
+
+/* Straight up, in optical axes. */
+ObVec3 ob_pose_up (ObPose pose);
+ObPose ob_pose_from_up (ObVec3 up, double height);
+
+/* A pixel's ray in optical axes, with a depth of 1. */
+static inline ObVec3
+ob_lens_ray (const ObLens *lens, double x, double y)
+{
+  return (ObVec3){ (x - lens->cx) / lens->fx, (y - lens->cy) / lens->fy, 1 };
+}
+
+/* The same in level axes. */
+static inline ObVec3
+ob_view_ray (const ObView *self, double x, double y)
+{
+  return ob_mat3_apply (&self->to_level, ob_lens_ray (&self->lens, x, y));
+}
+
+/* The point `depth` along a pixel's ray, in level axes. */
+static inline ObVec3
+ob_view_point (const ObView *self, double x, double y, double depth)
+{
+  return ob_vec3_add (
+      ob_vec3_scale (ob_view_ray (self, x, y), depth), (ObVec3){ 0, 0, self->height });
+}
+
+/* The pixel of a point in level axes; FALSE if it is behind the camera. */
+gboolean ob_view_project (const ObView *self, ObVec3 point, double *x, double *y);
+
+ObPolar ob_mount_to_polar (const ObMount *self, ObVec3 level);
+ObVec3 ob_mount_from_polar (const ObMount *self, ObPolar place);

@@ -1,0 +1,80 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "detect/detection.h"
+
+void
+ob_scan_init (ObScan *self)
+{
+  self->first = self->count = 0;
+  for (int i = 0; i < OB_SCAN_BINS; i++) {
+    self->ranges[i] = INFINITY;
+    self->seen[i] = 0;
+  }
+}
+
+ObBox
+ob_box_scale (ObBox box, double scale_x, double scale_y)
+{
+  return (ObBox){ box.x * scale_x, box.y * scale_y, box.width * scale_x, box.height * scale_y };
+}
+
+void
+ob_box_round (ObBox box, int pixels[4])
+{
+  pixels[0] = (int) lround (box.x);
+  pixels[1] = (int) lround (box.y);
+  pixels[2] = MAX ((int) lround (box.x + box.width) - pixels[0], 1);
+  pixels[3] = MAX ((int) lround (box.y + box.height) - pixels[1], 1);
+}
+
+double
+ob_box_overlap (ObBox a, ObBox b)
+{
+  double width = MIN (a.x + a.width, b.x + b.width) - MAX (a.x, b.x);
+  double height = MIN (a.y + a.height, b.y + b.height) - MAX (a.y, b.y);
+
+  if (width <= 0 || height <= 0)
+    return 0;
+  return width * height / (a.width * a.height + b.width * b.height - width * height);
+}
+
+static void
+rescale (gpointer copy, double scale_x, double scale_y)
+{
+  ObDetection *self = copy;
+
+  if (self->name)
+    g_ref_string_acquire (self->name);
+  if (self->element)
+    g_ref_string_acquire (self->element);
+  ob_map_rescale (&self->labels, scale_x, scale_y);
+  self->obstacles = g_array_copy (self->obstacles);
+  for (guint i = 0; i < self->obstacles->len; i++) {
+    ObObstacle *obstacle = ob_detection_obstacle (self, i);
+
+    obstacle->box = ob_box_scale (obstacle->box, scale_x, scale_y);
+  }
+}
+
+static void
+clear (gpointer data)
+{
+  ObDetection *self = data;
+
+  g_clear_pointer (&self->name, g_ref_string_release);
+  g_clear_pointer (&self->element, g_ref_string_release);
+  g_array_unref (self->obstacles);
+  ob_plane_clear (&self->labels.plane);
+}
+
+ObDetection *
+ob_detection_new (int width, int height, ObStatus status)
+{
+  static const ObResultClass klass = { sizeof (ObDetection), rescale, clear };
+  ObDetection *self = ob_result_new (&klass, width, height);
+
+  self->status = status;
+  self->obstacles = g_array_new (FALSE, FALSE, sizeof (ObObstacle));
+  ob_scan_init (&self->scan);
+  return self;
+}

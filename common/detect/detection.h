@@ -1,0 +1,83 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* What every detector gives. */
+
+#pragma once
+
+#include "base/result.h"
+#include "camera/view.h"
+#include "image/plane.h"
+
+/* The values are public. */
+typedef enum {
+  OB_LABEL_UNKNOWN,
+  OB_LABEL_GROUND,
+  OB_LABEL_PROTRUSION,
+  OB_LABEL_DEPRESSION,
+  OB_LABEL_DISTANT,
+  OB_N_LABELS
+} ObLabel;
+
+static inline gboolean
+ob_label_is_obstacle (int label)
+{
+  return (label | 1) == OB_LABEL_DEPRESSION;
+}
+
+/* Between pixel edges: the whole frame is 0, 0, width, height. */
+typedef struct {
+  double x, y, width, height;
+} ObBox;
+
+typedef struct {
+  guint id;
+  ObLabel kind;
+  ObBox box;
+  double confidence;
+  double range, bearing, ttc; /* each may be NaN */
+  gboolean collision;
+} ObObstacle;
+
+#define OB_SCAN_BINS 360
+
+/* Badal's obstacle map in polar form, a bin for each whole degree. */
+typedef struct {
+  int first, count;           /* the bearings in view; a count of 0 means no scan */
+  float ranges[OB_SCAN_BINS]; /* infinite where nothing was found */
+  float seen[OB_SCAN_BINS];
+} ObScan;
+
+/* The index of a bearing in `ranges` and `seen`. */
+static inline int
+ob_scan_bin (double bearing)
+{
+  return ((int) floor (bearing + 0.5) % OB_SCAN_BINS + OB_SCAN_BINS) % OB_SCAN_BINS;
+}
+
+/* Nothing found and nothing seen. */
+void ob_scan_init (ObScan *self);
+
+typedef struct {
+  ObResult result;
+  char *name, *element; /* that it goes under, and of its element; each a GRefString or NULL */
+  ObStatus status;
+  GArray *obstacles; /* of ObObstacle, the most urgent first */
+  ObScan scan;
+  ObMap labels;
+} ObDetection;
+
+ObDetection *ob_detection_new (int width, int height, ObStatus status);
+
+static inline ObObstacle *
+ob_detection_obstacle (const ObDetection *self, guint index)
+{
+  return &g_array_index (self->obstacles, ObObstacle, index);
+}
+
+ObBox ob_box_scale (ObBox box, double scale_x, double scale_y);
+
+/* x, y, width and height in whole pixels. */
+void ob_box_round (ObBox box, int pixels[4]);
+
+/* Intersection over union. */
+double ob_box_overlap (ObBox a, ObBox b);

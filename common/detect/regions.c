@@ -1,0 +1,72 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "detect/regions.h"
+
+#include "base/report.h"
+#include "files/text.h"
+
+#include <string.h>
+
+static gboolean
+parse_box (const char *text, ObBox *box)
+{
+  g_auto (GStrv) parts = g_strsplit (text, ",", 5);
+  double numbers[4];
+
+  if (g_strv_length (parts) != 4)
+    return FALSE;
+  for (int i = 0; i < 4; i++)
+    if (!ob_text_to_number (parts[i], &numbers[i]) || numbers[i] < 0 || numbers[i] > 1)
+      return FALSE;
+  *box = (ObBox){ numbers[0], numbers[1], MIN (numbers[2], 1 - numbers[0]),
+    MIN (numbers[3], 1 - numbers[1]) };
+  return TRUE;
+}
+
+gboolean
+ob_regions_parse (ObRegions *self, const char *text, const char *property, GError **error)
+{
+  g_auto (GStrv) parts = g_strsplit (text ? text : "", ";", -1);
+
+  self->count = 0;
+  for (char **part = parts; *part; part++) {
+    if (!*g_strstrip (*part))
+      continue;
+    if (self->count == OB_MAX_REGIONS || !parse_box (*part, &self->boxes[self->count])) {
+      g_set_error (error, OB_ERROR, OB_ERROR_SETTINGS,
+          "%s cannot take \"%s\". Give up to %d rectangles as x,y,width,height in shares of the "
+          "frame, "
+          "from 0 to 1, with ; between them: \"0,0.9,1,0.1\" is the lowest tenth.",
+          property, *part, OB_MAX_REGIONS);
+      return FALSE;
+    }
+    self->count++;
+  }
+  return TRUE;
+}
+
+gboolean
+ob_regions_contain (const ObRegions *self, double x, double y)
+{
+  for (const ObBox *box = self->boxes; box < self->boxes + self->count; box++)
+    if (x >= box->x && x < box->x + box->width && y >= box->y && y < box->y + box->height)
+      return TRUE;
+  return FALSE;
+}
+
+void
+ob_regions_erase (const ObRegions *self, const ObMap *map, int frame_width, int frame_height)
+{
+  const ObPlane *plane = map->plane;
+
+  for (int i = 0; i < self->count; i++) {
+    ObBox box = ob_box_scale (
+        self->boxes[i], frame_width / map->cell_width, frame_height / map->cell_height);
+    gssize left = MIN (lround (box.x), plane->width),
+           right = MIN (lround (box.x + box.width), plane->width);
+
+    for (gssize y = lround (box.y); y < MIN (lround (box.y + box.height), plane->height); y++)
+      memset (OB_ROW (guint8, plane, y) + left * plane->element_size, 0,
+          (right - left) * plane->element_size);
+  }
+}

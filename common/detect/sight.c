@@ -1,0 +1,100 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* Walks out along the ground on each bearing and looks at the label of each place. The walk ends at
+ * the first stretch of unproven ground that is long enough to hide an obstacle. */
+
+#include "detect/sight.h"
+
+#define STEP 1.03
+#define NEAREST_IN_HEIGHTS 0.2
+
+typedef enum {
+  OUT_OF_VIEW,
+  UNPROVEN,
+  PROVEN,
+} Place;
+
+/* `half_width` is half the bin, in cells. */
+static Place
+look_at (const ObEvidence *evidence, ObVec3 point, int half_width)
+{
+  const ObPlane *labels = evidence->labels.plane;
+  const guint8 *row;
+  double x, y;
+  int column;
+
+  point.z = ob_terrain_rise (&evidence->terrain, point.x);
+  if (!ob_view_project (&evidence->view, point, &x, &y))
+    return OUT_OF_VIEW;
+  x += 0.5;
+  y += 0.5;
+  if (!(x >= 0 && y >= 0 && x < labels->width && y < labels->height) ||
+      ob_regions_contain (evidence->ignored, x / labels->width, y / labels->height))
+    return OUT_OF_VIEW;
+  row = OB_ROW (guint8, labels, (int) y);
+  column = (int) x;
+  return row[column] == OB_LABEL_GROUND || row[MAX (column - half_width, 0)] == OB_LABEL_GROUND ||
+          row[MIN (column + half_width, labels->width - 1)] == OB_LABEL_GROUND
+      ? PROVEN
+      : UNPROVEN;
+}
+
+/* Returns NaN if no ground on this bearing is in view. */
+static double
+walk (const ObEvidence *evidence, int bearing, double obstacle)
+{
+  const ObView *view = &evidence->view;
+  ObVec3 origin = ob_mount_from_polar (&view->mount, (ObPolar){ 0, bearing });
+  ObVec3 direction =
+      ob_vec3_sub (ob_mount_from_polar (&view->mount, (ObPolar){ 1, bearing }), origin);
+  /* Measured from beside the camera, the ray to the ground at r1 passes over r0 at the height
+   * h (1 - r0 / r1), and nothing taller can stand between them. */
+  double max_gap = 1 / (1 - MIN (evidence->min_height / view->height, 0.5));
+  double start = MAX (-ob_vec3_dot (origin, direction), 0),
+         end = MIN (obstacle, evidence->max_range) - start;
+  double distance = NEAREST_IN_HEIGHTS * view->height, reached = NAN, seen = 0;
+  int half_width = (int) (view->lens.fx * ob_radians (0.4));
+
+  while (distance < evidence->max_range - start) {
+    Place place = look_at (
+        evidence, ob_vec3_add (origin, ob_vec3_scale (direction, start + distance)), half_width);
+
+    if (isnan (reached) && place != OUT_OF_VIEW)
+      reached = distance;
+    if (distance >= end && !isnan (reached))
+      break;
+    if (place == PROVEN) {
+      reached = distance;
+      seen = start + distance;
+    } else if (distance > reached * max_gap) {
+      return seen;
+    }
+    distance *= STEP;
+  }
+  return isnan (reached) ? NAN : start + end;
+}
+
+void
+ob_measure_sight (const ObEvidence *evidence, ObScan *scan)
+{
+  int facing = (int) lround (ob_wrap_degrees (evidence->view.mount.yaw)), first = G_MAXINT,
+      last = G_MININT;
+  const ObLens *lens = &evidence->view.lens;
+  /* Nothing behind the camera is in view unless it looks steeply down or sits off the origin. */
+  double lowest = ob_view_ray (&evidence->view, lens->cx, evidence->labels.plane->height).x;
+  int reach =
+      lowest > 0.2 && hypot (evidence->view.mount.x, evidence->view.mount.y) == 0 ? 90 : 180;
+
+  for (int bearing = facing - reach; bearing < facing + reach; bearing++) {
+    int bin = ob_scan_bin (bearing);
+    double seen = walk (evidence, bearing, scan->ranges[bin]);
+
+    if (isnan (seen) && isinf (scan->ranges[bin]))
+      continue;
+    scan->seen[bin] = (float) ob_known_or (seen, 0);
+    first = MIN (first, bearing);
+    last = bearing;
+  }
+  scan->first = first <= last ? first : 0;
+  scan->count = first <= last ? last - first + 1 : 0;
+}

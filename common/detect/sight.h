@@ -1,0 +1,10 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* How far each bearing was observed. */
+
+#pragma once
+
+#include "detect/evidence.h"
+
+/* Sets the span and the `seen` of a scan whose ranges are filled in. */
+void ob_measure_sight (const ObEvidence *evidence, ObScan *scan);

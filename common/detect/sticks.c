@@ -1,0 +1,92 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "detect/sticks.h"
+
+#include "base/sets.h"
+
+/* Shares of the nearness. */
+#define SPREAD_WITHIN_STICK 0.04F
+#define STEP_BETWEEN_STICKS 0.04F
+
+/* Rows without evidence that a group can span. */
+#define MAX_GAP 2
+
+static void
+cut_column (GArray *sticks, const ObEvidence *evidence, int x)
+{
+  const guint8 *labels = evidence->labels.plane->data + x,
+               *cells = evidence->nearness->data + x * sizeof (float);
+  gssize label_stride = evidence->labels.plane->stride, cell_stride = evidence->nearness->stride;
+  int height = evidence->nearness->height;
+
+  for (int y = 0; y < height;) {
+    ObStick stick = { .x = x, .top = y, .kind = labels[y * label_stride] };
+    float first, tolerance, sum = 0;
+
+    if (!ob_label_is_obstacle (stick.kind)) {
+      y++;
+      continue;
+    }
+    first = *(const float *) (cells + y * cell_stride);
+    tolerance = (float) evidence->nearness_noise + SPREAD_WITHIN_STICK * first;
+    do {
+      sum += *(const float *) (cells + y++ * cell_stride);
+    } while (y < height && labels[y * label_stride] == stick.kind &&
+        fabsf (*(const float *) (cells + y * cell_stride) - first) <= tolerance);
+    stick.end = y;
+    stick.nearness = sum / (float) (y - stick.top);
+    g_array_append_val (sticks, stick);
+  }
+}
+
+static gboolean
+belong_together (const ObStick *a, const ObStick *b, float noise)
+{
+  return a->kind == b->kind && a->top <= b->end + MAX_GAP && b->top <= a->end + MAX_GAP &&
+      fabsf (a->nearness - b->nearness) <=
+      noise + STEP_BETWEEN_STICKS * MAX (a->nearness, b->nearness);
+}
+
+/* Sticks are ordered by column and then by row, so those that can touch one from the column before
+ * are a short run that only moves forwards. */
+static void
+group (ObSticks *self, float noise)
+{
+  int count = (int) self->sticks->len,
+      *parents = ob_array_reserve (&self->parents, count, sizeof (int));
+  ObStick *sticks = ob_sticks_get (self, 0);
+
+  for (int i = 0, first = 0; i < count; i++) {
+    const ObStick *stick = &sticks[i];
+
+    parents[i] = i;
+    if (i > 0 && sticks[i - 1].x == stick->x && belong_together (&sticks[i - 1], stick, noise))
+      ob_sets_join (parents, i - 1, i);
+    while (sticks[first].x < stick->x - 1 ||
+        (sticks[first].x < stick->x && sticks[first].end + MAX_GAP < stick->top))
+      first++;
+    for (int j = first; sticks[j].x < stick->x && sticks[j].top <= stick->end + MAX_GAP; j++)
+      if (belong_together (&sticks[j], stick, noise))
+        ob_sets_join (parents, j, i);
+  }
+  for (int i = 0; i < count; i++)
+    sticks[i].group = ob_sets_find (parents, i);
+}
+
+void
+ob_sticks_find (ObSticks *self, const ObEvidence *evidence)
+{
+  if (!self->sticks)
+    self->sticks = g_array_sized_new (FALSE, FALSE, sizeof (ObStick), 1024);
+  g_array_set_size (self->sticks, 0);
+  for (int x = 0; x < evidence->nearness->width; x++)
+    cut_column (self->sticks, evidence, x);
+  group (self, (float) evidence->nearness_noise);
+}
+
+void
+ob_sticks_clear (ObSticks *self)
+{
+  g_clear_pointer (&self->sticks, g_array_unref);
+  ob_array_clear (&self->parents);
+}

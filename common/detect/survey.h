@@ -1,0 +1,22 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* From labelled cells to a detection: obstacles, their ranges and ids, and the scan. */
+
+#pragma once
+
+#include "base/frame.h"
+#include "detect/sticks.h"
+#include "detect/tracker.h"
+
+/* Start from all zero. */
+typedef struct {
+  ObSticks sticks;
+  ObArray groups;
+  ObTracker tracker;
+} ObSurvey;
+
+/* Relabels as unknown what is ignored or too slight to be an obstacle. The detection shares the
+ * label plane. */
+ObDetection *ob_survey_run (ObSurvey *self, const ObFrame *frame, const ObEvidence *evidence);
+
+void ob_survey_clear (ObSurvey *self);

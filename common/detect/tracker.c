@@ -1,0 +1,122 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "detect/tracker.h"
+
+#define MAX_MISSED_FRAMES 3
+#define MIN_AFFINITY 0.08
+#define MAX_RANGE_RATIO 1.5
+
+typedef struct {
+  ObObstacle last;
+  double dx, dy; /* pixels a frame */
+  int missed;
+  gboolean matched;
+} Track;
+
+typedef struct {
+  double affinity;
+  guint track, obstacle;
+} Pairing;
+
+/* A thin pole moves by more than its width in a frame, so boxes are compared at least square. */
+static ObBox
+widened (ObBox box, double dx, double dy)
+{
+  double side = MAX (box.width, box.height);
+
+  return (ObBox){ box.x + dx - (side - box.width) / 2, box.y + dy - (side - box.height) / 2, side,
+    side };
+}
+
+static double
+affinity (const Track *track, const ObObstacle *obstacle)
+{
+  double frames = track->missed + 1;
+  double ratio = ob_known_or (
+      MAX (track->last.range / obstacle->range, obstacle->range / track->last.range), 1);
+
+  if (track->last.kind != obstacle->kind || ratio > MAX_RANGE_RATIO)
+    return 0;
+  return ob_box_overlap (widened (track->last.box, frames * track->dx, frames * track->dy),
+             widened (obstacle->box, 0, 0)) /
+      (ratio * sqrt (frames));
+}
+
+static int
+by_falling_affinity (gconstpointer a, gconstpointer b)
+{
+  double difference = ((const Pairing *) b)->affinity - ((const Pairing *) a)->affinity;
+
+  return (difference > 0) - (difference < 0);
+}
+
+static void
+follow (Track *track, ObObstacle *obstacle)
+{
+  ObBox before = track->last.box, now = obstacle->box;
+  double frames = track->missed + 1;
+
+  track->dx = (track->dx + (now.x - before.x + (now.width - before.width) / 2) / frames) / 2;
+  track->dy = (track->dy + (now.y - before.y + (now.height - before.height) / 2) / frames) / 2;
+  obstacle->id = track->last.id;
+  track->last = *obstacle;
+  track->missed = 0;
+  track->matched = TRUE;
+}
+
+static void
+pair_greedily (GArray *tracks, GArray *obstacles)
+{
+  g_autoptr (GArray) pairings = g_array_new (FALSE, FALSE, sizeof (Pairing));
+
+  for (guint t = 0; t < tracks->len; t++) {
+    for (guint o = 0; o < obstacles->len; o++) {
+      Pairing pairing = { affinity (&g_array_index (tracks, Track, t),
+                              &g_array_index (obstacles, ObObstacle, o)),
+        t, o };
+
+      if (pairing.affinity >= MIN_AFFINITY)
+        g_array_append_val (pairings, pairing);
+    }
+  }
+  g_array_sort (pairings, by_falling_affinity);
+  for (guint i = 0; i < pairings->len; i++) {
+    const Pairing *pairing = &g_array_index (pairings, Pairing, i);
+    Track *track = &g_array_index (tracks, Track, pairing->track);
+    ObObstacle *obstacle = &g_array_index (obstacles, ObObstacle, pairing->obstacle);
+
+    if (!track->matched && !obstacle->id)
+      follow (track, obstacle);
+  }
+}
+
+void
+ob_tracker_update (ObTracker *self, GArray *obstacles)
+{
+  if (!self->tracks)
+    self->tracks = g_array_new (FALSE, FALSE, sizeof (Track));
+  pair_greedily (self->tracks, obstacles);
+  for (guint t = self->tracks->len; t-- > 0;) {
+    Track *track = &g_array_index (self->tracks, Track, t);
+
+    if (track->matched)
+      track->matched = FALSE;
+    else if (++track->missed > MAX_MISSED_FRAMES)
+      g_array_remove_index (self->tracks, t);
+  }
+  for (guint o = 0; o < obstacles->len; o++) {
+    ObObstacle *obstacle = &g_array_index (obstacles, ObObstacle, o);
+
+    if (!obstacle->id) {
+      self->last_id = self->last_id % G_MAXINT + 1;
+      obstacle->id = self->last_id;
+      g_array_append_vals (self->tracks, &(Track){ .last = *obstacle }, 1);
+    }
+  }
+}
+
+void
+ob_tracker_forget (ObTracker *self)
+{
+  g_clear_pointer (&self->tracks, g_array_unref);
+}

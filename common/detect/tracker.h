@@ -1,0 +1,19 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* Keeps an obstacle's id from frame to frame. */
+
+#pragma once
+
+#include "detect/detection.h"
+
+/* Start from all zero. */
+typedef struct {
+  GArray *tracks;
+  guint last_id;
+} ObTracker;
+
+/* Sets the id of each obstacle. */
+void ob_tracker_update (ObTracker *self, GArray *obstacles);
+
+/* Drops the tracks. Their ids are not given out again. */
+void ob_tracker_forget (ObTracker *self);

@@ -1,0 +1,84 @@
+common_inc = include_directories('.')
+common_deps = [glib_dep, yaml_dep, threads_dep, m_dep]
+
+common_sources = files(
+  'base/array.c',
+  'base/maths.c',
+  'base/report.c',
+  'base/result.c',
+  'base/workers.c',
+  'camera/calibration.c',
+  'camera/camera.c',
+  'camera/ground.c',
+  'camera/rig.c',
+  'camera/view.c',
+  'detect/detection.c',
+  'detect/regions.c',
+  'detect/sight.c',
+  'detect/sticks.c',
+  'detect/survey.c',
+  'detect/tracker.c',
+  'files/document.c',
+  'files/text.c',
+  'files/yaml.c',
+  'image/luma.c',
+  'image/plane.c',
+  'scene/film.c',
+  'scene/grain.c',
+  'scene/models.c',
+  'scene/paint.c',
+  'scene/renderer.c',
+  'scene/scene.c',
+  'scene/scenes.c',
+  'scene/solids.c',
+  'scene/stage.c',
+  'simd/cpu.c',
+  'steer/reflex.c',
+  'stereo/block.c',
+  'stereo/detector.c',
+  'stereo/disparity.c',
+  'stereo/ground-fit.c',
+  'stereo/matcher.c',
+  'stereo/sgm-c.c',
+  'stereo/sgm.c',
+  'stereo/speckles.c',
+)
+
+# Plain loops, compiled as they are for the reference and again for each instruction set.
+loop_kernels = files(
+  'stereo/block-kernels.c',
+  'stereo/cell-kernels.c',
+)
+
+# Written for vectors; each has a reference of its own among the sources above.
+vector_kernels = files(
+  'stereo/sgm-simd.c',
+)
+
+# simd/cpu.c checks for the same features at run time.
+instruction_sets = {}
+if host_machine.cpu_family() == 'x86_64'
+  avx2_args = ['-mavx2', '-mbmi', '-mbmi2', '-mfma', '-mpopcnt']
+  instruction_sets = {
+    'avx2': avx2_args + ['-mtune=skylake'],
+    'avx512': avx2_args + ['-mavx512f', '-mavx512bw', '-mavx512dq', '-mavx512vl', '-mavx512vbmi',
+      '-mavx512bitalg', '-mtune=icelake-server', '-mprefer-vector-width=512'],
+  }
+endif
+
+kernel_libs = []
+foreach name, args : instruction_sets
+  kernel_libs += static_library('kernels-' + name, loop_kernels, vector_kernels,
+    c_args: args + ['-DOB_ISA=' + name],
+    dependencies: glib_dep,
+    gnu_symbol_visibility: 'hidden')
+endforeach
+
+common_lib = static_library('common', common_sources, loop_kernels,
+  c_args: '-DOB_ISA=c',
+  link_whole: kernel_libs,
+  dependencies: common_deps,
+  gnu_symbol_visibility: 'hidden')
+
+common_dep = declare_dependency(link_with: common_lib, include_directories: common_inc,
+  dependencies: common_deps)

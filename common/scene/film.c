@@ -1,0 +1,75 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "scene/film.h"
+
+#include "scene/renderer.h"
+
+struct _ObFilm {
+  ObRenderer *renderer;
+  int seed;
+  ObStage stages[2];
+};
+
+ObFilm *
+ob_film_new (void)
+{
+  return g_new0 (ObFilm, 1);
+}
+
+void
+ob_film_free (ObFilm *self)
+{
+  g_clear_pointer (&self->renderer, ob_renderer_free);
+  ob_stage_clear (&self->stages[0]);
+  ob_stage_clear (&self->stages[1]);
+  g_free (self);
+}
+
+static ObCamera *
+describe_camera (const ObFilmSettings *settings, const ObFrame *frame, int view_width)
+{
+  ObCamera *camera = ob_camera_new (frame->width, frame->height, frame->pixel_aspect);
+
+  camera->lens = ob_lens_from_fov (settings->fov, view_width, frame->height, frame->pixel_aspect);
+  camera->mount.yaw = settings->scene->camera_yaw;
+  camera->assumptions = 0;
+  if (settings->n_views == 2)
+    camera->baseline = settings->baseline;
+  else
+    camera->pose.height = settings->pose.height;
+  return camera;
+}
+
+ObCamera *
+ob_film_shoot (ObFilm *self, const ObFilmSettings *settings, const ObFrame *frame, guint8 *pixels,
+    gssize stride)
+{
+  const ObScene *scene = settings->scene;
+  int view_width = frame->width / settings->n_views;
+  ObCamera *camera = describe_camera (settings, frame, view_width);
+  ObView view = ob_view_new (
+      camera->lens, ob_scene_bounce (scene, settings->pose, frame->time), camera->mount);
+  ObPlacement vehicle = ob_scene_route (scene, frame->time);
+
+  if (self->seed != settings->seed)
+    g_clear_pointer (&self->renderer, ob_renderer_free);
+  if (!self->renderer)
+    self->renderer = ob_renderer_new (settings->seed);
+  self->seed = settings->seed;
+
+  for (int i = 0; i < settings->n_views; i++) {
+    ObEye eye = ob_eye_on_vehicle (&view, vehicle, i * settings->baseline);
+
+    ob_stage_set (&self->stages[i], scene, settings->seed, frame->time, &eye,
+        i ? frame->width - view_width : view_width, frame->height);
+    ob_renderer_draw (self->renderer, frame->workers, &self->stages[i],
+        (guint32) llround (frame->time * 2000) + i, pixels + (gssize) 4 * i * view_width, stride);
+  }
+  return camera;
+}
+
+const ObStage *
+ob_film_get_stage (const ObFilm *self)
+{
+  return &self->stages[0];
+}

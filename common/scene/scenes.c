@@ -1,0 +1,46 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* The built-in scenes. New ones go last: their order is the `scene` property's values. */
+
+#include "scene/scene.h"
+
+#define THINGS(...) \
+  (const ObThing[]) \
+  { \
+    __VA_ARGS__, \
+    { \
+      OB_THING_END \
+    } \
+  }
+#define AT(kind, along, left) \
+  { \
+    OB_THING_##kind, along, left, 0, 0 \
+  }
+#define MOVING(kind, along, left, speed_along, speed_left) \
+  { \
+    OB_THING_##kind, along, left, speed_along, speed_left \
+  }
+
+/* clang-format off */
+const ObScene ob_scenes[] = {
+  { "street", "Parked cars, road works, a lost box and a pothole",
+    THINGS (AT (CAR, 13, -3.3), AT (CONE, 19, 2.4), AT (CONE, 22, 2.2), AT (CONE, 25, 2.4),
+        AT (SHADOW, 9, 1), AT (VAN, 30, -3.4), AT (BOX, 41, -1.5), AT (PERSON, 47, 4.6),
+        AT (POTHOLE, 60, 1.3), AT (SHADOW, 53, -1), AT (CAR, 72, -3.4), AT (GANTRY, 82, 1.75),
+        AT (CONE, 95, -1.7), AT (CONE, 99, -1.3), AT (CONE, 103, -1.7), AT (BOX, 118, 1.7),
+        AT (CAR, 135, -3.6), MOVING (CAR, 70, 4.2, -5, 0)),
+    .period = 160, .speed = 3, .weave = -0.7, .wavelength = 53.333333, .bounce = 0.15 },
+  { "cones", "A slalom of cones",
+    THINGS (AT (CONE, 20, -0.6), AT (CONE, 20, -1.8), AT (CONE, 60, 0.6), AT (CONE, 60, 1.8),
+        AT (CONE, 100, -0.6), AT (CONE, 100, -1.8), AT (CONE, 140, 0.6), AT (CONE, 140, 1.8),
+        AT (SHADOW, 36, 0)),
+    .period = 160, .speed = 3, .weave = 1.2, .wavelength = 80, .bounce = 0.15 },
+  { "empty", "Nothing on the road but markings and shadows",
+    THINGS (AT (SHADOW, 12, 0), AT (SHADOW, 31, 2), AT (SHADOW, 47, -1)),
+    .period = 60, .speed = 5, .bounce = 0.15 },
+  { "wall", "A wall across the road, 24 m ahead at the start",
+    THINGS (AT (WALL, 24, 0)),
+    .speed = 3 },
+  { NULL }
+};
+/* clang-format on */

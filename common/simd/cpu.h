@@ -1,0 +1,43 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* Which instruction set the kernels use. A stage has one table of kernels for each. */
+
+#pragma once
+
+#include <glib.h>
+
+typedef enum {
+  OB_CPU_C,
+  OB_CPU_NEON,
+  OB_CPU_AVX2,
+  OB_CPU_AVX512,
+  OB_N_CPUS
+} ObCpu;
+
+const char *ob_cpu_name (ObCpu cpu);
+
+/* Whether this build and this machine can run `cpu`. */
+gboolean ob_cpu_is_available (ObCpu cpu);
+
+/* The best available one that is no better than the one named `cap`, which may be NULL. */
+ObCpu ob_cpu_best (const char *cap);
+
+/* The best one that GST_OBSTACLE_CPU allows. */
+ObCpu ob_cpu_get (void);
+
+/* In a file that is compiled once for each instruction set: the name of its table. */
+#define OB_KERNEL_TABLE(name) G_PASTE (name##_, OB_ISA)
+
+/* Declares the tables name_c, name_avx2 and so on, and `name (cpu)`, which picks among them. */
+#if defined(__x86_64__)
+#define OB_KERNEL_CHOICE(name, cpu) \
+  ((cpu) == OB_CPU_AVX512 ? &name##_avx512 : (cpu) == OB_CPU_AVX2 ? &name##_avx2 : &name##_c)
+#else
+#define OB_KERNEL_CHOICE(name, cpu) (&name##_c)
+#endif
+#define OB_DECLARE_KERNELS(Type, name) \
+  extern const Type name##_c, name##_neon, name##_avx2, name##_avx512; \
+  static inline const Type *name (ObCpu cpu) \
+  { \
+    return OB_KERNEL_CHOICE (name, cpu); \
+  }

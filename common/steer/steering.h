@@ -1,0 +1,25 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* A command for the vehicle. */
+
+#pragma once
+
+#include "base/result.h"
+
+/* The values are public. */
+typedef enum {
+  OB_HALT_NONE,
+  OB_HALT_BLIND,     /* nothing can see the way ahead */
+  OB_HALT_TOO_CLOSE, /* an obstacle is within the halt range */
+  OB_HALT_BLOCKED,   /* no direction is free far enough */
+} ObHalt;
+
+typedef struct {
+  ObResult result;
+  double angle, speed;
+  ObHalt halt;
+
+  /* For drawing it. */
+  double vehicle_width, max_speed, max_range;
+  double free_range; /* how far the chosen direction is free */
+} ObSteering;

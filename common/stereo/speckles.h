@@ -1,0 +1,12 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* Removes small islands from a disparity plane: most are false matches. */
+
+#pragma once
+
+#include "base/array.h"
+#include "image/plane.h"
+
+/* Zeroes each region of fewer than `min_cells` cells whose neighbours differ by at most `max_step`.
+ */
+void ob_remove_speckles (ObPlane *disparity, int min_cells, int max_step, ObArray *scratch);

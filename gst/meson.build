@@ -1,0 +1,2 @@
+root_inc = include_directories('..')
+subdir('obstacle')

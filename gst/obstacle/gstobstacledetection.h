@@ -1,0 +1,103 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#pragma once
+
+#include <gst/obstacle/obstacle-prelude.h>
+
+G_BEGIN_DECLS
+
+/**
+ * GstObstacleStatus:
+ * @GST_OBSTACLE_STATUS_OK: it could
+ * @GST_OBSTACLE_STATUS_WARMING_UP: more frames are needed
+ * @GST_OBSTACLE_STATUS_NO_MOTION: the method needs a camera that moves
+ * @GST_OBSTACLE_STATUS_LOW_TEXTURE: the picture shows too little to go by
+ * @GST_OBSTACLE_STATUS_NO_INPUT: a camera gave no new picture
+ *
+ * Whether a result could be had. With any status but the first, an empty result is not a free way.
+ */
+typedef enum {
+  GST_OBSTACLE_STATUS_OK,
+  GST_OBSTACLE_STATUS_WARMING_UP,
+  GST_OBSTACLE_STATUS_NO_MOTION,
+  GST_OBSTACLE_STATUS_LOW_TEXTURE,
+  GST_OBSTACLE_STATUS_NO_INPUT,
+} GstObstacleStatus;
+
+/**
+ * GstObstacleLabel:
+ * @GST_OBSTACLE_LABEL_UNKNOWN: no evidence, or something that the vehicle passes under
+ * @GST_OBSTACLE_LABEL_GROUND: ground to drive on
+ * @GST_OBSTACLE_LABEL_PROTRUSION: an obstacle that stands on the ground
+ * @GST_OBSTACLE_LABEL_DEPRESSION: a hole or a drop
+ * @GST_OBSTACLE_LABEL_DISTANT: something beyond the range
+ *
+ * What a pixel shows.
+ */
+typedef enum {
+  GST_OBSTACLE_LABEL_UNKNOWN,
+  GST_OBSTACLE_LABEL_GROUND,
+  GST_OBSTACLE_LABEL_PROTRUSION,
+  GST_OBSTACLE_LABEL_DEPRESSION,
+  GST_OBSTACLE_LABEL_DISTANT,
+} GstObstacleLabel;
+
+/**
+ * GstObstacleInfo:
+ * @id: stays with the obstacle from frame to frame
+ * @kind: a protrusion or a depression
+ * @x: the left edge of its box
+ * @y: the top edge of its box
+ * @width: of its box
+ * @height: of its box
+ * @confidence: from 0 to 1
+ * @range: along the ground to its nearest point
+ * @bearing: of its middle
+ * @ttc: the time to collision
+ * @collision: whether it is on a collision course
+ *
+ * One obstacle.
+ */
+typedef struct {
+  guint id;
+  GstObstacleLabel kind;
+  gdouble x, y, width, height;
+  gdouble confidence;
+  gdouble range, bearing, ttc;
+  gboolean collision;
+
+  /*< private >*/
+  gpointer _gst_reserved[GST_PADDING_LARGE];
+} GstObstacleInfo;
+
+/**
+ * GstObstacleDetection:
+ *
+ * What one detector found in a frame.
+ */
+typedef struct _GstObstacleDetection GstObstacleDetection;
+
+#define GST_TYPE_OBSTACLE_DETECTION (gst_obstacle_detection_get_type ())
+
+GST_OBSTACLE_API GType gst_obstacle_detection_get_type (void);
+GST_OBSTACLE_API GType gst_obstacle_detection_meta_api_get_type (void);
+GST_OBSTACLE_API const GstMetaInfo *gst_obstacle_detection_meta_get_info (void);
+GST_OBSTACLE_API GstObstacleDetection *gst_obstacle_detection_ref (GstObstacleDetection *self);
+GST_OBSTACLE_API void gst_obstacle_detection_unref (GstObstacleDetection *self);
+
+GST_OBSTACLE_API GstObstacleDetection *gst_obstacle_detection_from_buffer (
+    GstBuffer *buffer, guint index);
+GST_OBSTACLE_API const gchar *gst_obstacle_detection_get_name (const GstObstacleDetection *self);
+GST_OBSTACLE_API GstObstacleStatus gst_obstacle_detection_get_status (
+    const GstObstacleDetection *self);
+GST_OBSTACLE_API guint gst_obstacle_detection_get_n_obstacles (const GstObstacleDetection *self);
+GST_OBSTACLE_API gboolean gst_obstacle_detection_get_obstacle (
+    const GstObstacleDetection *self, guint index, GstObstacleInfo *info);
+GST_OBSTACLE_API gboolean gst_obstacle_detection_get_scan_at (
+    const GstObstacleDetection *self, gdouble bearing, gdouble *range, gdouble *seen);
+GST_OBSTACLE_API GstObstacleLabel gst_obstacle_detection_get_label_at (
+    const GstObstacleDetection *self, gint x, gint y);
+
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstObstacleDetection, gst_obstacle_detection_unref)
+
+G_END_DECLS

@@ -1,0 +1,48 @@
+gnome = import('gnome')
+
+obstacle_sources = files(
+  'gstobstaclecamera.c',
+  'gstobstacledetection.c',
+  'gstobstacledisparity.c',
+  'gstobstacleground.c',
+  'gstobstaclemeta.c',
+  'gstobstaclesteering.c',
+)
+
+obstacle_headers = files(
+  'gstobstaclecamera.h',
+  'gstobstacledetection.h',
+  'gstobstacledisparity.h',
+  'gstobstacleground.h',
+  'gstobstaclesteering.h',
+  'obstacle-prelude.h',
+  'obstacle.h',
+)
+
+header_subdir = 'gstreamer-' + api_version / 'gst' / 'obstacle'
+install_headers(obstacle_headers, subdir: header_subdir)
+
+obstacle_enums = gnome.mkenums_simple('obstacle-enumtypes',
+  sources: obstacle_headers,
+  header_prefix: '#include <gst/obstacle/obstacle-prelude.h>',
+  decorator: 'GST_OBSTACLE_API',
+  install_header: true,
+  install_dir: get_option('includedir') / header_subdir)
+
+obstacle_lib = shared_library('gstobstacle-' + api_version, obstacle_sources, obstacle_enums,
+  c_args: ['-DBUILDING_GST_OBSTACLE', '-DG_LOG_DOMAIN="GStreamer-Obstacle"'],
+  include_directories: root_inc,
+  dependencies: [common_dep, gst_dep, gst_video_dep],
+  gnu_symbol_visibility: 'hidden',
+  version: '0.1.0',
+  install: true)
+
+obstacle_dep = declare_dependency(link_with: obstacle_lib, include_directories: root_inc,
+  sources: obstacle_enums[1], dependencies: gst_dep)
+meson.override_dependency('gstreamer-obstacle-' + api_version, obstacle_dep)
+
+import('pkgconfig').generate(obstacle_lib,
+  name: 'gstreamer-obstacle-' + api_version,
+  description: 'Reads the results of the GStreamer obstacle elements',
+  subdirs: 'gstreamer-' + api_version,
+  requires: 'gstreamer-1.0')

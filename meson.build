@@ -1,0 +1,37 @@
+project('gst-obstacle', 'c',
+  version: '0.1.0',
+  license: 'LGPL-2.1-or-later',
+  meson_version: '>= 0.62',
+  default_options: ['buildtype=release', 'c_std=gnu11', 'warning_level=2'])
+
+cc = meson.get_compiler('c')
+api_version = '1.0'
+gst_version = '>= 1.22'
+
+glib_dep = dependency('glib-2.0', version: '>= 2.72')
+yaml_dep = dependency('yaml-0.1')
+threads_dep = dependency('threads')
+m_dep = cc.find_library('m', required: false)
+gst_dep = dependency('gstreamer-1.0', version: gst_version)
+gst_base_dep = dependency('gstreamer-base-1.0', version: gst_version)
+gst_video_dep = dependency('gstreamer-video-1.0', version: gst_version)
+pangocairo_dep = dependency('pangocairo')
+
+add_project_arguments(
+  cc.get_supported_arguments(
+    '-Wno-unused-parameter', '-Wno-missing-field-initializers', '-Wmissing-prototypes',
+    '-Wshadow', '-Wvla', '-Wformat=2', '-Wno-format-nonliteral',
+    # Nothing here reads errno or a floating-point flag, and both would keep loops scalar.
+    '-fno-math-errno', '-fno-trapping-math',
+    # So that each instruction set rounds alike.
+    '-ffp-contract=off'),
+  language: 'c')
+
+subdir('common')
+subdir('gst')
+subdir('plugins')
+if get_option('tests').allowed()
+  subdir('tests')
+endif
+
+meson.add_devenv({'GST_PLUGIN_PATH': plugin_build_dir}, method: 'prepend')

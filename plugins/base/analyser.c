@@ -1,0 +1,128 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "base/analyser.h"
+
+#define ANALYSER(object) ((GstObstacleAnalyser *) (object))
+
+G_DEFINE_ABSTRACT_TYPE (GstObstacleAnalyser, gst_obstacle_analyser, GST_TYPE_BASE_TRANSFORM);
+
+static void
+close_algorithm (GstObstacleAnalyser *self)
+{
+  GstObstacleAnalyserClass *klass = GST_OBSTACLE_ANALYSER_GET_CLASS (self);
+
+  if (self->is_open && klass->close)
+    klass->close (self);
+  self->is_open = FALSE;
+}
+
+/* Brings the settings, and the state that depends on them, up to date. */
+static gboolean
+configure (GstObstacleAnalyser *self, GError **error)
+{
+  GstObstacleAnalyserClass *klass = GST_OBSTACLE_ANALYSER_GET_CLASS (self);
+
+  if (gst_obstacle_apply_properties (self))
+    close_algorithm (self);
+  if (!self->is_open)
+    self->is_open = !klass->open || klass->open (self, error);
+  return self->is_open;
+}
+
+static gboolean
+start (GstBaseTransform *transform)
+{
+  g_autoptr (GError) error = NULL;
+
+  return configure (ANALYSER (transform), &error) ||
+      gst_obstacle_post_error (transform, error) == GST_FLOW_OK;
+}
+
+static gboolean
+stop (GstBaseTransform *transform)
+{
+  close_algorithm (ANALYSER (transform));
+  gst_obstacle_core_stop (&ANALYSER (transform)->core);
+  return TRUE;
+}
+
+static gboolean
+set_caps (GstBaseTransform *transform, GstCaps *in, GstCaps *out)
+{
+  return gst_video_info_from_caps (&ANALYSER (transform)->info, in);
+}
+
+static gboolean
+sink_event (GstBaseTransform *transform, GstEvent *event)
+{
+  if (gst_obstacle_event_is_cut (event))
+    ANALYSER (transform)->core.follows_cut = TRUE;
+  return GST_BASE_TRANSFORM_CLASS (gst_obstacle_analyser_parent_class)
+      ->sink_event (transform, event);
+}
+
+/* Upstream's buffers are the ones that go downstream, so downstream chooses how they are made. */
+static gboolean
+propose_allocation (GstBaseTransform *transform, GstQuery *decided, GstQuery *query)
+{
+  return gst_pad_peer_query (transform->srcpad, query);
+}
+
+static GstFlowReturn
+prepare_output_buffer (GstBaseTransform *transform, GstBuffer *in, GstBuffer **out)
+{
+  *out = gst_buffer_is_writable (in) ? in : gst_obstacle_buffer_make_writable (gst_buffer_ref (in));
+  return GST_FLOW_OK;
+}
+
+static GstFlowReturn
+transform_ip (GstBaseTransform *transform, GstBuffer *buffer)
+{
+  GstObstacleAnalyser *self = ANALYSER (transform);
+  g_autoptr (GError) error = NULL;
+  g_auto (GstObstacleJob) job = { 0 };
+  g_auto (GstObstacleVideo) video = { 0 };
+
+  if (!configure (self, &error) ||
+      !ob_check_view_size (self->info.width, self->info.height, &error) ||
+      !gst_obstacle_job_begin (&job, &self->core, transform->sinkpad, &transform->segment,
+          &self->info, buffer, &error) ||
+      !gst_obstacle_video_map (&video, &self->info, buffer, &error) ||
+      !GST_OBSTACLE_ANALYSER_GET_CLASS (self)->analyse (self, &job, &video.pixels, &error))
+    return gst_obstacle_post_error (self, error);
+  gst_obstacle_video_unmap (&video);
+  gst_obstacle_job_finish (&job, buffer);
+  return GST_FLOW_OK;
+}
+
+void
+gst_obstacle_analyser_class_describe (
+    gpointer klass, GstObstacleTraits traits, const char *long_name, const char *description)
+{
+  gst_element_class_set_static_metadata (
+      klass, long_name, "Filter/Analyzer/Video", description, GST_OBSTACLE_AUTHOR);
+  gst_obstacle_core_install_properties (klass, traits, offsetof (GstObstacleAnalyser, core));
+}
+
+static void
+gst_obstacle_analyser_class_init (GstObstacleAnalyserClass *klass)
+{
+  GstBaseTransformClass *transform_class = GST_BASE_TRANSFORM_CLASS (klass);
+
+  gst_obstacle_add_pad_template (klass, "sink", GST_PAD_SINK, GST_OBSTACLE_VIDEO_CAPS);
+  gst_obstacle_add_pad_template (klass, "src", GST_PAD_SRC, GST_OBSTACLE_VIDEO_CAPS);
+  transform_class->start = start;
+  transform_class->stop = stop;
+  transform_class->set_caps = set_caps;
+  transform_class->sink_event = sink_event;
+  transform_class->propose_allocation = propose_allocation;
+  transform_class->prepare_output_buffer = prepare_output_buffer;
+  transform_class->transform_ip = transform_ip;
+}
+
+static void
+gst_obstacle_analyser_init (GstObstacleAnalyser *self)
+{
+  /* An element without n-threads starts none. */
+  self->core.n_threads = 1;
+}

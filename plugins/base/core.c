@@ -1,0 +1,211 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "base/core.h"
+
+#define SETTINGS GstObstacleCore
+static const GstObstacleProperty thread_properties[] = {
+  PROPERTY_INT ("n-threads", n_threads, 0, OB_MAX_WORKERS, 0,
+      "Threads to use (0 = one for each core); results do not depend on it"),
+  { NULL },
+};
+
+static const GstObstacleProperty message_properties[] = {
+  PROPERTY_BOOLEAN ("post-messages", post_messages, FALSE,
+      "Post an element message named \"obstacle\" for each frame, with the fields of the JSON "
+      "record"),
+  { NULL },
+};
+
+static const GstObstacleProperty detection_properties[] = {
+  PROPERTY_BOOLEAN (
+      "roi-meta", roi_meta, FALSE, "Also attach a GstVideoRegionOfInterestMeta for each obstacle"),
+  PROPERTY_STRING ("ignore-region", ignore_region,
+      "Parts of the frame to ignore, as \"x,y,width,height;...\" in shares of the frame"),
+  { NULL },
+};
+
+void
+gst_obstacle_core_install_properties (gpointer klass, GstObstacleTraits traits, gsize core_offset)
+{
+  if (traits & GST_OBSTACLE_HAS_THREADS)
+    gst_obstacle_install_properties (klass, thread_properties, core_offset);
+  if (traits & GST_OBSTACLE_HAS_MESSAGES)
+    gst_obstacle_install_properties (klass, message_properties, core_offset);
+  if (traits & GST_OBSTACLE_HAS_DETECTION)
+    gst_obstacle_install_properties (klass, detection_properties, core_offset);
+}
+
+ObWorkers *
+gst_obstacle_core_get_workers (GstObstacleCore *self)
+{
+  if (self->workers_asked_for != self->n_threads)
+    g_clear_pointer (&self->workers, ob_workers_free);
+  if (!self->workers)
+    self->workers = ob_workers_new (self->n_threads);
+  self->workers_asked_for = self->n_threads;
+  return self->workers;
+}
+
+void
+gst_obstacle_core_stop (GstObstacleCore *self)
+{
+  g_clear_pointer (&self->workers, ob_workers_free);
+  ob_warnings_clear (&self->warnings);
+  self->recorder = (GstObstacleRecorder){ 0 };
+}
+
+static double
+to_seconds (GstClockTime time)
+{
+  return GST_CLOCK_TIME_IS_VALID (time) ? (double) time / GST_SECOND : NAN;
+}
+
+gboolean
+gst_obstacle_job_begin (GstObstacleJob *self, GstObstacleCore *core, GstPad *sinkpad,
+    const GstSegment *segment, const GstVideoInfo *info, GstBuffer *buffer, GError **error)
+{
+  GstClockTime pts = GST_BUFFER_PTS (buffer);
+
+  *self = (GstObstacleJob) {
+    .frame = {
+      .width = info->width,
+      .height = info->height,
+      .pixel_aspect = info->par_n > 0 && info->par_d > 0 ? (double) info->par_n / info->par_d : 1,
+      .time = to_seconds (segment->format == GST_FORMAT_TIME ? gst_segment_to_stream_time (segment, GST_FORMAT_TIME, pts) : pts),
+      .duration = info->fps_n > 0 ? (double) info->fps_d / info->fps_n : to_seconds (GST_BUFFER_DURATION (buffer)),
+      .follows_cut = core->follows_cut,
+      .workers = gst_obstacle_core_get_workers (core),
+      .warnings = &core->warnings,
+    },
+    .upstream = gst_obstacle_results_read (buffer, info->width, info->height),
+    .core = core,
+    .sinkpad = sinkpad,
+    .segment = segment,
+    .info = info,
+  };
+  core->follows_cut = FALSE;
+  return ob_regions_parse (&self->ignored, core->ignore_region, "ignore-region", error);
+}
+
+static gboolean
+is_taken (const GPtrArray *detections, const char *name)
+{
+  for (guint i = 0; i < detections->len; i++)
+    if (g_strcmp0 (((ObDetection *) detections->pdata[i])->name, name) == 0)
+      return TRUE;
+  return FALSE;
+}
+
+static void
+name_detection (GstObstacleJob *self, GstElement *element, GstBuffer *buffer)
+{
+  g_auto (GstObstacleResults) earlier =
+      gst_obstacle_results_read (buffer, self->frame.width, self->frame.height);
+  g_autofree char *element_name = gst_element_get_name (element);
+  g_autofree char *name = g_strdup (GST_OBJECT_NAME (gst_element_get_factory (element)));
+
+  /* Elements in different bins can share a name, so the last resort is a number. */
+  for (int attempt = 1; is_taken (earlier.detections, name); attempt++) {
+    g_free (name);
+    name =
+        attempt == 1 ? g_strdup (element_name) : g_strdup_printf ("%s-%d", element_name, attempt);
+  }
+  self->detection->name = g_ref_string_new (name);
+  self->detection->element = g_ref_string_new (element_name);
+}
+
+static void
+add_roi_metas (const ObDetection *detection, GstBuffer *buffer)
+{
+  for (guint i = 0; i < detection->obstacles->len; i++) {
+    const ObObstacle *obstacle = ob_detection_obstacle (detection, i);
+    GstVideoRegionOfInterestMeta *meta;
+    int box[4];
+
+    ob_box_round (obstacle->box, box);
+    meta = gst_buffer_add_video_region_of_interest_meta (buffer,
+        gst_obstacle_enum_nick (GST_TYPE_OBSTACLE_LABEL, obstacle->kind), box[0], box[1], box[2],
+        box[3]);
+    meta->id = (int) obstacle->id;
+    gst_video_region_of_interest_meta_add_param (meta,
+        gst_structure_new ("detection", "confidence", G_TYPE_DOUBLE, obstacle->confidence, "range",
+            G_TYPE_DOUBLE, obstacle->range, "ttc", G_TYPE_DOUBLE, obstacle->ttc, NULL));
+  }
+}
+
+void
+gst_obstacle_job_finish (GstObstacleJob *self, GstBuffer *buffer)
+{
+  GstElement *element = GST_PAD_PARENT (self->sinkpad);
+  GstObstacleCore *core = self->core;
+
+  if (self->detection)
+    name_detection (self, element, buffer);
+  if (self->detection && core->roi_meta)
+    add_roi_metas (self->detection, buffer);
+  gst_obstacle_buffer_attach (
+      buffer, gst_obstacle_camera_meta_get_info (), g_steal_pointer (&self->camera));
+  gst_obstacle_buffer_attach (
+      buffer, gst_obstacle_ground_meta_get_info (), g_steal_pointer (&self->ground));
+  gst_obstacle_buffer_attach (
+      buffer, gst_obstacle_disparity_meta_get_info (), g_steal_pointer (&self->disparity));
+  gst_obstacle_buffer_attach (
+      buffer, gst_obstacle_detection_meta_get_info (), g_steal_pointer (&self->detection));
+  gst_obstacle_buffer_attach (
+      buffer, gst_obstacle_steering_meta_get_info (), g_steal_pointer (&self->steering));
+
+  gst_obstacle_post_warnings (element, &core->warnings);
+  if (core->post_messages)
+    gst_element_post_message (element,
+        gst_message_new_element (GST_OBJECT (element),
+            gst_obstacle_recorder_describe (
+                &core->recorder, self->sinkpad, self->segment, self->info, buffer)));
+  else
+    gst_obstacle_recorder_skip (&core->recorder);
+}
+
+void
+gst_obstacle_job_clear (GstObstacleJob *self)
+{
+  gst_obstacle_results_clear (&self->upstream);
+  g_clear_pointer (&self->camera, ob_result_unref);
+  g_clear_pointer (&self->ground, ob_result_unref);
+  g_clear_pointer (&self->disparity, ob_result_unref);
+  g_clear_pointer (&self->detection, ob_result_unref);
+  g_clear_pointer (&self->steering, ob_result_unref);
+}
+
+GstFlowReturn
+gst_obstacle_post_error (gpointer element, const GError *error)
+{
+  GQuark domain = error->code == OB_ERROR_FILE || error->code == OB_ERROR_SETTINGS
+      ? GST_RESOURCE_ERROR
+      : GST_STREAM_ERROR;
+  static const int codes[] = {
+    [OB_ERROR_FILE] = GST_RESOURCE_ERROR_READ,
+    [OB_ERROR_SETTINGS] = GST_RESOURCE_ERROR_SETTINGS,
+    [OB_ERROR_FORMAT] = GST_STREAM_ERROR_FORMAT,
+    [OB_ERROR_UPSTREAM] = GST_STREAM_ERROR_FAILED,
+  };
+
+  gst_element_message_full (element, GST_MESSAGE_ERROR, domain, codes[error->code],
+      g_strdup (error->message), NULL, __FILE__, GST_FUNCTION, __LINE__);
+  return GST_FLOW_ERROR;
+}
+
+void
+gst_obstacle_post_warnings (gpointer element, ObWarnings *warnings)
+{
+  char *text;
+
+  while ((text = ob_warnings_take (warnings)))
+    gst_element_message_full (element, GST_MESSAGE_WARNING, GST_STREAM_ERROR,
+        GST_STREAM_ERROR_FAILED, text, NULL, __FILE__, GST_FUNCTION, __LINE__);
+}
+
+gboolean
+gst_obstacle_event_is_cut (GstEvent *event)
+{
+  return GST_EVENT_TYPE (event) == GST_EVENT_FLUSH_STOP ||
+      GST_EVENT_TYPE (event) == GST_EVENT_STREAM_START;
+}

@@ -1,0 +1,80 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* What all analysers do around their own work, whichever GStreamer class they derive from. */
+
+#pragma once
+
+#include "base/frame.h"
+#include "base/properties.h"
+#include "base/record.h"
+#include "base/results.h"
+#include "detect/regions.h"
+
+/* Start from all zero. Only the streaming thread touches it. */
+typedef struct {
+  /* Settings; each keeps its zero in an element that does not install its table. */
+  int n_threads;
+  gboolean post_messages, roi_meta;
+  char *ignore_region;
+
+  ObWorkers *workers;
+  int workers_asked_for;
+  ObWarnings warnings;
+  GstObstacleRecorder recorder;
+  gboolean follows_cut;
+} GstObstacleCore;
+
+typedef enum {
+  GST_OBSTACLE_HAS_THREADS = 1 << 0,   /* n-threads */
+  GST_OBSTACLE_HAS_MESSAGES = 1 << 1,  /* post-messages */
+  GST_OBSTACLE_HAS_DETECTION = 1 << 2, /* roi-meta and ignore-region */
+  GST_OBSTACLE_IS_DETECTOR =
+      GST_OBSTACLE_HAS_THREADS | GST_OBSTACLE_HAS_MESSAGES | GST_OBSTACLE_HAS_DETECTION,
+} GstObstacleTraits;
+
+void gst_obstacle_core_install_properties (
+    gpointer klass, GstObstacleTraits traits, gsize core_offset);
+
+ObWorkers *gst_obstacle_core_get_workers (GstObstacleCore *self);
+
+/* Releases the threads and forgets the stream. */
+void gst_obstacle_core_stop (GstObstacleCore *self);
+
+/* The work on one frame. */
+typedef struct {
+  ObFrame frame;
+  ObRegions ignored;
+  GstObstacleResults upstream;
+
+  /* What the element makes, each NULL or a reference that the job takes over. */
+  ObCamera *camera;
+  ObGround *ground;
+  ObDisparity *disparity;
+  ObDetection *detection;
+  ObSteering *steering;
+
+  /*< private >*/
+  GstObstacleCore *core;
+  GstPad *sinkpad;
+  const GstSegment *segment;
+  const GstVideoInfo *info;
+} GstObstacleJob;
+
+/* `info` is that of the frame that leaves the element. */
+gboolean gst_obstacle_job_begin (GstObstacleJob *self, GstObstacleCore *core, GstPad *sinkpad,
+    const GstSegment *segment, const GstVideoInfo *info, GstBuffer *buffer, GError **error);
+
+/* Attaches what was made to `buffer`, which is writable and not mapped, and posts the messages. */
+void gst_obstacle_job_finish (GstObstacleJob *self, GstBuffer *buffer);
+
+void gst_obstacle_job_clear (GstObstacleJob *self);
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (GstObstacleJob, gst_obstacle_job_clear)
+
+/* Posts an OB_ERROR on the bus. Returns GST_FLOW_ERROR. */
+GstFlowReturn gst_obstacle_post_error (gpointer element, const GError *error);
+
+/* Posts the queued warnings on the bus. */
+void gst_obstacle_post_warnings (gpointer element, ObWarnings *warnings);
+
+/* Whether the frame after this event does not follow from the frame before it. */
+gboolean gst_obstacle_event_is_cut (GstEvent *event);

@@ -1,0 +1,26 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* The base of elements that turn each frame's results into bytes. */
+
+#pragma once
+
+#include "base/video.h"
+
+#include <gst/base/gstbasetransform.h>
+
+#define GST_TYPE_OBSTACLE_ENCODER (gst_obstacle_encoder_get_type ())
+
+typedef struct {
+  GstBaseTransform parent;
+  GstVideoInfo info;
+} GstObstacleEncoder;
+
+typedef struct {
+  GstBaseTransformClass parent_class;
+
+  /* The base class gives the new buffer the frame's timestamps. */
+  GstBuffer *(*encode) (GstObstacleEncoder *self, GstBuffer *frame);
+} GstObstacleEncoderClass;
+
+GType gst_obstacle_encoder_get_type (void);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstObstacleEncoder, gst_object_unref)

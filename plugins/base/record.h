@@ -1,0 +1,24 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* The record of a frame: the fields of its JSON line and of its bus message. */
+
+#pragma once
+
+#include <gst/video/video.h>
+
+/* Start from all zero. */
+typedef struct {
+  guint64 frames;
+  gboolean knows_liveness, is_live;
+} GstObstacleRecorder;
+
+/* Counts a frame for which no record is made. */
+static inline void
+gst_obstacle_recorder_skip (GstObstacleRecorder *self)
+{
+  self->frames++;
+}
+
+/* Everything that `buffer` holds. Unknown numbers are NaN and unknown strings NULL. */
+GstStructure *gst_obstacle_recorder_describe (GstObstacleRecorder *self, GstPad *sinkpad,
+    const GstSegment *segment, const GstVideoInfo *info, GstBuffer *buffer);

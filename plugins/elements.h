@@ -1,0 +1,12 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#pragma once
+
+#include <gst/gst.h>
+
+GST_ELEMENT_REGISTER_DECLARE (obstaclejsonenc);
+GST_ELEMENT_REGISTER_DECLARE (obstaclemap);
+GST_ELEMENT_REGISTER_DECLARE (obstacleoverlay);
+GST_ELEMENT_REGISTER_DECLARE (obstacletestsrc);
+GST_ELEMENT_REGISTER_DECLARE (reflexsteer);
+GST_ELEMENT_REGISTER_DECLARE (stereodisparity);

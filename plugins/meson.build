@@ -1,0 +1,40 @@
+plugin_sources = files(
+  'base/analyser.c',
+  'base/core.c',
+  'base/encoder.c',
+  'base/json.c',
+  'base/properties.c',
+  'base/record.c',
+  'base/results.c',
+  'base/rig-properties.c',
+  'base/video.c',
+  'gstobstaclejsonenc.c',
+  'gstobstaclemap.c',
+  'gstobstacleoverlay.c',
+  'gstobstacletestsrc.c',
+  'gstreflexsteer.c',
+  'gststereodisparity.c',
+  'overlay/boxes.c',
+  'overlay/canvas.c',
+  'overlay/inset.c',
+  'overlay/panels.c',
+  'overlay/path.c',
+  'overlay/tints.c',
+  'plugin.c',
+  'stereo/output.c',
+  'stereo/pairer.c',
+  'stereo/views.c',
+)
+
+plugin = shared_module('gstobstacle', plugin_sources,
+  c_args: [
+    '-DPACKAGE="@0@"'.format(meson.project_name()),
+    '-DVERSION="@0@"'.format(meson.project_version()),
+    '-DGST_OBSTACLE_AUTHOR="The gst-obstacle developers"',
+  ],
+  dependencies: [common_dep, obstacle_dep, gst_base_dep, gst_video_dep, pangocairo_dep],
+  gnu_symbol_visibility: 'hidden',
+  install: true,
+  install_dir: get_option('libdir') / 'gstreamer-1.0')
+
+plugin_build_dir = meson.current_build_dir()

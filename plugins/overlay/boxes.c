@@ -1,0 +1,133 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* A box for each of the most urgent obstacles, and a label wherever one fits. */
+
+#include "overlay/layers.h"
+
+/* More than this from one detector would hide the picture; the tint shows the rest. */
+#define MAX_BOXES 8
+#define MIN_CONFIDENCE 0.6
+
+typedef void (*DrawObstacle) (const Canvas *canvas, const ObObstacle *obstacle);
+
+/* A piece of something that is boxed already. */
+static gboolean
+is_fragment (const ObObstacle *obstacle, const ObObstacle *const *shown, int count)
+{
+  ObBox box = obstacle->box;
+
+  for (int i = 0; i < count; i++) {
+    ObBox other = shown[i]->box;
+    double overlap = ob_box_overlap (box, other), area = box.width * box.height;
+
+    if (overlap * (area + other.width * other.height) / (1 + overlap) > 0.7 * area &&
+        !(obstacle->range > 1.5 * shown[i]->range))
+      return TRUE;
+  }
+  return FALSE;
+}
+
+static void
+for_each_shown (const Canvas *canvas, DrawObstacle draw)
+{
+  for (guint i = 0; i < canvas->results->detections->len; i++) {
+    const ObDetection *detection = canvas_get_detection (canvas, i);
+    const ObObstacle *shown[MAX_BOXES];
+    int count = 0;
+
+    for (guint j = 0; detection && j < detection->obstacles->len && count < MAX_BOXES; j++) {
+      const ObObstacle *obstacle = ob_detection_obstacle (detection, j);
+
+      if (obstacle->collision ||
+          (obstacle->confidence >= MIN_CONFIDENCE && !is_fragment (obstacle, shown, count))) {
+        shown[count++] = obstacle;
+        draw (canvas, obstacle);
+      }
+    }
+  }
+}
+
+static guint32
+colour_of (const Canvas *canvas, const ObObstacle *obstacle)
+{
+  if (obstacle->collision)
+    return COLOUR_DANGER;
+  return obstacle->kind == OB_LABEL_DEPRESSION ? COLOUR_DEPRESSION
+                                               : canvas_range_colour (canvas, obstacle->range);
+}
+
+/* A faint outline with firm corners. */
+static void
+draw_box (const Canvas *canvas, const ObObstacle *obstacle)
+{
+  cairo_t *cr = canvas->cr;
+  ObBox box = obstacle->box;
+  double arm = MIN (9 * canvas->unit, MIN (box.width, box.height) / 2.5);
+
+  cairo_rectangle (cr, box.x, box.y, box.width, box.height);
+  canvas_set_colour (canvas, colour_of (canvas, obstacle), obstacle->collision ? 1 : 0.5);
+  cairo_set_line_width (cr, (obstacle->collision ? 2 : 1) * canvas->unit);
+  cairo_stroke (cr);
+  for (int corner = 0; corner < 4; corner++) {
+    double x = box.x + (corner & 1 ? box.width : 0), y = box.y + (corner & 2 ? box.height : 0);
+
+    cairo_move_to (cr, x + (corner & 1 ? -arm : arm), y);
+    cairo_line_to (cr, x, y);
+    cairo_line_to (cr, x, y + (corner & 2 ? -arm : arm));
+  }
+  canvas_set_colour (canvas, colour_of (canvas, obstacle), 1);
+  cairo_set_line_width (cr, 2.2 * canvas->unit);
+  cairo_stroke (cr);
+}
+
+/* Returns the width of the text, or 0 if there is nothing to say. */
+static double
+set_label (const Canvas *canvas, const ObObstacle *obstacle)
+{
+  const char *kind = obstacle->kind == OB_LABEL_DEPRESSION ? "hole " : "";
+
+  if (isfinite (obstacle->ttc) && isfinite (obstacle->range))
+    return canvas_set_text (canvas, 11.5, "%.1f s · %.0f m", obstacle->ttc, obstacle->range);
+  if (isfinite (obstacle->ttc))
+    return canvas_set_text (canvas, 11.5, "%.1f s", obstacle->ttc);
+  if (isfinite (obstacle->range))
+    return canvas_set_text (
+        canvas, 11.5, "%s%.*f m", kind, obstacle->range < 9.95, obstacle->range);
+  return 0;
+}
+
+static void
+draw_label (const Canvas *canvas, const ObObstacle *obstacle)
+{
+  double unit = canvas->unit, text_width = set_label (canvas, obstacle),
+         width = text_width + 9 * unit, height = 16 * unit;
+  ObBox box = obstacle->box;
+  const double rows[] = { box.y - height - 3 * unit, box.y + box.height + 3 * unit,
+    box.y + (box.height - height) / 2 };
+
+  for (guint i = 0; i < G_N_ELEMENTS (rows) && text_width > 0; i++) {
+    ObBox label = { MAX (MIN (box.x + (box.width - width) / 2, canvas->width - width - unit), unit),
+      rows[i], width, height };
+
+    if (label.y >= 0 && label.y + height <= canvas->height && canvas_is_free (canvas, label)) {
+      canvas_add_rounded_box (canvas, label, 4 * unit);
+      canvas_set_colour (canvas, colour_of (canvas, obstacle), 0.95);
+      cairo_fill (canvas->cr);
+      canvas_draw_text (canvas, label.x + 4.5 * unit, label.y + height / 2, COLOUR_PANEL);
+      g_array_append_val (canvas->taken, label);
+      return;
+    }
+  }
+}
+
+void
+draw_boxes (const Canvas *canvas)
+{
+  for_each_shown (canvas, draw_box);
+}
+
+void
+draw_box_labels (const Canvas *canvas)
+{
+  for_each_shown (canvas, draw_label);
+}

@@ -1,0 +1,150 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "overlay/canvas.h"
+
+/* Keeps text legible in a small picture. */
+#define MIN_UNIT 0.8
+
+void
+canvas_begin (Canvas *self, cairo_surface_t *surface, PangoLayout *layout,
+    const GstObstacleResults *results, const char *detector)
+{
+  int width = cairo_image_surface_get_width (surface),
+      height = cairo_image_surface_get_height (surface);
+  ObCamera *camera =
+      results->camera ? ob_result_ref (results->camera) : ob_camera_new (width, height, 1);
+
+  *self = (Canvas){
+    .cr = cairo_create (surface),
+    .layout = layout,
+    .width = width,
+    .height = height,
+    .unit = MAX (sqrt ((double) width * height) / 580, MIN_UNIT),
+    .results = results,
+    .detector = detector,
+    .terrain = results->ground ? results->ground->terrain
+                               : ob_terrain_flat (ob_camera_assumed_pose (camera)),
+    .taken = g_array_new (FALSE, FALSE, sizeof (ObBox)),
+  };
+  self->view = ob_view_new (camera->lens, self->terrain.pose, camera->mount);
+  ob_result_unref (camera);
+  cairo_set_line_cap (self->cr, CAIRO_LINE_CAP_ROUND);
+  cairo_set_line_join (self->cr, CAIRO_LINE_JOIN_ROUND);
+}
+
+void
+canvas_end (Canvas *self)
+{
+  cairo_destroy (self->cr);
+  g_array_unref (self->taken);
+}
+
+void
+canvas_set_colour (const Canvas *self, guint32 colour, double opacity)
+{
+  cairo_set_source_rgba (self->cr, (colour >> 16) / 255.0, (colour >> 8 & 255) / 255.0,
+      (colour & 255) / 255.0, opacity);
+}
+
+guint32
+canvas_mix_colours (guint32 a, guint32 b, double share_of_b)
+{
+  double share = CLAMP (share_of_b, 0, 1);
+  guint32 mixed = 0;
+
+  for (int shift = 0; shift < 24; shift += 8)
+    mixed |= (guint32) lround ((a >> shift & 255) * (1 - share) + (b >> shift & 255) * share)
+        << shift;
+  return mixed;
+}
+
+guint32
+canvas_range_colour (const Canvas *self, double range)
+{
+  double heights = ob_known_or (range / self->view.height, 9);
+
+  return heights < 9 ? canvas_mix_colours (COLOUR_DANGER, COLOUR_CAUTION, (heights - 4) / 5)
+                     : canvas_mix_colours (COLOUR_CAUTION, COLOUR_CALM, (heights - 9) / 8);
+}
+
+void
+canvas_add_rounded_box (const Canvas *self, ObBox box, double radius)
+{
+  radius = MIN (radius, MIN (box.width, box.height) / 2);
+  cairo_new_sub_path (self->cr);
+  for (int corner = 0; corner < 4; corner++)
+    cairo_arc (self->cr, corner == 0 || corner == 3 ? box.x + box.width - radius : box.x + radius,
+        corner < 2 ? box.y + box.height - radius : box.y + radius, radius, corner * G_PI / 2,
+        (corner + 1) * G_PI / 2);
+  cairo_close_path (self->cr);
+}
+
+void
+canvas_draw_panel (const Canvas *self, ObBox box)
+{
+  canvas_add_rounded_box (self, box, 7 * self->unit);
+  canvas_set_colour (self, COLOUR_PANEL, PANEL_OPACITY);
+  cairo_fill (self->cr);
+  g_array_append_val (self->taken, box);
+}
+
+gboolean
+canvas_is_free (const Canvas *self, ObBox box)
+{
+  for (guint i = 0; i < self->taken->len; i++)
+    if (ob_box_overlap (box, g_array_index (self->taken, ObBox, i)) > 0)
+      return FALSE;
+  return TRUE;
+}
+
+double
+canvas_set_text (const Canvas *self, double size, const char *format, ...)
+{
+  PangoFontDescription *font = pango_font_description_from_string ("Sans Bold");
+  g_autofree char *text = NULL;
+  g_autofree char *valid = NULL;
+  va_list args;
+  int width;
+
+  va_start (args, format);
+  text = g_strdup_vprintf (format, args);
+  va_end (args);
+  valid = g_utf8_make_valid (text, -1);
+  pango_font_description_set_absolute_size (font, round (size * self->unit) * PANGO_SCALE);
+  pango_layout_set_font_description (self->layout, font);
+  pango_font_description_free (font);
+  pango_layout_set_text (self->layout, valid, -1);
+  pango_layout_get_pixel_size (self->layout, &width, NULL);
+  return width;
+}
+
+void
+canvas_draw_text (const Canvas *self, double left, double middle, guint32 colour)
+{
+  int height;
+
+  pango_layout_get_pixel_size (self->layout, NULL, &height);
+  canvas_set_colour (self, colour, 1);
+  cairo_move_to (self->cr, round (left), round (middle - height / 2.0));
+  pango_cairo_show_layout (self->cr, self->layout);
+  cairo_new_path (self->cr);
+}
+
+gboolean
+canvas_project (const Canvas *self, double forward, double left, double *x, double *y)
+{
+  ObVec3 point = ob_mount_from_polar (
+      &self->view.mount, (ObPolar){ hypot (forward, left), ob_degrees (atan2 (left, forward)) });
+
+  point.z = ob_terrain_rise (&self->terrain, point.x);
+  /* Cairo's fixed-point coordinates end at a few million. */
+  return ob_view_project (&self->view, point, x, y) && fabs (*x) + fabs (*y) < 1e5;
+}
+
+const ObDetection *
+canvas_get_detection (const Canvas *self, guint index)
+{
+  const ObDetection *detection = self->results->detections->pdata[index];
+
+  return gst_obstacle_detection_matches (detection, self->detector) ? detection : NULL;
+}

@@ -1,0 +1,69 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* What the layers draw with: one cairo context, one look, one scale. */
+
+#pragma once
+
+#include "base/results.h"
+
+#include <pango/pangocairo.h>
+
+/* 0xRRGGBB */
+#define COLOUR_GROUND 0x2fd98a
+#define COLOUR_DANGER 0xff3b47
+#define COLOUR_CAUTION 0xffb020
+#define COLOUR_CALM 0xffe98a
+#define COLOUR_DEPRESSION 0xc060ff
+#define COLOUR_DISTANT 0x4d8dff
+#define COLOUR_PATH 0x35c8ff
+#define COLOUR_PANEL 0x0e141b
+#define COLOUR_TEXT 0xffffff
+#define COLOUR_MUTED 0xb4c0cc
+
+#define PANEL_OPACITY 0.78
+
+typedef struct {
+  cairo_t *cr;
+  PangoLayout *layout;
+  int width, height;
+  double unit; /* pixels for one step of the design, in which text is about 12 high */
+
+  const GstObstacleResults *results;
+  const char *detector; /* whose results to show; NULL for all */
+
+  /* For what is drawn on the ground; assumed where the buffer does not say. */
+  ObView view;
+  ObTerrain terrain;
+
+  GArray *taken; /* of ObBox: where labels may not go */
+} Canvas;
+
+void canvas_begin (Canvas *self, cairo_surface_t *surface, PangoLayout *layout,
+    const GstObstacleResults *results, const char *detector);
+void canvas_end (Canvas *self);
+
+void canvas_set_colour (const Canvas *self, guint32 colour, double opacity);
+guint32 canvas_mix_colours (guint32 a, guint32 b, double share_of_b);
+
+/* From red when near to pale yellow when far, on the scale of the camera's height. */
+guint32 canvas_range_colour (const Canvas *self, double range);
+
+void canvas_add_rounded_box (const Canvas *self, ObBox box, double radius);
+
+/* Fills a dark panel and keeps labels off it. */
+void canvas_draw_panel (const Canvas *self, ObBox box);
+
+gboolean canvas_is_free (const Canvas *self, ObBox box);
+
+/* Lays out bold text `size` units high, and returns its width in pixels. */
+double canvas_set_text (const Canvas *self, double size, const char *format, ...)
+    G_GNUC_PRINTF (3, 4);
+
+/* Draws that text from `left` on, centred on the row `middle`. */
+void canvas_draw_text (const Canvas *self, double left, double middle, guint32 colour);
+
+/* The place in the picture of a point on the ground in vehicle axes; FALSE behind the camera. */
+gboolean canvas_project (const Canvas *self, double forward, double left, double *x, double *y);
+
+/* Detection `index` if it is to be shown, else NULL. */
+const ObDetection *canvas_get_detection (const Canvas *self, guint index);

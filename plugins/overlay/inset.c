@@ -1,0 +1,149 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* The bird's-eye view: what was seen free, the obstacles, and the path. The camera faces up. */
+
+#include "overlay/layers.h"
+
+#define MARGIN 8
+#define SIDE 124
+
+typedef struct {
+  const Canvas *canvas;
+  ObBox box;
+  double x, y;  /* of the vehicle's origin */
+  double range; /* shown */
+  double scale; /* pixels a metre */
+} Inset;
+
+static void
+locate (const Inset *self, double range, double bearing, double *x, double *y)
+{
+  double angle = ob_radians (bearing - self->canvas->view.mount.yaw);
+
+  *x = self->x - self->scale * range * sin (angle);
+  *y = self->y - self->scale * range * cos (angle);
+}
+
+static void
+line_to (const Inset *self, double range, double bearing)
+{
+  double x, y;
+
+  locate (self, range, bearing, &x, &y);
+  cairo_line_to (self->canvas->cr, x, y);
+}
+
+/* The next of 1.5, 3, 6, 15, 30, 60 and so on, so that three rings have round ranges. */
+static double
+round_range (double range)
+{
+  double decade = 3 * pow (10, floor (log10 (range / 3)));
+
+  return decade *
+      (range <= 1.3 * decade          ? 1
+              : range <= 2.6 * decade ? 2
+              : range <= 6.5 * decade ? 5
+                                      : 10);
+}
+
+static void
+draw_rings (const Inset *self)
+{
+  const Canvas *canvas = self->canvas;
+
+  cairo_set_line_width (canvas->cr, 0.8 * canvas->unit);
+  for (int ring = 1; ring <= 3; ring++) {
+    cairo_arc (canvas->cr, self->x, self->y, self->scale * self->range * ring / 3, 0, 2 * G_PI);
+    canvas_set_colour (canvas, COLOUR_TEXT, 0.2);
+    cairo_stroke (canvas->cr);
+  }
+  canvas_set_text (canvas, 10, "%g m", self->range);
+  canvas_draw_text (
+      canvas, self->box.x + 5 * canvas->unit, self->box.y + 9 * canvas->unit, COLOUR_MUTED);
+}
+
+static void
+draw_seen (const Inset *self, const ObScan *scan)
+{
+  cairo_move_to (self->canvas->cr, self->x, self->y);
+  for (int bearing = scan->first; bearing < scan->first + scan->count; bearing++) {
+    double seen = MIN (scan->seen[ob_scan_bin (bearing)], self->range);
+
+    line_to (self, seen, bearing - 0.5);
+    line_to (self, seen, bearing + 0.5);
+  }
+  canvas_set_colour (self->canvas, COLOUR_GROUND, 0.34);
+  cairo_fill (self->canvas->cr);
+}
+
+static void
+draw_found (const Inset *self, const ObScan *scan)
+{
+  for (int bearing = scan->first; bearing < scan->first + scan->count; bearing++) {
+    double range = scan->ranges[ob_scan_bin (bearing)], x, y;
+
+    if (range > 1.2 * self->range)
+      continue;
+    locate (self, range, bearing, &x, &y);
+    cairo_arc (self->canvas->cr, x, y, 1.6 * self->canvas->unit, 0, 2 * G_PI);
+    canvas_set_colour (self->canvas, canvas_range_colour (self->canvas, range), 1);
+    cairo_fill (self->canvas->cr);
+  }
+}
+
+static void
+draw_vehicle (const Inset *self, const ObSteering *steering)
+{
+  const Canvas *canvas = self->canvas;
+  double width = MAX ((steering ? steering->vehicle_width : 0) * self->scale, 5 * canvas->unit);
+
+  for (int i = 0; steering && !steering->halt && i <= 16; i++) {
+    double forward, left, heading;
+
+    path_at (steering, i / 16.0, &forward, &left, &heading);
+    line_to (self, hypot (forward, left), ob_degrees (atan2 (left, forward)));
+  }
+  canvas_set_colour (canvas, COLOUR_PATH, 0.85);
+  cairo_set_line_width (canvas->cr, 0.6 * width);
+  cairo_stroke (canvas->cr);
+  canvas_add_rounded_box (canvas,
+      (ObBox){ self->x - width / 2, self->y - 2 * canvas->unit, width, 10 * canvas->unit },
+      2 * canvas->unit);
+  canvas_set_colour (canvas, COLOUR_TEXT, 1);
+  cairo_fill (canvas->cr);
+}
+
+static void
+for_each_scan (const Inset *self, void (*draw) (const Inset *, const ObScan *))
+{
+  for (guint i = 0; i < self->canvas->results->detections->len; i++)
+    if (canvas_get_detection (self->canvas, i))
+      draw (self, &canvas_get_detection (self->canvas, i)->scan);
+}
+
+void
+draw_inset (const Canvas *canvas)
+{
+  double unit = canvas->unit, side = MIN (SIDE * unit, 0.36 * MIN (canvas->width, canvas->height));
+  const ObSteering *steering = canvas->results->steering;
+  Inset self = { .canvas = canvas,
+    .box = { canvas->width - side - MARGIN * unit, MARGIN * unit, side, side } };
+
+  if (!canvas->results->detections->len)
+    return;
+  self.x = self.box.x + side / 2;
+  self.y = self.box.y + side - 11 * unit;
+  self.range = round_range (steering ? steering->max_range : 30);
+  self.scale = MAX (side - 17 * unit, 1) / self.range;
+
+  canvas_draw_panel (canvas, self.box);
+  cairo_save (canvas->cr);
+  cairo_rectangle (
+      canvas->cr, ceil (self.box.x), ceil (self.box.y), floor (side) - 1, floor (side) - 1);
+  cairo_clip (canvas->cr);
+  for_each_scan (&self, draw_seen);
+  draw_rings (&self);
+  draw_vehicle (&self, steering);
+  for_each_scan (&self, draw_found);
+  cairo_restore (canvas->cr);
+}

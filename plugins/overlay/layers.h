@@ -1,0 +1,26 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* The layers of the overlay. Each draws nothing if the buffer lacks what it shows. */
+
+#pragma once
+
+#include "base/array.h"
+#include "overlay/canvas.h"
+
+/* In the picture. `scratch` is kept from frame to frame. */
+void draw_disparity (const Canvas *canvas, ObArray *scratch);
+void draw_labels (const Canvas *canvas, ObArray *scratch, gboolean ground, gboolean obstacles);
+void draw_path (const Canvas *canvas);
+void draw_boxes (const Canvas *canvas);
+
+/* Over it. */
+void draw_command (const Canvas *canvas);
+void draw_statuses (const Canvas *canvas);
+void draw_inset (const Canvas *canvas);
+
+/* Last, where the rest has left room. */
+void draw_box_labels (const Canvas *canvas);
+
+/* The middle of the commanded path, `share` of the way along it, and its heading in radians. */
+void path_at (
+    const ObSteering *steering, double share, double *forward, double *left, double *heading);

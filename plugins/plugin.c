@@ -1,0 +1,21 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "elements.h"
+
+static gboolean
+plugin_init (GstPlugin *plugin)
+{
+  gboolean registered = FALSE;
+
+  registered |= GST_ELEMENT_REGISTER (obstaclejsonenc, plugin);
+  registered |= GST_ELEMENT_REGISTER (obstaclemap, plugin);
+  registered |= GST_ELEMENT_REGISTER (obstacleoverlay, plugin);
+  registered |= GST_ELEMENT_REGISTER (obstacletestsrc, plugin);
+  registered |= GST_ELEMENT_REGISTER (reflexsteer, plugin);
+  registered |= GST_ELEMENT_REGISTER (stereodisparity, plugin);
+  return registered;
+}
+
+GST_PLUGIN_DEFINE (GST_VERSION_MAJOR, GST_VERSION_MINOR, obstacle,
+    "Obstacle detection and avoidance from ordinary cameras", plugin_init, VERSION, "LGPL", PACKAGE,
+    PACKAGE)

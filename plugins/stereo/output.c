@@ -1,0 +1,138 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "stereo/output.h"
+
+#include <string.h>
+
+gboolean
+gst_stereo_output_negotiate (
+    GstStereoOutput *self, GstAggregator *element, const GstVideoInfo *info)
+{
+  g_autoptr (GstCaps) caps = NULL;
+
+  if (self->pool && gst_video_info_is_equal (info, &self->info))
+    return TRUE;
+  gst_stereo_output_clear (self);
+  caps = gst_video_info_to_caps (info);
+  if (gst_pad_is_linked (element->srcpad) &&
+      !gst_pad_peer_query_accept_caps (element->srcpad, caps) &&
+      !GST_PAD_IS_FLUSHING (element->srcpad))
+    return FALSE;
+  gst_aggregator_set_src_caps (element, caps);
+  self->info = *info;
+  self->pool = gst_obstacle_pool_new (info);
+  return TRUE;
+}
+
+static gboolean
+downstream_takes_video_meta (GstStereoOutput *self, GstAggregator *element)
+{
+  if (!self->knows_downstream) {
+    g_autoptr (GstCaps) caps = gst_video_info_to_caps (&self->info);
+    g_autoptr (GstQuery) query = gst_query_new_allocation (caps, FALSE);
+
+    self->takes_video_meta = gst_pad_peer_query (element->srcpad, query) &&
+        gst_query_find_allocation_meta (query, GST_VIDEO_META_API_TYPE, NULL);
+    self->knows_downstream = TRUE;
+  }
+  return self->takes_video_meta;
+}
+
+static gboolean
+has_default_layout (const GstVideoInfo *part, const GstVideoInfo *plain)
+{
+  for (guint plane = 0; plane < GST_VIDEO_INFO_N_PLANES (plain); plane++)
+    if (part->stride[plane] != plain->stride[plane] || part->offset[plane] != plain->offset[plane])
+      return FALSE;
+  return TRUE;
+}
+
+static GstBuffer *
+acquire (GstStereoOutput *self, GstVideoFrame *frame)
+{
+  GstBuffer *buffer = NULL;
+
+  if (gst_buffer_pool_acquire_buffer (self->pool, &buffer, NULL) == GST_FLOW_OK &&
+      !gst_video_frame_map (frame, &self->info, buffer, GST_MAP_WRITE))
+    gst_clear_buffer (&buffer);
+  return buffer;
+}
+
+static GstBuffer *
+share (const GstStereoOutput *self, GstVideoFrame *part)
+{
+  GstBuffer *buffer = gst_buffer_new ();
+
+  gst_buffer_copy_into (buffer, part->buffer, GST_BUFFER_COPY_MEMORY, 0, (gsize) -1);
+  gst_buffer_add_video_meta_full (buffer, GST_VIDEO_FRAME_FLAG_NONE,
+      GST_VIDEO_INFO_FORMAT (&self->info), self->info.width, self->info.height,
+      GST_VIDEO_INFO_N_PLANES (&self->info), part->info.offset, part->info.stride);
+  if (part->buffer->pool)
+    gst_buffer_add_parent_buffer_meta (buffer, part->buffer);
+  return buffer;
+}
+
+static GstBuffer *
+copy (GstStereoOutput *self, const GstVideoFrame *part)
+{
+  GstVideoFrame frame;
+  GstBuffer *buffer = acquire (self, &frame);
+
+  if (buffer) {
+    gst_video_frame_copy (&frame, part);
+    gst_video_frame_unmap (&frame);
+  }
+  return buffer;
+}
+
+GstBuffer *
+gst_stereo_output_take_view (GstStereoOutput *self, GstAggregator *element, GstObstacleVideo *video,
+    int x, int y, gboolean is_whole)
+{
+  GstVideoFrame part = gst_obstacle_video_part (video, &self->info, x, y);
+  GstBuffer *buffer;
+
+  if (is_whole && has_default_layout (&part.info, &self->info)) {
+    buffer = gst_buffer_ref (part.buffer);
+    gst_obstacle_video_unmap (video);
+    return gst_obstacle_buffer_make_writable (buffer);
+  }
+  buffer = downstream_takes_video_meta (self, element) ? share (self, &part) : copy (self, &part);
+  if (buffer && is_whole)
+    gst_obstacle_copy_buffer_info (buffer, part.buffer);
+  else if (buffer)
+    gst_buffer_copy_into (
+        buffer, part.buffer, GST_BUFFER_COPY_FLAGS | GST_BUFFER_COPY_TIMESTAMPS, 0, (gsize) -1);
+  gst_obstacle_video_unmap (video);
+  return buffer;
+}
+
+GstBuffer *
+gst_stereo_output_make_blank (GstStereoOutput *self)
+{
+  const GstVideoFormatInfo *format = self->info.finfo;
+  GstVideoFrame frame;
+  GstBuffer *buffer = acquire (self, &frame);
+
+  if (!buffer)
+    return NULL;
+  memset (frame.map[0].data, 0, frame.map[0].size);
+  for (guint i = 1; i < format->n_components; i++) {
+    if (i < 3 && !GST_VIDEO_FORMAT_INFO_IS_YUV (format))
+      continue;
+    for (gssize y = 0; y < GST_VIDEO_FRAME_COMP_HEIGHT (&frame, i); y++)
+      for (gssize x = 0; x < GST_VIDEO_FRAME_COMP_WIDTH (&frame, i); x++)
+        GST_VIDEO_FRAME_COMP_DATA (&frame, i)
+        [y * GST_VIDEO_FRAME_COMP_STRIDE (&frame, i) + x * format->pixel_stride[i]] =
+            i == GST_VIDEO_COMP_A ? 255 : 128;
+  }
+  gst_video_frame_unmap (&frame);
+  return buffer;
+}
+
+void
+gst_stereo_output_clear (GstStereoOutput *self)
+{
+  gst_obstacle_pool_clear (&self->pool);
+  self->knows_downstream = FALSE;
+}

@@ -1,0 +1,30 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* Passes one view on as a frame of its own, without copying it where downstream allows. */
+
+#pragma once
+
+#include "base/video.h"
+
+#include <gst/base/gstaggregator.h>
+
+/* Start from all zero. */
+typedef struct {
+  GstVideoInfo info;
+  GstBufferPool *pool; /* NULL until the caps are set */
+  gboolean knows_downstream, takes_video_meta;
+} GstStereoOutput;
+
+/* Sets the caps if they change. FALSE if downstream refuses them. */
+gboolean gst_stereo_output_negotiate (
+    GstStereoOutput *self, GstAggregator *element, const GstVideoInfo *info);
+
+/* A writable buffer with the part of `video` from (x, y) on, and its timestamps. It unmaps `video`.
+ * The metas follow if the part is the whole frame. */
+GstBuffer *gst_stereo_output_take_view (GstStereoOutput *self, GstAggregator *element,
+    GstObstacleVideo *video, int x, int y, gboolean is_whole);
+
+/* A black frame. */
+GstBuffer *gst_stereo_output_make_blank (GstStereoOutput *self);
+
+void gst_stereo_output_clear (GstStereoOutput *self);

@@ -1,0 +1,93 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "stereo/views.h"
+
+static gboolean
+fail (GError **error, ObError code, const char *message)
+{
+  g_set_error_literal (error, OB_ERROR, code, message);
+  return FALSE;
+}
+
+static GstStereoLayout
+layout_in_caps (const GstVideoInfo *info)
+{
+  switch (GST_VIDEO_INFO_MULTIVIEW_MODE (info)) {
+    case GST_VIDEO_MULTIVIEW_MODE_SIDE_BY_SIDE:
+      return GST_STEREO_LAYOUT_SIDE_BY_SIDE;
+    case GST_VIDEO_MULTIVIEW_MODE_TOP_BOTTOM:
+      return GST_STEREO_LAYOUT_TOP_BOTTOM;
+    default:
+      return GST_STEREO_LAYOUT_SEPARATE;
+  }
+}
+
+static void
+describe_view (GstStereoViews *self, const GstVideoInfo *frame, int width, int height)
+{
+  self->info = gst_obstacle_info_with_format (frame, GST_VIDEO_INFO_FORMAT (frame), width, height);
+}
+
+static gboolean
+locate_separate (GstStereoViews *self, const GstObstaclePair *pair, gboolean swap, GError **error)
+{
+  const GstVideoInfo *left = &pair->left.info, *right = &pair->right.info;
+
+  if (!pair->has_right_pad)
+    return fail (error, OB_ERROR_SETTINGS,
+        "There is only one view. Link the right camera to sink_right or, if each frame holds both "
+        "views, "
+        "set layout=side-by-side or layout=top-bottom.");
+  if (pair->right.buffer && (left->width != right->width || left->height != right->height)) {
+    g_set_error (error, OB_ERROR, OB_ERROR_FORMAT,
+        "The views differ in size: %dx%d on sink_left and %dx%d on sink_right.", left->width,
+        left->height, right->width, right->height);
+    return FALSE;
+  }
+  self->places[swap].shot = &pair->left;
+  self->places[!swap].shot = &pair->right;
+  describe_view (self, self->places[0].shot->buffer ? &self->places[0].shot->info : left,
+      left->width, left->height);
+  return TRUE;
+}
+
+static gboolean
+locate_packed (GstStereoViews *self, const GstObstaclePair *pair, gboolean across, gboolean swap,
+    GError **error)
+{
+  const GstVideoInfo *frame = &pair->left.info;
+  GstVideoMultiviewFlags flags = GST_VIDEO_INFO_MULTIVIEW_FLAGS (frame);
+  int second = !(swap ^ !!(flags & GST_VIDEO_MULTIVIEW_FLAGS_RIGHT_VIEW_FIRST));
+
+  if (pair->has_right_pad)
+    return fail (error, OB_ERROR_SETTINGS,
+        "sink_right is linked, but layout says that each frame on sink_left holds both views.");
+  if ((across ? frame->width : frame->height) % 2) {
+    g_set_error (error, OB_ERROR, OB_ERROR_FORMAT,
+        "A frame of %dx%d does not split into two views of one size.", frame->width, frame->height);
+    return FALSE;
+  }
+  describe_view (self, frame, frame->width >> across, frame->height >> !across);
+  if (flags & GST_VIDEO_MULTIVIEW_FLAGS_HALF_ASPECT)
+    gst_util_fraction_multiply (frame->par_n, frame->par_d, across ? 2 : 1, across ? 1 : 2,
+        &self->info.par_n, &self->info.par_d);
+  self->is_packed = TRUE;
+  self->places[0].shot = self->places[1].shot = &pair->left;
+  self->places[second].x = across ? self->info.width : 0;
+  self->places[second].y = across ? 0 : self->info.height;
+  return TRUE;
+}
+
+gboolean
+gst_stereo_views_locate (GstStereoViews *self, const GstObstaclePair *pair, GstStereoLayout layout,
+    gboolean swap, GError **error)
+{
+  *self = (GstStereoViews){ .is_packed = FALSE };
+  if (layout == GST_STEREO_LAYOUT_AUTO)
+    layout = pair->has_right_pad ? GST_STEREO_LAYOUT_SEPARATE : layout_in_caps (&pair->left.info);
+  if (layout == GST_STEREO_LAYOUT_SEPARATE
+          ? !locate_separate (self, pair, swap, error)
+          : !locate_packed (self, pair, layout == GST_STEREO_LAYOUT_SIDE_BY_SIDE, swap, error))
+    return FALSE;
+  return ob_check_view_size (self->info.width, self->info.height, error);
+}
