@@ -101,6 +101,13 @@ configure (GstObstaclePairer *pairer, GError **error)
   return self->rig != NULL;
 }
 
+static gboolean
+needs_partner (GstObstaclePairer *pairer, const GstVideoInfo *info)
+{
+  return gst_stereo_layout_resolve (GST_STEREO_DISPARITY (pairer)->layout, info) ==
+      GST_STEREO_LAYOUT_SEPARATE;
+}
+
 /* A camera that is attached to a packed frame describes the view in its top left corner. */
 static const ObCamera *
 upstream_camera (const GstObstaclePair *pair)
@@ -193,6 +200,7 @@ gst_stereo_disparity_class_init (GstStereoDisparityClass *klass)
   gst_obstacle_install_properties (klass, properties, 0);
   GST_AGGREGATOR_CLASS (klass)->stop = stop;
   klass->parent_class.configure = configure;
+  klass->parent_class.needs_partner = needs_partner;
   klass->parent_class.process = process;
 }
 

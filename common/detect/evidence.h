@@ -7,6 +7,17 @@
 #include "camera/ground.h"
 #include "detect/regions.h"
 
+#define OB_GROUND_TRIALS 3
+
+/* How badly some pixels fit what they were taken for, and the ground at slightly different levels.
+ */
+typedef struct {
+  float own, ground[OB_GROUND_TRIALS];
+} ObMisfits;
+
+/* Adds to `misfits` for rows `top` to `end` - 1 of column `x`. */
+typedef void (*ObWeighFunc) (gconstpointer data, int x, int top, int end, ObMisfits *misfits);
+
 typedef struct {
   ObMap labels;
   /* Floats: for each obstacle cell, 1 / depth along the optical axis. For a depression that is the
@@ -23,4 +34,15 @@ typedef struct {
    */
   double nearness_noise;
   int min_cells; /* of an obstacle */
+  /* Optional. A low obstacle that fits the pixels no better than the ground does is dropped. */
+  ObWeighFunc weigh;
+  gconstpointer weigh_data;
 } ObEvidence;
+
+/* The ray to the ground at the distance r1 passes over r0 at the height h (1 - r0 / r1), and
+ * nothing taller can stand between them. This is the largest r1 / r0 that can hide no obstacle. */
+static inline double
+ob_evidence_harmless_gap (const ObEvidence *self)
+{
+  return 1 / (1 - MIN (self->min_height / self->view.height, 0.5));
+}

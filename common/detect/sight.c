@@ -47,9 +47,7 @@ walk (const ObEvidence *evidence, int bearing, double obstacle)
   ObVec3 origin = ob_mount_from_polar (&view->mount, (ObPolar){ 0, bearing });
   ObVec3 direction =
       ob_vec3_sub (ob_mount_from_polar (&view->mount, (ObPolar){ 1, bearing }), origin);
-  /* Measured from beside the camera, the ray to the ground at r1 passes over r0 at the height
-   * h (1 - r0 / r1), and nothing taller can stand between them. */
-  double max_gap = 1 / (1 - MIN (evidence->min_height / view->height, 0.5));
+  double max_gap = ob_evidence_harmless_gap (evidence);
   double start = MAX (-ob_vec3_dot (origin, direction), 0),
          end = MIN (obstacle, evidence->max_range) - start;
   double distance = NEAREST_IN_HEIGHTS * view->height, reached = NAN, seen = 0;

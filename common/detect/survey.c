@@ -13,8 +13,16 @@
 /* The least that an obstacle shows of itself, in squares of its least height. */
 #define MIN_AREA 0.12
 
+/* Depressions, and protrusions lower than this many least heights, are weighed against the ground.
+ * They must misfit by no more than these shares of what it does. */
+#define LOW_GROUP 2
+#define MAX_PROTRUSION_MISFIT 0.93
+#define MAX_DEPRESSION_MISFIT 0.7
+
 typedef struct {
   int cells, tallest;
+  double extent; /* of its tallest stick, in metres */
+  ObMisfits misfits;
   double area; /* square metres */
   int left, right, top, end;
   double range, least_bearing, most_bearing;
@@ -33,6 +41,7 @@ add_to_group (Group *group, const ObStick *stick, gboolean is_first, const ObLen
       .most_bearing = -INFINITY };
   group->cells += rows;
   group->tallest = MAX (group->tallest, rows);
+  group->extent = MAX (group->extent, rows / (lens->fy * stick->nearness));
   group->area += rows / (lens->fx * lens->fy * ob_square (stick->nearness));
   group->right = stick->x + 1;
   group->top = MIN (group->top, stick->top);
@@ -44,6 +53,17 @@ is_obstacle (const Group *group, const ObEvidence *evidence)
 {
   return group->cells >= evidence->min_cells &&
       group->area >= MIN_AREA * ob_square (evidence->min_height);
+}
+
+static gboolean
+is_refuted (const Group *group, ObLabel kind)
+{
+  for (int i = 0; i < OB_GROUND_TRIALS; i++)
+    if (group->misfits.own >
+        (kind == OB_LABEL_DEPRESSION ? MAX_DEPRESSION_MISFIT : MAX_PROTRUSION_MISFIT) *
+            group->misfits.ground[i])
+      return TRUE;
+  return FALSE;
 }
 
 static void
@@ -70,6 +90,20 @@ project (const ObEvidence *evidence, const ObStick *stick, Group *group, ObScan 
   group->range = MIN (group->range, place.range);
   group->least_bearing = MIN (group->least_bearing, from_ahead);
   group->most_bearing = MAX (group->most_bearing, from_ahead);
+}
+
+/* The lowest part of a protrusion is labelled ground, but its box should stand on the ground. */
+static void
+include_foot (const ObEvidence *evidence, const ObStick *stick, Group *group)
+{
+  const ObView *view = &evidence->view;
+  const ObPlane *labels = evidence->labels.plane;
+  ObVec3 foot = ob_view_point (view, stick->x, stick->end, 1 / stick->nearness);
+  double height = foot.z - ob_terrain_rise (&evidence->terrain, foot.x);
+
+  if (stick->kind == OB_LABEL_PROTRUSION && height > 0 && height < 1.5 * evidence->min_height)
+    group->end = MAX (group->end,
+        MIN (stick->end + (int) (height * view->lens.fy * stick->nearness), labels->height));
 }
 
 static ObObstacle
@@ -105,13 +139,22 @@ collect_obstacles (ObSurvey *self, const ObEvidence *evidence, ObDetection *dete
 
   for (int i = 0; i < count; i++)
     add_to_group (&groups[sticks[i].group], &sticks[i], sticks[i].group == i, &evidence->view.lens);
+  for (const ObStick *stick = sticks; stick < sticks + count && evidence->weigh; stick++)
+    if (stick->kind == OB_LABEL_DEPRESSION ||
+        groups[stick->group].extent < LOW_GROUP * evidence->min_height)
+      evidence->weigh (
+          evidence->weigh_data, stick->x, stick->top, stick->end, &groups[stick->group].misfits);
   for (const ObStick *stick = sticks; stick < sticks + count; stick++) {
     Group *group = &groups[stick->group];
 
-    if (!is_obstacle (group, evidence))
+    if (stick->kind == OB_LABEL_DEPRESSION && is_refuted (group, stick->kind)) {
+      relabel (evidence->labels.plane, stick, OB_LABEL_GROUND);
+    } else if (!is_obstacle (group, evidence) || is_refuted (group, stick->kind)) {
       relabel (evidence->labels.plane, stick, OB_LABEL_UNKNOWN);
-    else if (stick->end - stick->top >= MIN (MIN_ROWS_TO_RANGE, group->tallest))
+    } else if (stick->end - stick->top >= MIN (MIN_ROWS_TO_RANGE, group->tallest)) {
       project (evidence, stick, group, &detection->scan);
+      include_foot (evidence, stick, group);
+    }
   }
   for (int i = 0; i < count; i++) {
     if (sticks[i].group == i && groups[i].range <= evidence->max_range) {

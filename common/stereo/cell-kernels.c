@@ -4,15 +4,24 @@
 
 #include "detect/detection.h"
 
-/* In grey levels. A match with less is only what the neighbours suggest. */
-#define MIN_CONTRAST 3
+/* In grey levels. White starts at 235 in limited-range video, and compression leaves a ripple on
+ * it. */
+#define WHITE 224
+#define WHITE_RIPPLE 1
 
 /* How much of a gentle change in height the ground's level follows in one row. */
 #define LEVEL_FOLLOWS 0.35F
 
+/* A hole shows its rim. Without ground just in front, a point below the ground is a false match. */
+#define RIM_ROWS 3
+
+/* The least depth is less than the least height, and noise must not reach it. */
+#define DEPTH_MARGINS 3
+
 static void
-contrast (const guint8 *row, gssize stride, int width, guint8 *restrict out)
+find_texture (const guint8 *row, gssize stride, int width, guint8 *restrict out)
 {
+
   for (int x = 0; x < width; x++) {
     guint8 least = 255, most = 0;
 
@@ -23,20 +32,19 @@ contrast (const guint8 *row, gssize stride, int width, guint8 *restrict out)
       least = MIN (least, value);
       most = MAX (most, value);
     }
-    out[x] = most - least;
+    out[x] = most - least > (least >= WHITE ? WHITE_RIPPLE : 0);
   }
 }
 
 static inline int
-convert (const guint16 *disparity, const guint8 *contrasts, gssize step, int width, float scale,
+convert (const guint16 *disparity, const guint8 *texture, gssize step, int width, float scale,
     float offset, float *restrict out)
 {
   int count = 0;
 
   for (int x = 0; x < width; x++) {
     float nearness = (float) disparity[x] * scale + offset;
-    int trusted = (disparity[x] != 0) &
-        (MAX (contrasts[x * step], contrasts[x * step + step - 1]) >= MIN_CONTRAST);
+    int trusted = (disparity[x] != 0) & (MAX (texture[x * step], texture[x * step + step - 1]) > 0);
 
     out[x] = (float) trusted * MAX (nearness, 1e-6F);
     count += trusted;
@@ -45,23 +53,23 @@ convert (const guint16 *disparity, const guint8 *contrasts, gssize step, int wid
 }
 
 static int
-to_nearness (const guint16 *disparity, const guint8 *contrasts, int step, int width, float scale,
+to_nearness (const guint16 *disparity, const guint8 *texture, int step, int width, float scale,
     float offset, float *out)
 {
-  return step == 1 ? convert (disparity, contrasts, 1, width, scale, offset, out)
-                   : convert (disparity, contrasts, 2, width, scale, offset, out);
+  return step == 1 ? convert (disparity, texture, 1, width, scale, offset, out)
+                   : convert (disparity, texture, 2, width, scale, offset, out);
 }
 
 /* Badal's step 3, as a height over the fitted ground with a margin for the noise at that depth. */
 static void
-label (const ObLabelRow *shared, int width, float *restrict nearness, float *restrict ground_level,
-    guint8 *restrict labels)
+label (const ObLabelRow *shared, int width, float *restrict nearness,
+    ObLabelColumns *restrict columns, guint8 *restrict labels)
 {
   const ObLabelRow row = *shared;
   const float *restrict rise = row.rise;
 
   for (int x = 0; x < width; x++) {
-    float own = nearness[x], depth = 1 / MAX (own, 1e-6F), level = ground_level[x];
+    float own = nearness[x], depth = 1 / MAX (own, 1e-6F), level = columns->ground_level[x];
     float forward = depth * (row.ray[0] + (float) x * row.ray_step[0]);
     float left = depth * (row.ray[1] + (float) x * row.ray_step[1]);
     float drop = -depth * (row.ray[2] + (float) x * row.ray_step[2]);
@@ -74,15 +82,18 @@ label (const ObLabelRow *shared, int width, float *restrict nearness, float *res
     int is_known = own > 0,
         is_far = forward * forward + left * left > row.max_range * row.max_range;
     int is_above = height > row.min_height + margin, is_overhang = height > row.max_height;
-    int is_below = height < MIN (level, 0) - row.min_depth - 2 * margin;
+    int is_below = height < MIN (level, 0) - row.min_depth - DEPTH_MARGINS * margin;
     int is_near = is_known & !is_far, is_ground = is_near & !is_above & !is_below;
 
+    int is_hole = is_near & is_below & (columns->rim_reach[x] > 0);
+
     labels[x] = (guint8) (is_ground * OB_LABEL_GROUND +
-        (is_near & is_above & !is_overhang) * OB_LABEL_PROTRUSION +
-        (is_near & is_below) * OB_LABEL_DEPRESSION + (is_known & is_far) * OB_LABEL_DISTANT);
-    nearness[x] = is_near & is_below ? rim : own;
-    ground_level[x] = level + (float) is_ground * LEVEL_FOLLOWS * (height - level);
+        (is_near & is_above & !is_overhang) * OB_LABEL_PROTRUSION + is_hole * OB_LABEL_DEPRESSION +
+        (is_known & is_far) * OB_LABEL_DISTANT);
+    nearness[x] = is_hole ? rim : own;
+    columns->ground_level[x] = level + (float) is_ground * LEVEL_FOLLOWS * (height - level);
+    columns->rim_reach[x] = is_ground | is_hole ? RIM_ROWS : columns->rim_reach[x] - 1;
   }
 }
 
-const ObCellKernels OB_KERNEL_TABLE (ob_cell_kernels) = { contrast, to_nearness, label };
+const ObCellKernels OB_KERNEL_TABLE (ob_cell_kernels) = { find_texture, to_nearness, label };

@@ -17,19 +17,26 @@ typedef struct {
   const float *rise;
 } ObLabelRow;
 
-typedef struct {
-  /* For each pixel, the spread of brightness among it and its neighbours two pixels away. */
-  void (*contrast) (const guint8 *row, gssize stride, int width, guint8 *out);
+#define OB_LABEL_COLUMNS 320
 
-  /* Nearness is scale * disparity + offset, or 0 for a cell with no disparity or too little
-   * contrast. `contrast` has `step` pixels a cell. Returns how many cells have one. */
-  int (*to_nearness) (const guint16 *disparity, const guint8 *contrast, int step, int width,
+/* What the rows below have shown of each column. */
+typedef struct {
+  float ground_level[OB_LABEL_COLUMNS]; /* the height of the latest ground */
+  int rim_reach[OB_LABEL_COLUMNS];      /* rows within which a depression can still begin */
+} ObLabelColumns;
+
+typedef struct {
+  /* For each pixel, 0 if it and its neighbours two pixels away are all alike, else 1. */
+  void (*find_texture) (const guint8 *row, gssize stride, int width, guint8 *out);
+
+  /* Nearness is scale * disparity + offset, or 0 for a cell with no disparity or no texture.
+   * `texture` has `step` pixels a cell. Returns how many cells have one. */
+  int (*to_nearness) (const guint16 *disparity, const guint8 *texture, int step, int width,
       float scale, float offset, float *out);
 
-  /* `ground_level` holds the height of the latest ground in each column, and is updated. For a
-   * depression, `nearness` becomes that of the rim. */
+  /* Takes rows from the bottom up. For a depression, `nearness` becomes that of the rim. */
   void (*label) (
-      const ObLabelRow *row, int width, float *nearness, float *ground_level, guint8 *labels);
+      const ObLabelRow *row, int width, float *nearness, ObLabelColumns *columns, guint8 *labels);
 } ObCellKernels;
 
 OB_DECLARE_KERNELS (ObCellKernels, ob_cell_kernels)

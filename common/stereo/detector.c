@@ -4,12 +4,14 @@
 
 #include "detect/survey.h"
 #include "stereo/cell-kernels.h"
+#include "stereo/gaps.h"
 #include "stereo/ground-fit.h"
+#include "stereo/rivals.h"
 
 #include <string.h>
 
 /* In pixels of disparity: the noise allowed for, and the least that still gives a range. */
-#define DISPARITY_NOISE 0.4
+#define DISPARITY_NOISE 0.35
 #define MIN_DISPARITY 2.0
 
 /* With a smaller share of cells matched, the views show nothing to go by. */
@@ -20,7 +22,6 @@
 #define TILT_ERROR_FRAMES 5
 
 #define BAND_ROWS 32
-#define BAND_COLUMNS 320
 
 struct _ObStereoDetector {
   ObMatcher *matcher;
@@ -64,13 +65,14 @@ convert_rows (gpointer data, int first, int end, int worker)
 {
   ObStereoDetector *self = data;
   const ObDisparity *disparity = self->disparity;
-  const ObPlane *left = ob_matcher_get_left (self->matcher), *cells = disparity->map.plane;
+  const ObPlane *left = ob_matcher_get_view (self->matcher, 0), *cells = disparity->map.plane;
   int step = left->width / cells->width, matched = 0;
-  guint8 contrast[OB_MAX_VIEW_SIZE];
+  guint8 texture[OB_MAX_VIEW_SIZE];
 
   for (int y = first; y < end; y++) {
-    self->kernels->contrast (OB_ROW (guint8, left, y * step), left->stride, left->width, contrast);
-    matched += self->kernels->to_nearness (OB_ROW (guint16, cells, y), contrast, step, cells->width,
+    self->kernels->find_texture (
+        OB_ROW (guint8, left, y * step), left->stride, left->width, texture);
+    matched += self->kernels->to_nearness (OB_ROW (guint16, cells, y), texture, step, cells->width,
         (float) (disparity->unit / disparity->depth_scale),
         (float) (disparity->depth_offset / disparity->depth_scale),
         OB_ROW (float, self->nearness, y));
@@ -139,7 +141,7 @@ label_columns (gpointer data, int first, int end, int worker)
 {
   const ObStereoDetector *self = data;
   const ObEvidence *evidence = &self->evidence;
-  float ground_level[BAND_COLUMNS] = { 0 };
+  ObLabelColumns columns = { 0 };
   ObLabelRow row = {
     .camera_height = (float) evidence->view.height,
     .min_height = (float) self->settings->min_height,
@@ -157,8 +159,8 @@ label_columns (gpointer data, int first, int end, int worker)
     ObVec3 ray = ob_view_ray (&evidence->view, first, y);
 
     memcpy (row.ray, (float[]){ (float) ray.x, (float) ray.y, (float) ray.z }, sizeof row.ray);
-    self->kernels->label (&row, end - first, OB_ROW (float, self->nearness, y) + first,
-        ground_level, OB_ROW (guint8, evidence->labels.plane, y) + first);
+    self->kernels->label (&row, end - first, OB_ROW (float, self->nearness, y) + first, &columns,
+        OB_ROW (guint8, evidence->labels.plane, y) + first);
   }
 }
 
@@ -172,6 +174,9 @@ ob_stereo_detector_run (ObStereoDetector *self, const ObStereoSettings *settings
   ObEvidence *evidence = &self->evidence;
   ObDepths depths;
   int width = results.disparity->map.plane->width, height = results.disparity->map.plane->height;
+
+  ObRivals rivals = { ob_matcher_get_view (self->matcher, 0),
+    ob_matcher_get_view (self->matcher, 1), results.disparity, evidence };
 
   self->settings = settings;
   self->disparity = results.disparity;
@@ -188,13 +193,16 @@ ob_stereo_detector_run (ObStereoDetector *self, const ObStereoSettings *settings
     .max_range = MIN (settings->max_range, 1 / (MIN_DISPARITY * depths.pixel)),
     .min_height = settings->min_height,
     .nearness_noise = DISPARITY_NOISE * depths.pixel,
-    .min_cells = CLAMP (width * height / 5000, 4, 24),
+    .weigh = ob_rivals_weigh,
+    .weigh_data = &rivals,
+    .min_cells = CLAMP (width * height / 11000, 4, 16),
   };
   if (find_terrain (self, frame, camera, &depths, &evidence->terrain))
     results.ground = ob_ground_new (frame->width, frame->height, &evidence->terrain);
   evidence->view = ob_view_new (depths.lens, evidence->terrain.pose, camera->mount);
   evidence->labels.plane = ob_plane_pool_acquire (&self->labels, width, height, 1);
-  ob_workers_run_rows (frame->workers, width, BAND_COLUMNS, label_columns, self);
+  ob_workers_run_rows (frame->workers, width, OB_LABEL_COLUMNS, label_columns, self);
+  ob_bridge_gaps (evidence, results.disparity->depth_scale / results.disparity->map.cell_width);
   results.detection = ob_survey_run (&self->survey, frame, evidence);
   ob_plane_unref (evidence->labels.plane);
   return results;

@@ -6,7 +6,7 @@
 #include "stereo/speckles.h"
 
 /* A region is kept from this share of the cells on, within the bounds. */
-#define SPECKLE_SHARE (1.0 / 1500)
+#define SPECKLE_SHARE (1.0 / 2000)
 #define MIN_SPECKLE 8
 #define MAX_SPECKLE 120
 
@@ -103,7 +103,7 @@ ob_matcher_run (ObMatcher *self, const ObMatcherSettings *settings, const ObFram
 }
 
 const ObPlane *
-ob_matcher_get_left (const ObMatcher *self)
+ob_matcher_get_view (const ObMatcher *self, int index)
 {
-  return self->luma[0];
+  return self->luma[index];
 }

@@ -30,5 +30,5 @@ void ob_matcher_free (ObMatcher *self);
 ObDisparity *ob_matcher_run (ObMatcher *self, const ObMatcherSettings *settings,
     const ObFrame *frame, const ObCamera *camera, const ObPixels views[2]);
 
-/* The left view of the latest run, as it was matched. */
-const ObPlane *ob_matcher_get_left (const ObMatcher *self);
+/* A view of the latest run as it was matched: 0 left, 1 right. */
+const ObPlane *ob_matcher_get_view (const ObMatcher *self, int index);

@@ -15,8 +15,8 @@ typedef struct {
   guint8 most, least, fall_per_grey_level;
 } JumpPenalty;
 
-static const JumpPenalty VERTICAL_JUMP = { 16, 9, 2 };
-static const JumpPenalty HORIZONTAL_JUMP = { 96, 20, 4 };
+static const JumpPenalty VERTICAL_JUMP = { 30, 12, 2 };
+static const JumpPenalty HORIZONTAL_JUMP = { 100, 20, 5 };
 
 typedef struct {
   int x, y, radius;

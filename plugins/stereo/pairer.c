@@ -9,6 +9,8 @@
 #define AUTO_SKEW_IN_FRAMES 0.65
 #define ASSUMED_PERIOD (GST_SECOND / 30)
 #define UNPAIRED_BEFORE_WARNING 5
+#define RIGHT_PAD_PATIENCE (3 * G_TIME_SPAN_SECOND)
+#define GET_CLASS(object) ((GstObstaclePairerClass *) G_OBJECT_GET_CLASS (object))
 
 GST_DEBUG_CATEGORY_STATIC (pairer_debug);
 #define GST_CAT_DEFAULT pairer_debug
@@ -128,7 +130,7 @@ hand_on (GstObstaclePairer *self, GstObstaclePair *pair, GstClockTime time)
   self->last_time = time;
   self->stand_ins = pair->is_stand_in ? self->stand_ins + 1 : 0;
   pair->segment = &self->segment;
-  return ((GstObstaclePairerClass *) G_OBJECT_GET_CLASS (self))->process (self, pair);
+  return GET_CLASS (self)->process (self, pair);
 }
 
 static GstFlowReturn
@@ -226,6 +228,32 @@ find_partner (GstObstaclePairer *self, GstAggregatorPad *right_pad, GstClockTime
   }
 }
 
+/* gst-launch asks for sink_right only once the decoder that feeds it has found its stream, which
+ * can be after the first left frame. A file waits for that; a live stream goes on without. */
+static GstFlowReturn
+await_right_pad (GstObstaclePairer *self, GstAggregatorPad **right_pad)
+{
+  static const char advice[] = "There is only one view. Link the right camera to sink_right or, if "
+                               "each frame holds both views, "
+                               "set layout=side-by-side or layout=top-bottom.";
+  gint64 end = g_get_monotonic_time () + RIGHT_PAD_PATIENCE;
+
+  if (GST_CLOCK_TIME_IS_VALID (gst_aggregator_get_latency (GST_AGGREGATOR (self)))) {
+    if (++self->unpaired >= UNPAIRED_BEFORE_WARNING)
+      ob_warn_once (&self->core.warnings, "%s", advice);
+    return GST_FLOW_OK;
+  }
+  while (!(*right_pad = get_right_pad (self))) {
+    if (GST_PAD_IS_FLUSHING (GST_AGGREGATOR (self)->srcpad) || GST_PAD_IS_FLUSHING (self->left_pad))
+      return GST_FLOW_FLUSHING;
+    if (g_get_monotonic_time () > end)
+      return gst_obstacle_post_error (
+          self, &(GError){ OB_ERROR, OB_ERROR_SETTINGS, (char *) advice });
+    g_usleep (2 * G_TIME_SPAN_MILLISECOND);
+  }
+  return GST_AGGREGATOR_FLOW_NEED_DATA;
+}
+
 static GstFlowReturn
 finish (GstObstaclePairer *self, GstAggregatorPad *right_pad)
 {
@@ -249,9 +277,11 @@ aggregate (GstAggregator *aggregator, gboolean timeout)
   };
   GstClockTime time = running_time_of (self->left_pad, left);
   GstFlowReturn flow;
+  gboolean needs_partner;
 
-  if (!((GstObstaclePairerClass *) G_OBJECT_GET_CLASS (self))->configure (self, &error))
+  if (!GET_CLASS (self)->configure (self, &error))
     return gst_obstacle_post_error (self, error);
+  needs_partner = GET_CLASS (self)->needs_partner (self, &self->left_info);
   report_latency (self, right_pad != NULL);
   if (!left && gst_aggregator_pad_is_eos (self->left_pad))
     return finish (self, right_pad);
@@ -261,6 +291,8 @@ aggregate (GstAggregator *aggregator, gboolean timeout)
     gst_aggregator_pad_drop_buffer (self->left_pad);
     return GST_AGGREGATOR_FLOW_NEED_DATA;
   }
+  if (!right_pad && needs_partner && (flow = await_right_pad (self, &right_pad)) != GST_FLOW_OK)
+    return flow;
   if (right_pad && !find_partner (self, right_pad, time, timeout, &pair))
     return GST_AGGREGATOR_FLOW_NEED_DATA;
 
@@ -374,7 +406,7 @@ start (GstAggregator *aggregator)
   gst_video_info_init (&self->left_info);
   gst_video_info_init (&self->right_info);
   flush (aggregator);
-  return ((GstObstaclePairerClass *) G_OBJECT_GET_CLASS (self))->configure (self, &error) ||
+  return GET_CLASS (self)->configure (self, &error) ||
       gst_obstacle_post_error (self, error) == GST_FLOW_OK;
 }
 

@@ -47,6 +47,9 @@ typedef struct {
   /* Called before each pair is chosen. */
   gboolean (*configure) (GstObstaclePairer *self, GError **error);
 
+  /* Whether frames like these on the left pad need a partner. */
+  gboolean (*needs_partner) (GstObstaclePairer *self, const GstVideoInfo *info);
+
   /* Takes over pair->left.buffer. */
   GstFlowReturn (*process) (GstObstaclePairer *self, GstObstaclePair *pair);
 } GstObstaclePairerClass;

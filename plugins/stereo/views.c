@@ -2,16 +2,11 @@
 
 #include "stereo/views.h"
 
-static gboolean
-fail (GError **error, ObError code, const char *message)
+GstStereoLayout
+gst_stereo_layout_resolve (GstStereoLayout layout, const GstVideoInfo *info)
 {
-  g_set_error_literal (error, OB_ERROR, code, message);
-  return FALSE;
-}
-
-static GstStereoLayout
-layout_in_caps (const GstVideoInfo *info)
-{
+  if (layout != GST_STEREO_LAYOUT_AUTO)
+    return layout;
   switch (GST_VIDEO_INFO_MULTIVIEW_MODE (info)) {
     case GST_VIDEO_MULTIVIEW_MODE_SIDE_BY_SIDE:
       return GST_STEREO_LAYOUT_SIDE_BY_SIDE;
@@ -33,11 +28,6 @@ locate_separate (GstStereoViews *self, const GstObstaclePair *pair, gboolean swa
 {
   const GstVideoInfo *left = &pair->left.info, *right = &pair->right.info;
 
-  if (!pair->has_right_pad)
-    return fail (error, OB_ERROR_SETTINGS,
-        "There is only one view. Link the right camera to sink_right or, if each frame holds both "
-        "views, "
-        "set layout=side-by-side or layout=top-bottom.");
   if (pair->right.buffer && (left->width != right->width || left->height != right->height)) {
     g_set_error (error, OB_ERROR, OB_ERROR_FORMAT,
         "The views differ in size: %dx%d on sink_left and %dx%d on sink_right.", left->width,
@@ -59,9 +49,11 @@ locate_packed (GstStereoViews *self, const GstObstaclePair *pair, gboolean acros
   GstVideoMultiviewFlags flags = GST_VIDEO_INFO_MULTIVIEW_FLAGS (frame);
   int second = !(swap ^ !!(flags & GST_VIDEO_MULTIVIEW_FLAGS_RIGHT_VIEW_FIRST));
 
-  if (pair->has_right_pad)
-    return fail (error, OB_ERROR_SETTINGS,
+  if (pair->has_right_pad) {
+    g_set_error_literal (error, OB_ERROR, OB_ERROR_SETTINGS,
         "sink_right is linked, but layout says that each frame on sink_left holds both views.");
+    return FALSE;
+  }
   if ((across ? frame->width : frame->height) % 2) {
     g_set_error (error, OB_ERROR, OB_ERROR_FORMAT,
         "A frame of %dx%d does not split into two views of one size.", frame->width, frame->height);
@@ -83,8 +75,9 @@ gst_stereo_views_locate (GstStereoViews *self, const GstObstaclePair *pair, GstS
     gboolean swap, GError **error)
 {
   *self = (GstStereoViews){ .is_packed = FALSE };
-  if (layout == GST_STEREO_LAYOUT_AUTO)
-    layout = pair->has_right_pad ? GST_STEREO_LAYOUT_SEPARATE : layout_in_caps (&pair->left.info);
+  layout = layout == GST_STEREO_LAYOUT_AUTO && pair->has_right_pad
+      ? GST_STEREO_LAYOUT_SEPARATE
+      : gst_stereo_layout_resolve (layout, &pair->left.info);
   if (layout == GST_STEREO_LAYOUT_SEPARATE
           ? !locate_separate (self, pair, swap, error)
           : !locate_packed (self, pair, layout == GST_STEREO_LAYOUT_SIDE_BY_SIDE, swap, error))

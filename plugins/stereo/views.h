@@ -13,6 +13,9 @@ typedef enum {
   GST_STEREO_LAYOUT_TOP_BOTTOM,
 } GstStereoLayout;
 
+/* What `layout` means for frames like these, if sink_right is not linked. */
+GstStereoLayout gst_stereo_layout_resolve (GstStereoLayout layout, const GstVideoInfo *info);
+
 typedef struct {
   GstVideoInfo info; /* of the left view on its own */
   gboolean is_packed;
