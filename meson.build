@@ -23,6 +23,8 @@ add_project_arguments(
     '-Wshadow', '-Wvla', '-Wformat=2', '-Wno-format-nonliteral',
     # Nothing here reads errno or a floating-point flag, and both would keep loops scalar.
     '-fno-math-errno', '-fno-trapping-math',
+    # GCC would turn the selections in a kernel's loop back into branches.
+    '-fno-thread-jumps',
     # So that each instruction set rounds alike.
     '-ffp-contract=off'),
   language: 'c')

@@ -48,6 +48,7 @@ common_sources = files(
 
 # Plain loops, compiled as they are for the reference and again for each instruction set.
 loop_kernels = files(
+  'scene/backdrop-kernels.c',
   'stereo/block-kernels.c',
   'stereo/cell-kernels.c',
 )
@@ -68,16 +69,21 @@ if host_machine.cpu_family() == 'x86_64'
   }
 endif
 
-kernel_libs = []
+# No kernel is given a NaN, and allowing for one would keep minima and maxima scalar.
+kernel_args = ['-ffinite-math-only', '-fno-signed-zeros']
+
+kernel_libs = [static_library('kernels-c', loop_kernels,
+  c_args: kernel_args + ['-DOB_ISA=c'],
+  dependencies: glib_dep,
+  gnu_symbol_visibility: 'hidden')]
 foreach name, args : instruction_sets
   kernel_libs += static_library('kernels-' + name, loop_kernels, vector_kernels,
-    c_args: args + ['-DOB_ISA=' + name],
+    c_args: kernel_args + args + ['-DOB_ISA=' + name],
     dependencies: glib_dep,
     gnu_symbol_visibility: 'hidden')
 endforeach
 
-common_lib = static_library('common', common_sources, loop_kernels,
-  c_args: '-DOB_ISA=c',
+common_lib = static_library('common', common_sources,
   link_whole: kernel_libs,
   dependencies: common_deps,
   gnu_symbol_visibility: 'hidden')

@@ -7,6 +7,16 @@
 #include <glib.h>
 #include <math.h>
 
+/* For what a kernel's loop calls: a call that is left in would keep the loop scalar. */
+#define OB_INLINE static inline __attribute__ ((always_inline))
+
+/* Before a loop whose iterations do not touch each other's data. */
+#ifdef __clang__
+#define OB_INDEPENDENT _Pragma ("clang loop vectorize(assume_safety)")
+#else
+#define OB_INDEPENDENT _Pragma ("GCC ivdep")
+#endif
+
 typedef struct {
   double x, y, z;
 } ObVec3;
@@ -38,6 +48,24 @@ static inline double
 ob_square (double value)
 {
   return value * value;
+}
+
+static inline float
+ob_minf (float a, float b)
+{
+  return a < b ? a : b;
+}
+
+static inline float
+ob_maxf (float a, float b)
+{
+  return a > b ? a : b;
+}
+
+static inline float
+ob_clampf (float value, float low, float high)
+{
+  return ob_minf (ob_maxf (value, low), high);
 }
 
 /* NaN stands for "not known" throughout. */

@@ -16,32 +16,45 @@
 /* Depressions, and protrusions lower than this many least heights, are weighed against the ground.
  * They must misfit by no more than these shares of what it does. */
 #define LOW_GROUP 2
+#define FLOATING 3.5 /* least heights above the ground */
 #define MAX_PROTRUSION_MISFIT 0.93
-#define MAX_DEPRESSION_MISFIT 0.7
+#define MAX_UNSUPPORTED_MISFIT 0.65 /* a depression, or a protrusion that floats */
 
 typedef struct {
   int cells, tallest;
-  double extent; /* of its tallest stick, in metres */
+  double extent;    /* of its tallest stick, in metres */
+  double clearance; /* of its lowest point over the ground */
   ObMisfits misfits;
   double area; /* square metres */
   int left, right, top, end;
   double range, least_bearing, most_bearing;
 } Group;
 
-static void
-add_to_group (Group *group, const ObStick *stick, gboolean is_first, const ObLens *lens)
+static double
+clearance_of (const ObEvidence *evidence, const ObStick *stick)
 {
+  ObVec3 foot = ob_view_point (&evidence->view, stick->x, stick->end, 1 / stick->nearness);
+
+  return foot.z - ob_terrain_rise (&evidence->terrain, foot.x);
+}
+
+static void
+add_to_group (Group *group, const ObStick *stick, gboolean is_first, const ObEvidence *evidence)
+{
+  const ObLens *lens = &evidence->view.lens;
   int rows = stick->end - stick->top;
 
   if (is_first)
     *group = (Group){ .left = stick->x,
       .top = stick->top,
+      .clearance = INFINITY,
       .range = INFINITY,
       .least_bearing = INFINITY,
       .most_bearing = -INFINITY };
   group->cells += rows;
   group->tallest = MAX (group->tallest, rows);
   group->extent = MAX (group->extent, rows / (lens->fy * stick->nearness));
+  group->clearance = MIN (group->clearance, clearance_of (evidence, stick));
   group->area += rows / (lens->fx * lens->fy * ob_square (stick->nearness));
   group->right = stick->x + 1;
   group->top = MIN (group->top, stick->top);
@@ -56,12 +69,14 @@ is_obstacle (const Group *group, const ObEvidence *evidence)
 }
 
 static gboolean
-is_refuted (const Group *group, ObLabel kind)
+is_refuted (const Group *group, ObLabel kind, const ObEvidence *evidence)
 {
+  gboolean is_supported =
+      kind == OB_LABEL_PROTRUSION && group->clearance < FLOATING * evidence->min_height;
+
   for (int i = 0; i < OB_GROUND_TRIALS; i++)
     if (group->misfits.own >
-        (kind == OB_LABEL_DEPRESSION ? MAX_DEPRESSION_MISFIT : MAX_PROTRUSION_MISFIT) *
-            group->misfits.ground[i])
+        (is_supported ? MAX_PROTRUSION_MISFIT : MAX_UNSUPPORTED_MISFIT) * group->misfits.ground[i])
       return TRUE;
   return FALSE;
 }
@@ -98,8 +113,7 @@ include_foot (const ObEvidence *evidence, const ObStick *stick, Group *group)
 {
   const ObView *view = &evidence->view;
   const ObPlane *labels = evidence->labels.plane;
-  ObVec3 foot = ob_view_point (view, stick->x, stick->end, 1 / stick->nearness);
-  double height = foot.z - ob_terrain_rise (&evidence->terrain, foot.x);
+  double height = clearance_of (evidence, stick);
 
   if (stick->kind == OB_LABEL_PROTRUSION && height > 0 && height < 1.5 * evidence->min_height)
     group->end = MAX (group->end,
@@ -138,7 +152,7 @@ collect_obstacles (ObSurvey *self, const ObEvidence *evidence, ObDetection *dete
   const ObStick *sticks = ob_sticks_get (&self->sticks, 0);
 
   for (int i = 0; i < count; i++)
-    add_to_group (&groups[sticks[i].group], &sticks[i], sticks[i].group == i, &evidence->view.lens);
+    add_to_group (&groups[sticks[i].group], &sticks[i], sticks[i].group == i, evidence);
   for (const ObStick *stick = sticks; stick < sticks + count && evidence->weigh; stick++)
     if (stick->kind == OB_LABEL_DEPRESSION ||
         groups[stick->group].extent < LOW_GROUP * evidence->min_height)
@@ -147,9 +161,9 @@ collect_obstacles (ObSurvey *self, const ObEvidence *evidence, ObDetection *dete
   for (const ObStick *stick = sticks; stick < sticks + count; stick++) {
     Group *group = &groups[stick->group];
 
-    if (stick->kind == OB_LABEL_DEPRESSION && is_refuted (group, stick->kind)) {
+    if (stick->kind == OB_LABEL_DEPRESSION && is_refuted (group, stick->kind, evidence)) {
       relabel (evidence->labels.plane, stick, OB_LABEL_GROUND);
-    } else if (!is_obstacle (group, evidence) || is_refuted (group, stick->kind)) {
+    } else if (!is_obstacle (group, evidence) || is_refuted (group, stick->kind, evidence)) {
       relabel (evidence->labels.plane, stick, OB_LABEL_UNKNOWN);
     } else if (stick->end - stick->top >= MIN (MIN_ROWS_TO_RANGE, group->tallest)) {
       project (evidence, stick, group, &detection->scan);

@@ -1,16 +1,14 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* The colour of what a ray hits. */
+/* The colours of points of a picture. */
 
 #pragma once
 
-#include "scene/grain.h"
+#include "scene/backdrop-kernels.h"
 #include "scene/stage.h"
 
-/* Red, green and blue, 0 to 255. */
-typedef ObVec3 ObColour;
+ObBackdrop ob_backdrop_new (const ObStage *stage, const ObGrain *grain);
 
-/* The colour at (x, y), smoothed over one pixel within a surface. `surface` is set to a number that
- * differs across any edge which that leaves jagged. */
-ObColour ob_paint (
-    const ObStage *stage, const ObGrain *grain, double x, double y, guint16 *surface);
+/* Colours the batch, smoothed over one pixel within a surface. Each of `surfaces` is set to a
+ * number that differs across any edge which that leaves jagged. */
+void ob_paint (const ObStage *stage, const ObBackdrop *backdrop, ObBatch *batch, guint16 *surfaces);

@@ -7,7 +7,7 @@
 #include "scene/paint.h"
 
 #define BAND_ROWS 8
-#define EDGE_SAMPLES 8
+#define EDGE_SAMPLES 5
 
 struct _ObRenderer {
   guint32 seed;
@@ -16,6 +16,7 @@ struct _ObRenderer {
 
   /* The picture at hand. */
   const ObStage *stage;
+  ObBackdrop backdrop;
   guint32 noise_seed;
   guint8 *pixels;
   gssize stride;
@@ -34,62 +35,82 @@ ob_renderer_new (guint32 seed)
 void
 ob_renderer_free (ObRenderer *self)
 {
-  ob_grain_free (self->grain);
+  g_free (self->grain);
   ob_plane_clear (&self->surfaces);
   g_free (self);
 }
 
 static void
-store (const ObRenderer *self, int x, int y, ObColour colour)
+expose (const ObRenderer *self, const ObBatch *batch, int x, int y)
 {
-  guint8 *out = self->pixels + y * self->stride + (gssize) 4 * x;
-  double noise = (ob_hash (self->noise_seed + (guint32) (y << 13 | x)) & 255) / 128.0 - 0.5;
-
-  out[0] = (guint8) CLAMP (colour.x + noise, 0, 255);
-  out[1] = (guint8) CLAMP (colour.y + noise, 0, 255);
-  out[2] = (guint8) CLAMP (colour.z + noise, 0, 255);
-  out[3] = 255;
+  ob_backdrop_kernels (ob_cpu_get ())
+      ->expose (batch, self->noise_seed + (guint32) (y << 13 | x),
+          self->pixels + y * self->stride + (gssize) 4 * x);
 }
 
 static void
 draw_rows (gpointer data, int first, int end, int worker)
 {
   const ObRenderer *self = data;
+  ObBatch batch = { 0 };
 
-  for (int y = first; y < end; y++)
-    for (int x = 0; x < self->surfaces->width; x++)
-      store (self, x, y,
-          ob_paint (self->stage, self->grain, x, y, OB_ROW (guint16, self->surfaces, y) + x));
+  for (int y = first; y < end; y++) {
+    for (int x = 0; x < self->surfaces->width; x += OB_BATCH) {
+      batch.count = MIN (self->surfaces->width - x, OB_BATCH);
+      for (int i = 0; i < batch.count; i++) {
+        batch.x[i] = (float) (x + i);
+        batch.y[i] = (float) y;
+      }
+      ob_paint (self->stage, &self->backdrop, &batch, OB_ROW (guint16, self->surfaces, y) + x);
+      expose (self, &batch, x, y);
+    }
+  }
 }
 
-/* The samples share no row and no column. */
-static ObColour
-supersample (const ObRenderer *self, int x, int y)
+static void
+flush_samples (const ObRenderer *self, ObBatch *samples, ObBatch *mean)
 {
-  ObColour sum = { 0, 0, 0 };
-  guint16 surface;
+  guint16 surfaces[OB_BATCH];
 
-  for (int i = 0; i < EDGE_SAMPLES; i++)
-    sum = ob_vec3_add (sum,
-        ob_paint (self->stage, self->grain, x + (i + 0.5) / EDGE_SAMPLES - 0.5,
-            y + ((3 * i + 1) % EDGE_SAMPLES + 0.5) / EDGE_SAMPLES - 0.5, &surface));
-  return ob_vec3_scale (sum, 1.0 / EDGE_SAMPLES);
+  ob_paint (self->stage, &self->backdrop, samples, surfaces);
+  for (int first = 0; first < samples->count; first += EDGE_SAMPLES) {
+    mean->red[0] = mean->green[0] = mean->blue[0] = 0;
+    for (int i = first; i < first + EDGE_SAMPLES; i++) {
+      mean->red[0] += samples->red[i] / EDGE_SAMPLES;
+      mean->green[0] += samples->green[i] / EDGE_SAMPLES;
+      mean->blue[0] += samples->blue[i] / EDGE_SAMPLES;
+    }
+    expose (self, mean, (int) lroundf (samples->x[first]), (int) lroundf (samples->y[first]));
+  }
+  samples->count = 0;
 }
 
 static void
 smooth_edges (gpointer data, int first, int end, int worker)
 {
   const ObRenderer *self = data;
+  ObBatch samples = { 0 }, mean = { .count = 1 };
 
   for (int y = first; y < end; y++) {
     const guint16 *row = OB_ROW (guint16, self->surfaces, y);
     const guint16 *above = OB_ROW (guint16, self->surfaces, y - 1),
                   *below = OB_ROW (guint16, self->surfaces, y + 1);
 
-    for (int x = 0; x < self->surfaces->width; x++)
-      if (row[x] != row[x - 1] || row[x] != row[x + 1] || row[x] != above[x] || row[x] != below[x])
-        store (self, x, y, supersample (self, x, y));
+    for (int x = 0, width = self->surfaces->width; x < width; x++) {
+      if (!((row[x] ^ row[x - 1]) | (row[x] ^ row[x + 1]) | (row[x] ^ above[x]) |
+              (row[x] ^ below[x])))
+        continue;
+      /* The samples share no row and no column. */
+      for (int i = 0; i < EDGE_SAMPLES; i++) {
+        samples.x[samples.count] = (float) (x + (i + 0.5) / EDGE_SAMPLES - 0.5);
+        samples.y[samples.count++] =
+            (float) (y + ((2 * i + 3) % EDGE_SAMPLES + 0.5) / EDGE_SAMPLES - 0.5);
+      }
+      if (samples.count + EDGE_SAMPLES > OB_BATCH)
+        flush_samples (self, &samples, &mean);
+    }
   }
+  flush_samples (self, &samples, &mean);
 }
 
 void
@@ -97,6 +118,7 @@ ob_renderer_draw (ObRenderer *self, ObWorkers *workers, const ObStage *stage, gu
     guint8 *pixels, gssize stride)
 {
   self->stage = stage;
+  self->backdrop = ob_backdrop_new (stage, self->grain);
   self->noise_seed = ob_hash (self->seed ^ ob_hash (shot));
   self->pixels = pixels;
   self->stride = stride;

@@ -6,7 +6,7 @@ ObSolid
 ob_solid_place (const ObPart *part, ObPlacement place, guint32 paint, int thing)
 {
   ObSolid solid = { part, { 0, 0, 0 }, cos (ob_radians (place.heading)),
-    sin (ob_radians (place.heading)), part->colour ? part->colour : paint, thing };
+    sin (ob_radians (place.heading)), part->colour ? part->colour : paint, 0, thing };
 
   solid.centre =
       ob_vec3_add ((ObVec3){ place.x, place.y, 0 }, ob_solid_turn_out (&solid, part->centre));

@@ -32,6 +32,7 @@ typedef struct {
   ObVec3 centre;
   double cos_heading, sin_heading;
   guint32 colour;
+  int index; /* among the solids of a stage */
   int thing; /* its index in the scene, or -1 for scenery */
 } ObSolid;
 

@@ -2,16 +2,21 @@
 
 #include "scene/stage.h"
 
-#define TILE 16
 #define SIGHT 110.0 /* metres; the haze hides what appears there */
 #define NEAR_PLANE 0.02
 #define TREE_SPACING 13.0
 
 const ObVec3 ob_sun = { -0.42, 0.40, 0.8146 };
 
+/* Parts with less than this half extent cast no shadow of their own; they are details on larger
+ * ones. */
+#define MIN_SHADOW_SIZE 0.035
+
+/* A solid, and the pixels that it can affect. */
 typedef struct {
-  GArray *visible, *darkening; /* of indices */
-} Tile;
+  int index;
+  float left, right, top, bottom;
+} Entry;
 
 static void
 add_thing (ObStage *self, ObThingKind kind, ObPlacement place, guint32 seed, int index)
@@ -24,6 +29,7 @@ add_thing (ObStage *self, ObThingKind kind, ObPlacement place, guint32 seed, int
     ObSolid solid =
         ob_solid_place (part, place, paints[(seed + (guint) index) % G_N_ELEMENTS (paints)], index);
 
+    solid.index = (int) self->solids->len;
     g_array_append_val (self->solids, solid);
   }
 }
@@ -86,7 +92,7 @@ find_corners (const ObStage *self, const ObSolid *solid, gboolean cast, ObVec3 c
 static int
 tile_of (double pixel, int size)
 {
-  return (int) CLAMP (pixel, 0, size - 1) / TILE;
+  return (int) CLAMP (pixel, 0, size - 1) / OB_TILE;
 }
 
 static void
@@ -115,9 +121,10 @@ enter_in_tiles (ObStage *self, int index, gboolean cast)
     return;
   for (int y = tile_of (top, self->height); y <= tile_of (bottom, self->height); y++) {
     for (int x = tile_of (left, self->width); x <= tile_of (right, self->width); x++) {
-      Tile *tile = &g_array_index (self->tiles, Tile, y * self->tiles_across + x);
+      ObTile *tile = &g_array_index (self->tiles, ObTile, y * self->tiles_across + x);
 
-      g_array_append_val (cast ? tile->darkening : tile->visible, index);
+      g_array_append_vals (cast ? tile->darkening : tile->visible,
+          &(Entry){ index, (float) left, (float) right, (float) top, (float) bottom }, 1);
     }
   }
 }
@@ -125,8 +132,8 @@ enter_in_tiles (ObStage *self, int index, gboolean cast)
 static void
 clear_tile (gpointer data)
 {
-  g_array_unref (((Tile *) data)->visible);
-  g_array_unref (((Tile *) data)->darkening);
+  g_array_unref (((ObTile *) data)->visible);
+  g_array_unref (((ObTile *) data)->darkening);
 }
 
 static void
@@ -134,18 +141,18 @@ empty_tiles (ObStage *self, guint count)
 {
   if (!self->tiles) {
     self->solids = g_array_new (FALSE, FALSE, sizeof (ObSolid));
-    self->tiles = g_array_new (FALSE, FALSE, sizeof (Tile));
+    self->tiles = g_array_new (FALSE, FALSE, sizeof (ObTile));
     g_array_set_clear_func (self->tiles, clear_tile);
   }
   while (self->tiles->len < count) {
-    Tile tile = { g_array_new (FALSE, FALSE, sizeof (int)),
-      g_array_new (FALSE, FALSE, sizeof (int)) };
+    ObTile tile = { g_array_new (FALSE, FALSE, sizeof (Entry)),
+      g_array_new (FALSE, FALSE, sizeof (Entry)) };
 
     g_array_append_val (self->tiles, tile);
   }
   for (guint i = 0; i < count; i++) {
-    g_array_set_size (g_array_index (self->tiles, Tile, i).visible, 0);
-    g_array_set_size (g_array_index (self->tiles, Tile, i).darkening, 0);
+    g_array_set_size (g_array_index (self->tiles, ObTile, i).visible, 0);
+    g_array_set_size (g_array_index (self->tiles, ObTile, i).darkening, 0);
   }
   g_array_set_size (self->solids, 0);
 }
@@ -158,15 +165,16 @@ ob_stage_set (ObStage *self, const ObScene *scene, guint32 seed, double time, co
   self->eye = *eye;
   self->width = width;
   self->height = height;
-  self->tiles_across = ob_div_up (width, TILE);
-  empty_tiles (self, self->tiles_across * ob_div_up (height, TILE));
+  self->tiles_across = ob_div_up (width, OB_TILE);
+  empty_tiles (self, self->tiles_across * ob_div_up (height, OB_TILE));
   add_solids (self, seed, time);
   for (int i = 0; i < (int) self->solids->len; i++) {
-    ObShape shape = g_array_index (self->solids, ObSolid, i).part->shape;
+    const ObPart *part = g_array_index (self->solids, ObSolid, i).part;
+    ObShape shape = part->shape;
 
     if (shape != OB_SHAPE_SHADE)
       enter_in_tiles (self, i, FALSE);
-    if (shape != OB_SHAPE_PIT)
+    if (shape != OB_SHAPE_PIT && MIN (part->size.x, part->size.y) > MIN_SHADOW_SIZE)
       enter_in_tiles (self, i, TRUE);
   }
 }
@@ -178,17 +186,22 @@ ob_stage_clear (ObStage *self)
   g_clear_pointer (&self->tiles, g_array_unref);
 }
 
-static const Tile *
+static const ObTile *
 tile_at (const ObStage *self, double x, double y)
 {
   return &g_array_index (
-      self->tiles, Tile, tile_of (y, self->height) * self->tiles_across + tile_of (x, self->width));
+      self->tiles, ObTile, tile_of (y, self->height) * self->tiles_across + tile_of (x, self->width));
 }
 
-static const ObSolid *
-solid_in (const ObStage *self, const GArray *indices, guint i)
+/* NULL if entry `i` cannot affect this pixel. */
+static inline const ObSolid *
+solid_in (const ObStage *self, const GArray *entries, guint i, double x, double y)
 {
-  return &g_array_index (self->solids, ObSolid, g_array_index (indices, int, i));
+  const Entry *entry = &g_array_index (entries, Entry, i);
+
+  if (x < entry->left || x > entry->right || y < entry->top || y > entry->bottom)
+    return NULL;
+  return &g_array_index (self->solids, ObSolid, entry->index);
 }
 
 ObHit
@@ -203,9 +216,12 @@ ob_stage_probe (const ObStage *self, double x, double y)
   const ObSolid *pit = NULL;
 
   for (guint i = 0; i < visible->len; i++) {
-    const ObSolid *solid = solid_in (self, visible, i);
-    double depth =
-        solid->part->shape == OB_SHAPE_PIT ? INFINITY : ob_solid_intersect (solid, origin, ray);
+    const ObSolid *solid = solid_in (self, visible, i, x, y);
+    double depth;
+
+    if (!solid)
+      continue;
+    depth = solid->part->shape == OB_SHAPE_PIT ? INFINITY : ob_solid_intersect (solid, origin, ray);
 
     if (depth < hit.depth)
       hit = (ObHit){ .label = OB_LABEL_PROTRUSION, .depth = depth, .ray = ray, .solid = solid };
@@ -232,8 +248,12 @@ ob_stage_shadow (const ObStage *self, double x, double y, ObVec3 point)
 
   point.z = -1e-4;
   for (guint i = 0; i < darkening->len && shadow < 1; i++) {
-    const ObSolid *solid = solid_in (self, darkening, i);
-    double own = solid->part->shape == OB_SHAPE_SHADE
+    const ObSolid *solid = solid_in (self, darkening, i, x, y);
+    double own;
+
+    if (!solid)
+      continue;
+    own = solid->part->shape == OB_SHAPE_SHADE
         ? 12 * (1 - ob_solid_radius_at (solid, point))
         : isfinite (ob_solid_intersect (solid, point, ob_sun));
 

@@ -15,6 +15,13 @@ typedef struct {
   const ObSolid *solid; /* NULL for the ground and the sky */
 } ObHit;
 
+#define OB_TILE 16
+
+/* The solids that can show in a square of the picture, and those that can darken it. */
+typedef struct {
+  GArray *visible, *darkening;
+} ObTile;
+
 /* Start from all zero. */
 typedef struct {
   const ObScene *scene;
@@ -22,7 +29,7 @@ typedef struct {
 
   /*< private >*/
   GArray *solids;
-  GArray *tiles; /* of GArray pairs: the solids that can show in a tile, and that can darken it */
+  GArray *tiles; /* of ObTile */
   int width, height, tiles_across;
 } ObStage;
 
@@ -32,6 +39,16 @@ extern const ObVec3 ob_sun;
 void ob_stage_set (ObStage *self, const ObScene *scene, guint32 seed, double time, const ObEye *eye,
     int width, int height);
 void ob_stage_clear (ObStage *self);
+
+/* Whether a point of the picture surely shows sky or sunlit ground. */
+static inline gboolean
+ob_stage_is_bare (const ObStage *self, float x, float y)
+{
+  const ObTile *tile = &g_array_index (
+      self->tiles, ObTile, (int) y / OB_TILE * self->tiles_across + (int) x / OB_TILE);
+
+  return !(tile->visible->len | tile->darkening->len);
+}
 
 ObHit ob_stage_probe (const ObStage *self, double x, double y);
 

@@ -5,10 +5,8 @@
 
 #pragma once
 
-#include <glib.h>
+#include "base/maths.h"
 #include <string.h>
-
-#define OB_INLINE static inline __attribute__ ((always_inline))
 
 #if defined(__AVX512BITALG__)
 #define OB_BYTES 64

@@ -91,7 +91,8 @@ search (const ObReflexSettings *settings, const ObScan *scan, const Directions *
       best_level = level;
       steering->angle = angle;
       steering->speed = speed_for (settings, level, angle);
-      steering->free_range = MIN (MIN (range, seen), settings->max_range);
+      steering->free_range = MIN (range, settings->max_range);
+      steering->seen_range = seen;
     }
     halt = best_level <= settings->max_level ? OB_HALT_NONE : OB_HALT_BLOCKED;
   }

@@ -21,5 +21,6 @@ typedef struct {
 
   /* For drawing it. */
   double vehicle_width, max_speed, max_range;
-  double free_range; /* how far the chosen direction is free */
+  double free_range,
+      seen_range; /* in the chosen direction: to an obstacle, and as far as was observed */
 } ObSteering;

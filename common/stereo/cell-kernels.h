@@ -26,6 +26,9 @@ typedef struct {
 } ObLabelColumns;
 
 typedef struct {
+  /* The mean of each known disparity and those of its eight neighbours that lie on its surface. */
+  void (*smooth) (const guint16 *row, gssize stride, int width, guint16 *out);
+
   /* For each pixel, 0 if it and its neighbours two pixels away are all alike, else 1. */
   void (*find_texture) (const guint8 *row, gssize stride, int width, guint8 *out);
 

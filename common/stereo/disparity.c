@@ -4,9 +4,6 @@
 
 #include <stdlib.h>
 
-/* Cells that differ by more lie on different surfaces. */
-#define SAME_SURFACE (OB_DISPARITY_ONE * 3 / 2)
-
 static void
 rescale (gpointer copy, double scale_x, double scale_y)
 {
@@ -36,7 +33,7 @@ ob_disparity_new (int width, int height)
 static inline float
 offset_on_surface (int value, int own)
 {
-  return value && abs (value - own) <= SAME_SURFACE ? (float) (value - own) : 0;
+  return value && abs (value - own) <= OB_SAME_SURFACE ? (float) (value - own) : 0;
 }
 
 void

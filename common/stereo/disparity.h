@@ -10,6 +10,12 @@
 /* A disparity plane holds 16-bit multiples of this part of a pixel, and 0 where it has none. */
 #define OB_DISPARITY_ONE 64
 
+/* Neighbouring cells that differ by more lie on different surfaces. */
+#define OB_SAME_SURFACE (OB_DISPARITY_ONE * 3 / 2)
+
+/* Neighbouring cells that differ by more lie on different surfaces. */
+#define OB_SAME_SURFACE (OB_DISPARITY_ONE * 3 / 2)
+
 #define OB_MAX_DISPARITIES 256
 
 typedef struct {

@@ -2,6 +2,7 @@
 
 #include "stereo/matcher.h"
 
+#include "stereo/cell-kernels.h"
 #include "stereo/sgm.h"
 #include "stereo/speckles.h"
 
@@ -13,7 +14,7 @@
 struct _ObMatcher {
   ObSgm *sgm;
   ObBlockMatcher *block;
-  ObPlane *luma[2];
+  ObPlane *luma[2], *raw;
   ObPlanePool pool;
   ObArray speckles;
 
@@ -39,6 +40,7 @@ ob_matcher_free (ObMatcher *self)
   ob_block_matcher_free (self->block);
   ob_plane_clear (&self->luma[0]);
   ob_plane_clear (&self->luma[1]);
+  ob_plane_clear (&self->raw);
   ob_plane_pool_clear (&self->pool);
   ob_array_clear (&self->speckles);
   g_free (self);
@@ -84,8 +86,15 @@ ob_matcher_run (ObMatcher *self, const ObMatcherSettings *settings, const ObFram
       &self->pool, self->luma[0]->width / step, self->luma[0]->height / step, sizeof (guint16));
 
   if (settings->method == OB_STEREO_SGM) {
+    const ObPlane *raw =
+        ob_plane_ensure (&self->raw, cells->width, cells->height, sizeof (guint16));
+
     ob_sgm_match (
-        self->sgm, frame->workers, self->luma[0], self->luma[1], step, disparities, cells);
+        self->sgm, frame->workers, self->luma[0], self->luma[1], step, disparities, self->raw);
+    for (int y = 0; y < cells->height; y++)
+      ob_cell_kernels (ob_cpu_get ())
+          ->smooth (
+              OB_ROW (guint16, raw, y), raw->stride / 2, raw->width, OB_ROW (guint16, cells, y));
     ob_remove_speckles (cells,
         (int) CLAMP (SPECKLE_SHARE * cells->width * cells->height, MIN_SPECKLE, MAX_SPECKLE),
         2 * OB_DISPARITY_ONE, &self->speckles);

@@ -120,8 +120,7 @@ pick_winner (const guint8 *sums, int lanes)
   limit = ob_sgm_rival_limit (least);
   for (int lane = 0; lane < lanes; lane++)
     close += sums[lane] <= limit;
-  return (ObSgmWinner){ (guint8) best, least, best > 0 ? sums[best - 1] : 255,
-    best < lanes - 1 ? sums[best + 1] : 255, (guint8) (close - 1) };
+  return (ObSgmWinner){ (guint8) best, least, close };
 }
 
 static void
@@ -141,6 +140,7 @@ aggregate_horizontally (const ObSgmBand *band, int row, guint8 *scratch, ObSgmWi
     for (gssize x = band->width - 1; x >= 0; x--) {
       add_lanes (scratch + x * lanes, scratch + x * lanes, backwards, lanes);
       winners[x] = pick_winner (scratch + x * lanes, lanes);
+      ob_sgm_finish_winner (&winners[x], scratch + x * lanes, costs + x * lanes, lanes);
       advance_path (backwards, costs + x * lanes, lanes, OB_SGM_P1_SIDEWAYS, OB_SGM_P1_SIDEWAYS,
           p2[MAX (x - 1, 0)]);
     }

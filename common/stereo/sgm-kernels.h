@@ -25,7 +25,8 @@
 
 /* A descriptor is four census bytes, so a cost is 0 to 32. */
 #define OB_SGM_RINGS 4
-#define OB_SGM_COST_UNSEEN 11  /* the match lies outside the right view: between right and random \
+#define OB_SGM_COST_UNSEEN \
+  11                           /* the match lies outside the right view: between right and random \
                                 */
 #define OB_SGM_COST_BARRED 220 /* a lane beyond the largest disparity */
 
@@ -56,14 +57,29 @@ typedef struct {
 typedef struct {
   guint8 lane; /* the first with the least sum */
   guint8 sum;
-  guint8 before, after; /* the sums of the lanes beside it; 255 where there is none */
-  guint8 rivals;        /* other lanes within ob_sgm_rival_limit(), those two included */
+  guint8 rivals; /* lanes within ob_sgm_rival_limit(), other than it and its neighbours */
+  /* Of the lane before, itself and the lane after, without the horizontal paths, whose penalty
+   * would pull a sub-pixel fit to the whole pixel. 255 where there is no such lane. */
+  guint8 costs[3];
 } ObSgmWinner;
 
 static inline guint8
 ob_sgm_rival_limit (int sum)
 {
   return (guint8) MIN (sum + sum / 16, 254);
+}
+
+/* Completes a winner whose `rivals` still counts every lane within the limit. */
+static inline void
+ob_sgm_finish_winner (ObSgmWinner *winner, const guint8 *sums, const guint8 *costs, int lanes)
+{
+  int lane = winner->lane, limit = ob_sgm_rival_limit (winner->sum);
+
+  winner->rivals -=
+      1 + (lane > 0 && sums[lane - 1] <= limit) + (lane < lanes - 1 && sums[lane + 1] <= limit);
+  winner->costs[0] = lane > 0 ? costs[lane - 1] : 255;
+  winner->costs[1] = costs[lane];
+  winner->costs[2] = lane < lanes - 1 ? costs[lane + 1] : 255;
 }
 
 typedef struct {

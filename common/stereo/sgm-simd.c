@@ -194,7 +194,7 @@ pick_winner (gssize n, const ObBytes *sums, ObSgmWinner *winner)
   }
   winner->lane = (guint8) lane;
   winner->sum = least[0];
-  winner->rivals = (guint8) (close - 1);
+  winner->rivals = (guint8) close;
 }
 
 OB_INLINE void
@@ -230,15 +230,10 @@ aggregate_group (gssize n, const ObSgmBand *band, int row, guint8 *scratch, ObSg
           backwards + i * n);
     }
   }
-  for (gssize x = 0; x < width; x++) {
-    for (int i = 0; i < OB_SGM_GROUP_ROWS; i++, scratch += n * OB_BYTES) {
-      ObSgmWinner *winner = &winners[i * width + x];
-      int lane = winner->lane;
-
-      winner->before = lane > 0 ? scratch[lane - 1] : 255;
-      winner->after = lane < n * OB_BYTES - 1 ? scratch[lane + 1] : 255;
-    }
-  }
+  for (gssize x = 0; x < width; x++)
+    for (int i = 0; i < OB_SGM_GROUP_ROWS; i++, scratch += n * OB_BYTES)
+      ob_sgm_finish_winner (
+          &winners[i * width + x], scratch, costs[i] + x * n * OB_BYTES, (int) n * OB_BYTES);
 }
 
 static void

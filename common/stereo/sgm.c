@@ -161,12 +161,12 @@ collect_claims (const ObSgmBand *band, const ObSgmWinner *winners, Claim *claims
 static inline int
 sub_pixel_offset (ObSgmWinner winner)
 {
-  int rise = MAX (winner.before, winner.after) - winner.sum;
+  int before = winner.costs[0], after = winner.costs[2], higher = MAX (before, after);
+  int rise = higher - MIN (winner.costs[1], MIN (before, after));
 
-  if (MAX (winner.before, winner.after) >= OB_SGM_COST_BARRED)
-    return 0;
-  return (int) ((float) (OB_DISPARITY_ONE * (winner.after - winner.before)) /
-      (float) (2 * MAX (rise, 1)));
+  return higher >= OB_SGM_COST_BARRED
+      ? 0
+      : (int) ((float) (OB_DISPARITY_ONE * (after - before)) / (float) (2 * MAX (rise, 1)));
 }
 
 static void
@@ -178,10 +178,10 @@ accept_winners (
   for (int x = 0; x < width; x++) {
     ObSgmWinner winner = winners[x];
     int disparity = last_lane - winner.lane, right_x = x * step - disparity;
-    int limit = ob_sgm_rival_limit (winner.sum);
+
     Claim beside = MIN (claims[right_x - reach], claims[right_x + reach]),
           best = MIN (claims[right_x], beside);
-    gboolean unique = winner.rivals == (winner.before <= limit) + (winner.after <= limit);
+    gboolean unique = winner.rivals == 0;
     gboolean consistent = abs ((best & 255) - disparity) <= step;
     int value = disparity * OB_DISPARITY_ONE + sub_pixel_offset (winner);
 

@@ -24,25 +24,41 @@ clear_slot (gpointer data)
   g_value_unset (&((Slot *) data)->applied);
 }
 
-/* Every property is set at construction, so all slots exist before another thread can look. */
+/* Call these two with the object lock. */
+static GArray *
+get_slots (GObject *object)
+{
+  GArray *slots = g_object_get_qdata (object, slots_quark ());
+  g_autofree GParamSpec **pspecs = NULL;
+  guint count;
+
+  if (slots)
+    return slots;
+  slots = g_array_new (FALSE, FALSE, sizeof (Slot));
+  g_array_set_clear_func (slots, clear_slot);
+  g_object_set_qdata_full (object, slots_quark (), slots, (GDestroyNotify) g_array_unref);
+  pspecs = g_object_class_list_properties (G_OBJECT_GET_CLASS (object), &count);
+  for (guint i = 0; i < count; i++) {
+    Slot slot = { .field = g_param_spec_get_qdata (pspecs[i], field_quark ()), .changed = TRUE };
+
+    if (slot.field) {
+      g_param_value_set_default (pspecs[i], g_value_init (&slot.given, pspecs[i]->value_type));
+      g_value_init (&slot.applied, pspecs[i]->value_type);
+      g_array_append_val (slots, slot);
+    }
+  }
+  return slots;
+}
+
 static Slot *
 find_slot (GObject *object, GParamSpec *pspec)
 {
-  GArray *slots = g_object_get_qdata (object, slots_quark ());
-  Slot slot = { .field = g_param_spec_get_qdata (pspec, field_quark ()) };
+  const Field *field = g_param_spec_get_qdata (pspec, field_quark ());
+  Slot *slot = &g_array_index (get_slots (object), Slot, 0);
 
-  if (!slots) {
-    slots = g_array_new (FALSE, FALSE, sizeof (Slot));
-    g_array_set_clear_func (slots, clear_slot);
-    g_object_set_qdata_full (object, slots_quark (), slots, (GDestroyNotify) g_array_unref);
-  }
-  for (guint i = 0; i < slots->len; i++)
-    if (g_array_index (slots, Slot, i).field == slot.field)
-      return &g_array_index (slots, Slot, i);
-  g_value_init (&slot.given, pspec->value_type);
-  g_value_init (&slot.applied, pspec->value_type);
-  g_array_append_val (slots, slot);
-  return &g_array_index (slots, Slot, slots->len - 1);
+  while (slot->field != field)
+    slot++;
+  return slot;
 }
 
 static void
@@ -68,8 +84,7 @@ get_property (GObject *object, guint id, GValue *value, GParamSpec *pspec)
 static GParamSpec *
 make_pspec (const GstObstacleProperty *p)
 {
-  GParamFlags flags =
-      G_PARAM_READWRITE | G_PARAM_CONSTRUCT | G_PARAM_STATIC_STRINGS | GST_PARAM_MUTABLE_PLAYING;
+  GParamFlags flags = G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS | GST_PARAM_MUTABLE_PLAYING;
 
   switch (p->type) {
     case G_TYPE_DOUBLE:
@@ -121,11 +136,12 @@ write_field (gpointer field, const GValue *value)
 gboolean
 gst_obstacle_apply_properties (gpointer element)
 {
-  GArray *slots = g_object_get_qdata (element, slots_quark ());
+  GArray *slots;
   gboolean restarts = FALSE;
 
   GST_OBJECT_LOCK (element);
-  for (guint i = 0; slots && i < slots->len; i++) {
+  slots = get_slots (element);
+  for (guint i = 0; i < slots->len; i++) {
     Slot *slot = &g_array_index (slots, Slot, i);
 
     if (slot->changed) {

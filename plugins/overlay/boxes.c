@@ -21,7 +21,7 @@ is_fragment (const ObObstacle *obstacle, const ObObstacle *const *shown, int cou
     double overlap = ob_box_overlap (box, other), area = box.width * box.height;
 
     if (overlap * (area + other.width * other.height) / (1 + overlap) > 0.7 * area &&
-        !(obstacle->range > 1.5 * shown[i]->range))
+        !(obstacle->range > 2 * shown[i]->range))
       return TRUE;
   }
   return FALSE;

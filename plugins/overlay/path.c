@@ -6,8 +6,9 @@
 
 #define STEPS 48
 
-/* The path is shown up to this share of its free range. */
-#define SHOWN 0.7
+/* The path is shown as far as it was seen, within these shares of its free range. */
+#define LEAST_SHOWN 0.35
+#define MOST_SHOWN 0.7
 
 typedef struct {
   double x[2], y[2]; /* the left and the right edge */
@@ -17,7 +18,10 @@ typedef struct {
 void
 path_at (const ObSteering *steering, double share, double *forward, double *left, double *heading)
 {
-  double range = share * SHOWN * steering->free_range, fading = exp (-4 * share);
+  double range = share *
+      CLAMP (steering->seen_range, LEAST_SHOWN * steering->free_range,
+          MOST_SHOWN * steering->free_range),
+         fading = exp (-4 * share);
   double bearing = ob_radians (steering->angle) * (1 - fading);
 
   *forward = range * cos (bearing);

@@ -84,7 +84,7 @@ draw_labels (const Canvas *canvas, ObArray *scratch, gboolean ground, gboolean o
     [OB_LABEL_GROUND] = premultiply (COLOUR_GROUND, 0.24 * ground),
     [OB_LABEL_PROTRUSION] = premultiply (COLOUR_DANGER, 0.38 * obstacles),
     [OB_LABEL_DEPRESSION] = premultiply (COLOUR_DEPRESSION, 0.55 * obstacles),
-    [OB_LABEL_DISTANT] = premultiply (COLOUR_DISTANT, 0.14 * ground),
+    [OB_LABEL_DISTANT] = premultiply (COLOUR_DISTANT, 0.1 * ground),
   };
   const ObPlane *plane;
   guint32 *cells, *out;

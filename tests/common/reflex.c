@@ -1,0 +1,137 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* The steering against values worked out from Badal et al., sections 4.1, 4.2 and 5.3. */
+
+#include "steer/reflex.h"
+#include "support/check.h"
+
+/* The paper's constants in its own unit, feet, for a vehicle 6 wide. */
+static const ObReflexSettings PAPER = { .vehicle_width = 6,
+  .max_range = 100,
+  .max_angle = 20,
+  .max_speed = 10,
+  .halt_range = 5,
+  .range_steps = 10,
+  .angle_steps = 40,
+  .max_level = 5,
+  .range_weight = 0.6 };
+
+typedef struct {
+  int first, last;
+  float range;
+} Wall;
+
+/* A detector that sees from -45 to 45 degrees as far as `seen`. */
+static ObDetection *
+detect (float seen, Wall wall)
+{
+  ObDetection *detection = ob_detection_new (0, 0, seen > 0 ? OB_STATUS_OK : OB_STATUS_LOW_TEXTURE);
+
+  for (int bearing = -45; bearing <= 45; bearing++)
+    detection->scan.seen[ob_scan_bin (bearing)] = seen;
+  for (int bearing = wall.first; bearing <= wall.last && wall.range > 0; bearing++)
+    detection->scan.ranges[ob_scan_bin (bearing)] = wall.range;
+  return detection;
+}
+
+static ObSteering
+steer (const ObReflexSettings *settings, ObDetection *first, ObDetection *second)
+{
+  g_autoptr (GPtrArray) detections = g_ptr_array_new_with_free_func (ob_result_unref);
+  ObSteering *result, copy;
+
+  g_ptr_array_add (detections, first);
+  g_ptr_array_add (detections, second);
+  result = ob_reflex_steer (settings, detections);
+  copy = *result;
+  ob_result_unref (result);
+  return copy;
+}
+
+static const struct {
+  Wall walls[2];
+  ObHalt halt;
+  double angle, speed;
+} situations[] = {
+  /* Nothing in view, or nothing within 100 feet: w = 1. */
+  { { { 0 } }, OB_HALT_NONE, 0, 10 },
+  { { { -45, 45, 101 } }, OB_HALT_NONE, 0, 10 },
+  /* A post at 40 feet is widened by asin (3 / 40) = 4.3 degrees: w = 0.6 + 0.4 (15 / 20)^2. */
+  { { { 0, 0, 40 } }, OB_HALT_NONE, 5, 8.25 },
+  { { { 2, 2, 40 } }, OB_HALT_NONE, -3, 8.89 },
+  /* Ring 8 all round gives t = 2, and the near wall pushes the way to 10 degrees: w = 0.484. */
+  { { { -45, 45, 85 }, { -45, 5, 40 } }, OB_HALT_NONE, 10, 4.84 },
+  /* The farthest horizon wins over the smaller turn. */
+  { { { -12, 45, 95 } }, OB_HALT_NONE, -15, 6.25 },
+  /* Ring 5 is t = tau, the last that passes: w = 0.6 / 4 + 0.4. Ring 4 is past it. */
+  { { { -45, 45, 51 } }, OB_HALT_NONE, 0, 5.5 },
+  { { { -45, 45, 49 } }, OB_HALT_BLOCKED, 0, 0 },
+  /* A gap that is narrower than the vehicle. */
+  { { { -45, -3, 40 }, { 3, 45, 40 } }, OB_HALT_BLOCKED, 0, 0 },
+  { { { 44, 44, 4.9F } }, OB_HALT_TOO_CLOSE, 0, 0 },
+  /* What is behind does not stop a vehicle that drives forwards. */
+  { { { 170, 190, 1 } }, OB_HALT_NONE, 0, 10 },
+};
+
+GST_START_TEST (follows_the_papers_law)
+{
+  ObSteering steering = steer (
+      &PAPER, detect (200, situations[__i__].walls[0]), detect (200, situations[__i__].walls[1]));
+
+  fail_unless_equals_int (steering.halt, situations[__i__].halt);
+  assert_near (steering.angle, situations[__i__].angle, 1e-9);
+  assert_near (steering.speed, situations[__i__].speed, 1e-9);
+}
+GST_END_TEST
+
+GST_START_TEST (halts_only_if_every_detector_is_blind)
+{
+  fail_unless_equals_int (
+      steer (&PAPER, detect (0, (Wall){ 0 }), detect (0, (Wall){ 0 })).halt, OB_HALT_BLIND);
+  fail_unless_equals_int (
+      steer (&PAPER, detect (0, (Wall){ 0 }), detect (200, (Wall){ 0 })).halt, OB_HALT_NONE);
+}
+GST_END_TEST
+
+GST_START_TEST (never_steers_where_nothing_was_seen)
+{
+  ObDetection *detection = detect (200, (Wall){ 0 });
+
+  for (int bearing = -6; bearing <= 45; bearing++)
+    detection->scan.seen[ob_scan_bin (bearing)] = 0;
+  assert_between (steer (&PAPER, detection, detect (0, (Wall){ 0 })).angle, -20, -7);
+}
+GST_END_TEST
+
+GST_START_TEST (chosen_corridor_is_free_in_random_scenes)
+{
+  guint32 seed = 0;
+  int driven = 0;
+
+  for (int round = 0; round < 500; round++) {
+    Wall walls[2];
+    ObSteering steering;
+
+    for (int i = 0; i < 2; i++) {
+      walls[i].first = ob_random_below (&seed, 70) - 40;
+      walls[i].last = walls[i].first + ob_random_below (&seed, 15);
+      walls[i].range = (float) (6 + ob_random_below (&seed, 100));
+    }
+    steering = steer (&PAPER, detect (200, walls[0]), detect (200, walls[1]));
+    driven += !steering.halt;
+    for (int i = 0; i < 2 && !steering.halt; i++)
+      for (int bearing = walls[i].first; bearing <= walls[i].last && walls[i].range < 50; bearing++)
+        assert_between (
+            walls[i].range * fabs (sin (ob_radians (bearing - steering.angle))), 3, 200);
+  }
+  assert_between (driven, 300, 500);
+}
+GST_END_TEST
+
+/* clang-format off */
+TESTS (reflex,
+    EACH (follows_the_papers_law, situations);
+    ONCE (halts_only_if_every_detector_is_blind);
+    ONCE (never_steers_where_nothing_was_seen);
+    ONCE (chosen_corridor_is_free_in_random_scenes))
+/* clang-format on */

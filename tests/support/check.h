@@ -1,0 +1,46 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* What every test program uses. */
+
+#pragma once
+
+#include <gst/check/gstcheck.h>
+#include <math.h>
+
+/* Not through fail_unless(), which tells the parent process of every check that passes. */
+#define expect(condition, ...) \
+  G_STMT_START \
+  { \
+    if (!(condition)) \
+      ck_abort_msg (__VA_ARGS__); \
+  } \
+  G_STMT_END
+
+#define assert_between(value, low, high) \
+  G_STMT_START \
+  { \
+    double found_ = (value), low_ = (low), high_ = (high); \
+    expect ( \
+        found_ >= low_ && found_ <= high_, "%s is %g, not %g to %g", #value, found_, low_, high_); \
+  } \
+  G_STMT_END
+
+#define assert_near(value, expected, tolerance) \
+  assert_between (value, (expected) - (tolerance), (expected) + (tolerance))
+
+#define assert_contains(text, part) \
+  expect ((text) && strstr (text, part), "\"%s\" lacks \"%s\"", (text) ? (text) : "", part)
+
+/* Defines main() with a suite of these tests. ONCE and EACH say how often one runs. */
+#define ONCE(test) tcase_add_test (cases, test)
+#define EACH(test, table) tcase_add_loop_test (cases, test, 0, G_N_ELEMENTS (table))
+#define TESTS(name, ...) \
+  static Suite *name##_suite (void) \
+  { \
+    Suite *suite = suite_create (#name); \
+    TCase *cases = tcase_create ("all"); \
+    suite_add_tcase (suite, cases); \
+    __VA_ARGS__; \
+    return suite; \
+  } \
+  GST_CHECK_MAIN (name)

@@ -1,0 +1,228 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "support/kernel-cases.h"
+
+#include "scene/backdrop-kernels.h"
+#include "stereo/block-kernels.h"
+#include "stereo/cell-kernels.h"
+#include "stereo/sgm-kernels.h"
+#include "support/drive.h"
+
+#include <string.h>
+
+#define BYTES(input, which, y) OB_ROW (guint8, (input)->bytes[which], y)
+#define FLOATS(input, which, y) OB_ROW (float, (input)->floats[which], y)
+
+static gsize
+out_room (int width)
+{
+  return (gsize) (width + 64) * OB_SGM_MAX_LANES * 24;
+}
+
+KernelInput
+kernel_input_new (int width, guint32 seed)
+{
+  KernelInput self = { width, seed,
+    { noise_plane (width, KERNEL_ROWS, seed, 1), noise_plane (width, KERNEL_ROWS, ~seed, 1) },
+    ob_plane_new (width, KERNEL_ROWS, 2), .out = g_aligned_alloc0 (1, out_room (width), 64) };
+
+  for (int i = 0; i < 4; i++)
+    self.floats[i] = ob_plane_new (width, KERNEL_ROWS, sizeof (float));
+  for (int y = 0; y < KERNEL_ROWS; y++) {
+    for (int x = 0; x < width; x++) {
+      OB_ROW (guint16, self.words, y)[x] = (guint16) (ob_random_below (&seed, 4) * 1365);
+      for (int i = 0; i < 4; i++)
+        FLOATS (&self, i, y)[x] = (float) ob_random_below (&seed, 20001) / 10000 - 1;
+    }
+  }
+  return self;
+}
+
+void
+kernel_input_clear (KernelInput *self)
+{
+  for (int i = 0; i < 4; i++)
+    ob_plane_unref (self->floats[i]);
+  ob_plane_unref (self->bytes[0]);
+  ob_plane_unref (self->bytes[1]);
+  ob_plane_unref (self->words);
+  g_aligned_free (self->out);
+}
+
+gboolean
+kernel_case_compare (const KernelCase *self, ObCpu cpu)
+{
+  static const int widths[] = { 16, 33, 64, 97, 130, 257, 320, 401 };
+  gboolean same = TRUE, any = FALSE;
+
+  for (guint i = 0; i < G_N_ELEMENTS (widths); i++) {
+    KernelInput reference = kernel_input_new (widths[i], i),
+                input = kernel_input_new (widths[i], i);
+
+    self->call (OB_CPU_C, &reference);
+    self->call (cpu, &input);
+    same &= memcmp (reference.out, input.out, reference.out_size) == 0;
+    for (gsize j = 0; j < reference.out_size && !any; j++)
+      any = reference.out[j] != 0;
+    kernel_input_clear (&reference);
+    kernel_input_clear (&input);
+  }
+  return same && any;
+}
+
+static void
+census (ObCpu cpu, KernelInput *in)
+{
+  ob_sgm_kernels (cpu)->census (
+      BYTES (in, 0, 5), in->bytes[0]->stride, 1 + (int) in->seed % 2, in->width, in->out);
+  in->out_size = in->width;
+}
+
+/* Its sums lie after the room for the winners. */
+static ObSgmBand
+make_band (KernelInput *in)
+{
+  int step = 1 + (int) (in->seed / 4 + in->seed) % 2, lanes = 64 * (1 + (int) (in->seed + 1) % 4);
+  ObSgmBand band = { .width = in->width / step,
+    .step = step,
+    .lanes = lanes,
+    .disparities = lanes - (int) in->seed % 3 * 21 };
+
+  for (int row = 0; row < OB_SGM_INPUT_ROWS; row++) {
+    for (int ring = 0; ring < OB_SGM_RINGS; ring++) {
+      band.left[row][ring] = BYTES (in, 0, 4 * row + ring);
+      band.right[row][ring] = BYTES (in, row % 3 == 0, 4 * row + ring) + row % 5;
+    }
+    band.p2_vertical[row] = BYTES (in, 1, 100 + row);
+  }
+  for (gssize row = 0; row < OB_SGM_BAND_ROWS; row++) {
+    band.p2_horizontal[row] = BYTES (in, 1, 130 + row);
+    band.sums[row] = in->out + (row + 1) * ob_round_up (band.width, OB_SGM_TILE_COLUMNS) * lanes;
+  }
+  return band;
+}
+
+static void
+aggregate_vertically (ObCpu cpu, KernelInput *in)
+{
+  ObSgmBand band = make_band (in);
+  gsize used = (gsize) band.width * band.lanes, row_size = band.sums[1] - band.sums[0];
+
+  ob_sgm_kernels (cpu)->aggregate_vertically (&band);
+  for (int row = 0; row < OB_SGM_BAND_ROWS; row++)
+    memset (band.sums[row] + used, 0, row_size - used);
+  in->out_size = (OB_SGM_BAND_ROWS + 1) * row_size;
+}
+
+static void
+aggregate_horizontally (ObCpu cpu, KernelInput *in)
+{
+  ObSgmBand band = make_band (in);
+
+  /* The sums are kept from one call to the next, so that only this kernel is timed. */
+  if (!in->out_size)
+    ob_sgm_kernels (OB_CPU_C)->aggregate_vertically (&band);
+  ob_sgm_kernels (cpu)->aggregate_horizontally (
+      &band, 4, band.sums[OB_SGM_BAND_ROWS - 1], (ObSgmWinner *) in->out);
+  in->out_size = sizeof (ObSgmWinner) * OB_SGM_GROUP_ROWS * band.width;
+}
+
+static void
+match_blocks (ObCpu cpu, KernelInput *in)
+{
+  int lanes = 50 + 26 * (int) in->seed;
+  guint16 *columns = (guint16 *) (in->out + ob_round_up (in->width, 64));
+
+  for (int y = 0; y < 4; y++)
+    ob_block_kernels (cpu)->accumulate (BYTES (in, 0, 9 + y % 3), BYTES (in, 1, 9 + y % 3),
+        in->width, lanes, y < 3 ? 1 : -1, columns);
+  ob_block_kernels (cpu)->pick (columns, in->width - 4, lanes, 5, in->out);
+  in->out_size = (gsize) 2 * lanes * in->width;
+}
+
+static void
+count_equal (ObCpu cpu, KernelInput *in)
+{
+  ob_block_kernels (cpu)->count_equal (
+      OB_ROW (guint16, in->words, 8), in->words->stride / 2, in->width, 5, in->out);
+  in->out_size = in->width;
+}
+
+static void
+smooth_disparity (ObCpu cpu, KernelInput *in)
+{
+  for (int x = 0; x < in->width; x++)
+    OB_ROW (guint16, in->words, 1)[x] |= BYTES (in, 0, 0)[x];
+  ob_cell_kernels (cpu)->smooth (
+      OB_ROW (guint16, in->words, 1), in->words->stride / 2, in->width, (guint16 *) in->out);
+  in->out_size = (gsize) 2 * in->width;
+}
+
+static void
+measure_cells (ObCpu cpu, KernelInput *in)
+{
+  int step = 1 + (int) in->seed % 2;
+  float *nearness = (float *) (in->out + ob_round_up (in->width, 64));
+
+  memset (BYTES (in, 0, 1), 240, 3 * in->bytes[0]->stride + 8);
+  memset (BYTES (in, 0, 5), 241, 8);
+  ob_cell_kernels (cpu)->find_texture (BYTES (in, 0, 3), in->bytes[0]->stride, in->width, in->out);
+  nearness[0] = (float) ob_cell_kernels (cpu)->to_nearness (
+      OB_ROW (guint16, in->words, 0), in->out, step, in->width / step, 1e-4F, 0.01F, nearness + 1);
+  in->out_size = (gsize) 6 * in->width;
+}
+
+static void
+label_cells (ObCpu cpu, KernelInput *in)
+{
+  ObLabelRow row = { { 1, 0.4F, -0.2F }, { 0, -0.002F, 1e-4F }, 1.3F, 0.25F, 0.9F, 0.1F, 30, 0.002F,
+    0.5F, FLOATS (in, 1, 0) };
+  ObLabelColumns columns = { 0 };
+  int width = MIN (in->width, OB_LABEL_COLUMNS);
+
+  for (gssize y = 0; y < 8; y++) {
+    float *nearness = (float *) in->out + (2 + y) * width;
+
+    for (int x = 0; x < width; x++)
+      nearness[x] = MAX (0.2F + 0.3F * FLOATS (in, 0, y)[x], 0);
+    ob_cell_kernels (cpu)->label (&row, width, nearness, &columns, in->out + y * width);
+  }
+  in->out_size = (gsize) 40 * width;
+}
+
+static void
+paint_backdrop (ObCpu cpu, KernelInput *in)
+{
+  static ObGrain *grain;
+  ObBackdrop backdrop = { NULL, { 1, 0.7F, 0.3F }, { 0, -0.002F, 0 }, { 0, 0, -0.002F }, 1.3F, 2, 3,
+    4, 0.5F, 0.8F, 0.6F, 0.01F };
+  ObBatch batch = { .count = MIN (in->width, OB_BATCH) };
+
+  grain = grain ? grain : ob_grain_new (1);
+  backdrop.grain = grain->quads;
+  for (int i = 0; i < batch.count; i++) {
+    batch.x[i] = 300 + 300 * FLOATS (in, 0, 0)[i];
+    batch.y[i] = 200 + 200 * FLOATS (in, 1, 0)[i];
+  }
+  ob_backdrop_kernels (cpu)->paint_sky (&backdrop, &batch);
+  ob_backdrop_kernels (cpu)->paint_ground (&backdrop, &batch);
+  ob_backdrop_kernels (cpu)->expose (&batch, in->seed, in->out);
+  in->out_size = (gsize) 4 * batch.count;
+}
+
+#define CASE(name) \
+  { \
+#name, name \
+  }
+const KernelCase kernel_cases[] = {
+  CASE (census),
+  CASE (aggregate_vertically),
+  CASE (aggregate_horizontally),
+  CASE (match_blocks),
+  CASE (count_equal),
+  CASE (smooth_disparity),
+  CASE (measure_cells),
+  CASE (label_cells),
+  CASE (paint_backdrop),
+};
+const int n_kernel_cases = G_N_ELEMENTS (kernel_cases);
