@@ -4,9 +4,12 @@
 
 #include <gst/gst.h>
 
+GST_ELEMENT_REGISTER_DECLARE (flowtemplate);
+GST_ELEMENT_REGISTER_DECLARE (obstaclecamera);
 GST_ELEMENT_REGISTER_DECLARE (obstaclejsonenc);
 GST_ELEMENT_REGISTER_DECLARE (obstaclemap);
 GST_ELEMENT_REGISTER_DECLARE (obstacleoverlay);
 GST_ELEMENT_REGISTER_DECLARE (obstacletestsrc);
+GST_ELEMENT_REGISTER_DECLARE (opticalflow);
 GST_ELEMENT_REGISTER_DECLARE (reflexsteer);
 GST_ELEMENT_REGISTER_DECLARE (stereodisparity);

@@ -117,6 +117,20 @@ write_disparity (const ObDisparity *disparity, gboolean as_depth, int y, guint8 
 }
 
 static void
+write_flow (const ObFlow *flow, int y, guint16 *out)
+{
+  for (int x = 0; x < flow->result.width; x++, out += 4) {
+    float confidence;
+    ObPoint vector = ob_flow_at (flow, x, y, &confidence);
+
+    out[0] = G_MAXUINT16;
+    out[1] = (guint16) ob_clampf (vector.x * 64 + 32768.5F, 0, G_MAXUINT16);
+    out[2] = (guint16) ob_clampf (vector.y * 64 + 32768.5F, 0, G_MAXUINT16);
+    out[3] = confidence * 255 >= OB_FLOW_CONFIDENT;
+  }
+}
+
+static void
 write_labels (const ObDetection *detection, int y, guint8 *out)
 {
   const ObMap *labels = &detection->labels;
@@ -143,6 +157,8 @@ transform (GstBaseTransform *transform, GstBuffer *in, GstBuffer *out)
 
     if (self->map == MAP_LABELS && labelled)
       write_labels (labelled, y, row);
+    else if (self->map == MAP_FLOW && results.flow && results.flow->status == OB_STATUS_OK)
+      write_flow (results.flow, y, (guint16 *) row);
     else if ((self->map == MAP_DISPARITY || self->map == MAP_DEPTH) && results.disparity)
       write_disparity (results.disparity, self->map == MAP_DEPTH, y, row);
   }

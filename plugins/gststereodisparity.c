@@ -12,6 +12,7 @@
  * ]|
  */
 
+#include "base/limit-properties.h"
 #include "base/rig-properties.h"
 #include "elements.h"
 #include "stereo/detector.h"
@@ -71,14 +72,10 @@ static const GstObstacleProperty properties[] = {
       "With method=block, the side of the filter's neighbourhood, rounded up to odd (m)"),
   PROPERTY_INT ("filter-count", settings.matcher.block.filter_count, 1, 225, 9,
       "With method=block, how many pixels of that neighbourhood must agree (K)"),
-  PROPERTY_DOUBLE ("min-height", settings.min_height, 0.001, 100, 0.25,
-      "Metres above the ground from which something is an obstacle"),
-  PROPERTY_DOUBLE ("max-height", settings.max_height, 0.001, 1000, 2,
-      "Metres above the ground from which the vehicle passes under something"),
+
   PROPERTY_DOUBLE ("min-depth", settings.min_depth, 0.001, 1000, 0.12,
       "Metres below the ground from which a hole is an obstacle"),
-  PROPERTY_DOUBLE (
-      "max-range", settings.max_range, 0.1, 1000, 40, "Metres beyond which everything is distant"),
+
   { NULL },
 };
 
@@ -197,6 +194,8 @@ gst_stereo_disparity_class_init (GstStereoDisparityClass *klass)
       klass, GST_OBSTACLE_IS_DETECTOR, offsetof (GstObstaclePairer, core));
   gst_obstacle_install_properties (
       klass, gst_obstacle_rig_properties, offsetof (GstStereoDisparity, rig_settings));
+  gst_obstacle_install_properties (
+      klass, gst_obstacle_limit_properties, offsetof (GstStereoDisparity, settings.limits));
   gst_obstacle_install_properties (klass, properties, 0);
   GST_AGGREGATOR_CLASS (klass)->stop = stop;
   klass->parent_class.configure = configure;

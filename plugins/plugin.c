@@ -7,10 +7,13 @@ plugin_init (GstPlugin *plugin)
 {
   gboolean registered = FALSE;
 
+  registered |= GST_ELEMENT_REGISTER (flowtemplate, plugin);
+  registered |= GST_ELEMENT_REGISTER (obstaclecamera, plugin);
   registered |= GST_ELEMENT_REGISTER (obstaclejsonenc, plugin);
   registered |= GST_ELEMENT_REGISTER (obstaclemap, plugin);
   registered |= GST_ELEMENT_REGISTER (obstacleoverlay, plugin);
   registered |= GST_ELEMENT_REGISTER (obstacletestsrc, plugin);
+  registered |= GST_ELEMENT_REGISTER (opticalflow, plugin);
   registered |= GST_ELEMENT_REGISTER (reflexsteer, plugin);
   registered |= GST_ELEMENT_REGISTER (stereodisparity, plugin);
   return registered;

@@ -41,6 +41,18 @@ ob_mat3_rotation (ObVec3 vector)
   return rotation;
 }
 
+ObVec3
+ob_mat3_to_rotation_vector (const ObMat3 *rotation)
+{
+  const double (*m)[3] = rotation->m;
+  ObVec3 axis = { (m[2][1] - m[1][2]) / 2, (m[0][2] - m[2][0]) / 2, (m[1][0] - m[0][1]) / 2 };
+  double sine = ob_vec3_length (axis);
+
+  return sine > 1e-9
+      ? ob_vec3_scale (axis, atan2 (sine, (m[0][0] + m[1][1] + m[2][2] - 1) / 2) / sine)
+      : axis;
+}
+
 /* By Cholesky's decomposition. */
 gboolean
 ob_least_squares_solve (const ObLeastSquares *self, double *x)

@@ -10,6 +10,8 @@
 /* For what a kernel's loop calls: a call that is left in would keep the loop scalar. */
 #define OB_INLINE static inline __attribute__ ((always_inline))
 
+#define UNROLLED _Pragma ("GCC unroll 16")
+
 /* Before a loop whose iterations do not touch each other's data. */
 #ifdef __clang__
 #define OB_INDEPENDENT _Pragma ("clang loop vectorize(assume_safety)")
@@ -148,6 +150,9 @@ ObMat3 ob_mat3_transpose (ObMat3 a);
 /* The rotation about `vector` by its length in radians. */
 ObMat3 ob_mat3_rotation (ObVec3 vector);
 
+/* The inverse of that, for less than half a turn. */
+ObVec3 ob_mat3_to_rotation_vector (const ObMat3 *rotation);
+
 #define OB_MAX_UNKNOWNS 8
 
 /* Normal equations of a weighted linear least-squares problem. Start from `{ .n = unknowns }`. */
@@ -157,14 +162,14 @@ typedef struct {
   double atb[OB_MAX_UNKNOWNS];
 } ObLeastSquares;
 
-/* Adds the equation row . x = value. */
+/* Adds the equation row . x = value. The row has OB_MAX_UNKNOWNS entries. */
 static inline void
 ob_least_squares_add (ObLeastSquares *self, const double *row, double value, double weight)
 {
   for (int i = 0; i < self->n; i++) {
     double weighted = weight * row[i];
 
-    for (int j = 0; j <= i; j++)
+    for (int j = 0; j < OB_MAX_UNKNOWNS; j++)
       self->ata[i][j] += weighted * row[j];
     self->atb[i] += weighted * value;
   }

@@ -48,6 +48,7 @@ rescale (gpointer copy, double scale_x, double scale_y)
   if (self->element)
     g_ref_string_acquire (self->element);
   ob_map_rescale (&self->labels, scale_x, scale_y);
+  ob_map_rescale (&self->probabilities, scale_x, scale_y);
   self->obstacles = g_array_copy (self->obstacles);
   for (guint i = 0; i < self->obstacles->len; i++) {
     ObObstacle *obstacle = ob_detection_obstacle (self, i);
@@ -65,6 +66,7 @@ clear (gpointer data)
   g_clear_pointer (&self->element, g_ref_string_release);
   g_array_unref (self->obstacles);
   ob_plane_clear (&self->labels.plane);
+  ob_plane_clear (&self->probabilities.plane);
 }
 
 ObDetection *

@@ -24,6 +24,13 @@ ob_label_is_obstacle (int label)
   return (label | 1) == OB_LABEL_DEPRESSION;
 }
 
+/* What counts as an obstacle, in metres. */
+typedef struct {
+  double min_height; /* Badal's k */
+  double max_height; /* what lies higher, the vehicle passes under */
+  double max_range;
+} ObLimits;
+
 /* Between pixel edges: the whole frame is 0, 0, width, height. */
 typedef struct {
   double x, y, width, height;
@@ -64,6 +71,9 @@ typedef struct {
   GArray *obstacles; /* of ObObstacle, the most urgent first */
   ObScan scan;
   ObMap labels;
+
+  /* What only some detectors give. */
+  ObMap probabilities; /* four bytes a cell: obstacle, ground, distant, unused */
 } ObDetection;
 
 ObDetection *ob_detection_new (int width, int height, ObStatus status);

@@ -6,6 +6,7 @@
 
 #include "camera/ground.h"
 #include "detect/regions.h"
+#include "motion/motion.h"
 
 #define OB_GROUND_TRIALS 3
 
@@ -26,6 +27,7 @@ typedef struct {
   ObView view; /* with its lens in cells */
   ObTerrain terrain;
   const ObRegions *ignored;
+  const ObMotion *motion; /* for its bonnet; may be NULL */
 
   double max_range;
   double min_height; /* of an obstacle */
@@ -38,6 +40,10 @@ typedef struct {
   ObWeighFunc weigh;
   gconstpointer weigh_data;
 } ObEvidence;
+
+/* For one camera over the ground of `motion`. The limits are left to be set. */
+ObEvidence ob_evidence_from_motion (const ObMotion *motion, const ObCamera *camera, ObMap labels,
+    const ObPlane *nearness, const ObRegions *ignored);
 
 /* The ray to the ground at the distance r1 passes over r0 at the height h (1 - r0 / r1), and
  * nothing taller can stand between them. This is the largest r1 / r0 that can hide no obstacle. */

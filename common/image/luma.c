@@ -4,6 +4,7 @@
 
 #include "base/maths.h"
 #include "base/report.h"
+#include "image/image-kernels.h"
 
 #include <string.h>
 
@@ -127,6 +128,10 @@ ob_luma_read (const ObPixels *pixels, int factor, ObPlane *luma)
 
     if (factor == 1)
       memmove (out, read_row (pixels, y, out), luma->width);
+    else if (factor == 2 && pixels->step == 1)
+      ob_image_kernels (ob_cpu_get ())
+          ->average (
+              pixels->channels[0] + 2 * pixels->stride * y, pixels->stride, luma->width, out);
     else
       reduce_row (pixels, factor, y, luma);
   }

@@ -77,6 +77,17 @@ ob_plane_ensure (ObPlane **plane, int width, int height, int element_size)
   return *plane;
 }
 
+gboolean
+ob_plane_equal (const ObPlane *a, const ObPlane *b)
+{
+  gboolean equal = has_shape (a, b->width, b->height, b->element_size);
+
+  for (int y = 0; y < a->height && equal; y++)
+    equal = memcmp (OB_ROW (guint8, a, y), OB_ROW (guint8, b, y),
+                (gsize) a->width * a->element_size) == 0;
+  return equal;
+}
+
 void
 ob_plane_fill (ObPlane *self, guint8 value)
 {
@@ -90,7 +101,11 @@ extend_rows (ObPlane *self, int reach, gssize size)
   for (int y = 0; y < self->height; y++) {
     guint8 *first = OB_ROW (guint8, self, y), *last = first + (self->width - 1) * size;
 
-    for (int i = 1; i <= reach; i++) {
+    if (size == 1) {
+      memset (first - reach, *first, reach);
+      memset (last + 1, *last, reach);
+    }
+    for (int i = 1; i <= reach && size > 1; i++) {
       memcpy (first - i * size, first, size);
       memcpy (last + i * size, last, size);
     }
@@ -103,7 +118,9 @@ ob_plane_extend_edges (ObPlane *self, int reach)
   gssize size = self->element_size, before = reach * size, length = self->width * size + 2 * before;
 
   /* With a constant size the copies become single moves. */
-  if (size == 1)
+  if (size == 1 && reach == OB_PLANE_MARGIN)
+    extend_rows (self, OB_PLANE_MARGIN, 1);
+  else if (size == 1)
     extend_rows (self, reach, 1);
   else if (size == 4)
     extend_rows (self, reach, 4);

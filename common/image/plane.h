@@ -35,6 +35,8 @@ void ob_plane_clear (ObPlane **plane);
 /* Replaces *plane, which may be NULL, with a zeroed one unless it has this shape already. */
 ObPlane *ob_plane_ensure (ObPlane **plane, int width, int height, int element_size);
 
+gboolean ob_plane_equal (const ObPlane *a, const ObPlane *b);
+
 /* Sets every byte, the margin included. */
 void ob_plane_fill (ObPlane *self, guint8 value);
 

@@ -144,8 +144,8 @@ label_columns (gpointer data, int first, int end, int worker)
   ObLabelColumns columns = { 0 };
   ObLabelRow row = {
     .camera_height = (float) evidence->view.height,
-    .min_height = (float) self->settings->min_height,
-    .max_height = (float) self->settings->max_height,
+    .min_height = (float) self->settings->limits.min_height,
+    .max_height = (float) self->settings->limits.max_height,
     .min_depth = (float) self->settings->min_depth,
     .max_range = (float) evidence->max_range,
     .noise = (float) evidence->nearness_noise,
@@ -190,8 +190,8 @@ ob_stereo_detector_run (ObStereoDetector *self, const ObStereoSettings *settings
     .labels = results.disparity->map,
     .nearness = self->nearness,
     .ignored = ignored,
-    .max_range = MIN (settings->max_range, 1 / (MIN_DISPARITY * depths.pixel)),
-    .min_height = settings->min_height,
+    .max_range = MIN (settings->limits.max_range, 1 / (MIN_DISPARITY * depths.pixel)),
+    .min_height = settings->limits.min_height,
     .nearness_noise = DISPARITY_NOISE * depths.pixel,
     .weigh = ob_rivals_weigh,
     .weigh_data = &rivals,

@@ -11,10 +11,8 @@
 
 typedef struct {
   ObMatcherSettings matcher;
-  double min_height; /* the paper's k */
-  double max_height; /* what lies higher, the vehicle passes under */
-  double min_depth;  /* of a depression */
-  double max_range;
+  ObLimits limits;
+  double min_depth; /* of a depression */
 } ObStereoSettings;
 
 /* Each is the caller's to release. */

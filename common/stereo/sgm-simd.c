@@ -7,7 +7,6 @@
 #include "stereo/sgm-kernels.h"
 
 #define MAX_VECTORS (OB_SGM_MAX_LANES / OB_BYTES)
-#define UNROLLED _Pragma ("GCC unroll 16")
 
 /* Calls `function` with the number of vectors a cell as a constant, to keep cells in registers. */
 #define WITH_VECTOR_COUNT(lanes, function, ...) \

@@ -4,8 +4,10 @@ obstacle_sources = files(
   'gstobstaclecamera.c',
   'gstobstacledetection.c',
   'gstobstacledisparity.c',
+  'gstobstacleflow.c',
   'gstobstacleground.c',
   'gstobstaclemeta.c',
+  'gstobstaclemotion.c',
   'gstobstaclesteering.c',
 )
 
@@ -13,7 +15,9 @@ obstacle_headers = files(
   'gstobstaclecamera.h',
   'gstobstacledetection.h',
   'gstobstacledisparity.h',
+  'gstobstacleflow.h',
   'gstobstacleground.h',
+  'gstobstaclemotion.h',
   'gstobstaclesteering.h',
   'obstacle-prelude.h',
   'obstacle.h',

@@ -11,6 +11,8 @@
 #include <gst/obstacle/gstobstaclecamera.h>
 #include <gst/obstacle/gstobstacledetection.h>
 #include <gst/obstacle/gstobstacledisparity.h>
+#include <gst/obstacle/gstobstacleflow.h>
 #include <gst/obstacle/gstobstacleground.h>
+#include <gst/obstacle/gstobstaclemotion.h>
 #include <gst/obstacle/gstobstaclesteering.h>
 #include <gst/obstacle/obstacle-enumtypes.h>

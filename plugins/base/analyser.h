@@ -6,6 +6,7 @@
 
 #include "base/core.h"
 #include "base/video.h"
+#include "motion/odometer.h"
 
 #include <gst/base/gstbasetransform.h>
 
@@ -17,23 +18,50 @@ typedef struct {
   GstBaseTransform parent;
   GstObstacleCore core;
   GstVideoInfo info;
+  gpointer algorithm; /* the subclass's state */
+
+  /*< private >*/
   gboolean is_open;
+  ObStepper stepper;
+  ObCornerTracker corners;
+  ObOdometer odometer;
 } GstObstacleAnalyser;
 
 typedef struct {
   GstBaseTransformClass parent_class;
 
-  /* Optional. Make and release the algorithm's state; `close` follows each `open` that worked. */
-  gboolean (*open) (GstObstacleAnalyser *self, GError **error);
-  void (*close) (GstObstacleAnalyser *self);
+  /* Optional. One of the first two makes self->algorithm; `open` returns NULL with an error. */
+  gpointer (*new_algorithm) (void);
+  gpointer (*open) (GstObstacleAnalyser *self, GError **error);
+  GDestroyNotify free_algorithm;
 
   /* Leaves its results in `job`. */
   gboolean (*analyse) (
       GstObstacleAnalyser *self, GstObstacleJob *job, const ObPixels *pixels, GError **error);
 } GstObstacleAnalyserClass;
 
+/* For an algorithm with the functions prefix_new() and prefix_free(). */
+#define GST_OBSTACLE_ANALYSER_SET_ALGORITHM(klass, prefix) \
+  G_STMT_START \
+  { \
+    (klass)->parent_class.new_algorithm = (gpointer (*) (void)) prefix##_new; \
+    (klass)->parent_class.free_algorithm = (GDestroyNotify) prefix##_free; \
+  } \
+  G_STMT_END
+
 GType gst_obstacle_analyser_get_type (void);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstObstacleAnalyser, gst_object_unref)
+
+/* This frame and the one before, at the working width or at `full_size`: from upstream if it made
+ * them already. */
+const ObStep *gst_obstacle_analyser_get_step (
+    GstObstacleAnalyser *self, GstObstacleJob *job, const ObPixels *pixels, gboolean full_size);
+
+/* The same for the corner tracks and the camera's motion over that step. */
+const ObTracks *gst_obstacle_analyser_get_tracks (
+    GstObstacleAnalyser *self, GstObstacleJob *job, const ObStep *step);
+const ObMotion *gst_obstacle_analyser_get_motion (
+    GstObstacleAnalyser *self, GstObstacleJob *job, const ObStep *step);
 
 void gst_obstacle_analyser_class_describe (
     gpointer klass, GstObstacleTraits traits, const char *long_name, const char *description);

@@ -24,9 +24,17 @@ static const GstObstacleProperty detection_properties[] = {
   { NULL },
 };
 
+static const GstObstacleProperty step_properties[] = {
+  PROPERTY_INT ("working-width", working_width, OB_MIN_VIEW_SIZE, OB_MAX_VIEW_SIZE, 640,
+      "A wider frame is reduced by a whole factor; more resolves finer detail and costs more"),
+  { NULL },
+};
+
 void
 gst_obstacle_core_install_properties (gpointer klass, GstObstacleTraits traits, gsize core_offset)
 {
+  if (traits & GST_OBSTACLE_HAS_STEPS)
+    gst_obstacle_install_properties (klass, step_properties, core_offset);
   if (traits & GST_OBSTACLE_HAS_THREADS)
     gst_obstacle_install_properties (klass, thread_properties, core_offset);
   if (traits & GST_OBSTACLE_HAS_MESSAGES)
@@ -87,6 +95,31 @@ gst_obstacle_job_begin (GstObstacleJob *self, GstObstacleCore *core, GstPad *sin
   return ob_regions_parse (&self->ignored, core->ignore_region, "ignore-region", error);
 }
 
+const ObCamera *
+gst_obstacle_job_get_camera (GstObstacleJob *self)
+{
+  if (!self->upstream.camera && !self->camera)
+    self->camera = ob_camera_new (self->frame.width, self->frame.height, self->frame.pixel_aspect);
+  return self->camera ? self->camera : self->upstream.camera;
+}
+
+ObPose
+gst_obstacle_job_get_pose (GstObstacleJob *self)
+{
+  return self->upstream.ground ? self->upstream.ground->terrain.pose
+                               : ob_camera_assumed_pose (gst_obstacle_job_get_camera (self));
+}
+
+gboolean
+gst_obstacle_job_require_flow (const GstObstacleJob *self, GError **error)
+{
+  if (!self->upstream.flow)
+    g_set_error_literal (error, OB_ERROR, OB_ERROR_UPSTREAM,
+        "There is no flow to work on. Add opticalflow upstream, with no crop, flip or change of "
+        "shape after it.");
+  return self->upstream.flow != NULL;
+}
+
 static gboolean
 is_taken (const GPtrArray *detections, const char *name)
 {
@@ -143,16 +176,10 @@ gst_obstacle_job_finish (GstObstacleJob *self, GstBuffer *buffer)
     name_detection (self, element, buffer);
   if (self->detection && core->roi_meta)
     add_roi_metas (self->detection, buffer);
-  gst_obstacle_buffer_attach (
-      buffer, gst_obstacle_camera_meta_get_info (), g_steal_pointer (&self->camera));
-  gst_obstacle_buffer_attach (
-      buffer, gst_obstacle_ground_meta_get_info (), g_steal_pointer (&self->ground));
-  gst_obstacle_buffer_attach (
-      buffer, gst_obstacle_disparity_meta_get_info (), g_steal_pointer (&self->disparity));
-  gst_obstacle_buffer_attach (
-      buffer, gst_obstacle_detection_meta_get_info (), g_steal_pointer (&self->detection));
-  gst_obstacle_buffer_attach (
-      buffer, gst_obstacle_steering_meta_get_info (), g_steal_pointer (&self->steering));
+#define ATTACH(Type, field, meta) \
+  gst_obstacle_buffer_attach (buffer, meta##_meta_get_info (), g_steal_pointer (&self->field));
+  GST_OBSTACLE_SINGLE_RESULTS (ATTACH)
+  ATTACH (ObDetection, detection, gst_obstacle_detection)
 
   gst_obstacle_post_warnings (element, &core->warnings);
   if (core->post_messages)
@@ -168,11 +195,9 @@ void
 gst_obstacle_job_clear (GstObstacleJob *self)
 {
   gst_obstacle_results_clear (&self->upstream);
-  g_clear_pointer (&self->camera, ob_result_unref);
-  g_clear_pointer (&self->ground, ob_result_unref);
-  g_clear_pointer (&self->disparity, ob_result_unref);
-  g_clear_pointer (&self->detection, ob_result_unref);
-  g_clear_pointer (&self->steering, ob_result_unref);
+#define RELEASE(Type, field, meta) g_clear_pointer (&self->field, ob_result_unref);
+  GST_OBSTACLE_SINGLE_RESULTS (RELEASE)
+  RELEASE (ObDetection, detection, gst_obstacle_detection)
 }
 
 GstFlowReturn

@@ -16,6 +16,7 @@ typedef struct {
   int n_threads;
   gboolean post_messages, roi_meta;
   char *ignore_region;
+  int working_width;
 
   ObWorkers *workers;
   int workers_asked_for;
@@ -28,6 +29,7 @@ typedef enum {
   GST_OBSTACLE_HAS_THREADS = 1 << 0,   /* n-threads */
   GST_OBSTACLE_HAS_MESSAGES = 1 << 1,  /* post-messages */
   GST_OBSTACLE_HAS_DETECTION = 1 << 2, /* roi-meta and ignore-region */
+  GST_OBSTACLE_HAS_STEPS = 1 << 3,     /* working-width */
   GST_OBSTACLE_IS_DETECTOR =
       GST_OBSTACLE_HAS_THREADS | GST_OBSTACLE_HAS_MESSAGES | GST_OBSTACLE_HAS_DETECTION,
 } GstObstacleTraits;
@@ -46,12 +48,11 @@ typedef struct {
   ObRegions ignored;
   GstObstacleResults upstream;
 
-  /* What the element makes, each NULL or a reference that the job takes over. */
-  ObCamera *camera;
-  ObGround *ground;
-  ObDisparity *disparity;
+/* What the element makes, each NULL or a reference that the job takes over. */
+#define DECLARE(Type, field, meta) Type *field;
+  GST_OBSTACLE_SINGLE_RESULTS (DECLARE)
+#undef DECLARE
   ObDetection *detection;
-  ObSteering *steering;
 
   /*< private >*/
   GstObstacleCore *core;
@@ -63,6 +64,15 @@ typedef struct {
 /* `info` is that of the frame that leaves the element. */
 gboolean gst_obstacle_job_begin (GstObstacleJob *self, GstObstacleCore *core, GstPad *sinkpad,
     const GstSegment *segment, const GstVideoInfo *info, GstBuffer *buffer, GError **error);
+
+/* The camera from upstream or, if there is none, an assumed one that the job then attaches. */
+const ObCamera *gst_obstacle_job_get_camera (GstObstacleJob *self);
+
+/* That of the ground found upstream, else as given or assumed. */
+ObPose gst_obstacle_job_get_pose (GstObstacleJob *self);
+
+/* Sets an error that says to add opticalflow, unless the buffer has its result. */
+gboolean gst_obstacle_job_require_flow (const GstObstacleJob *self, GError **error);
 
 /* Attaches what was made to `buffer`, which is writable and not mapped, and posts the messages. */
 void gst_obstacle_job_finish (GstObstacleJob *self, GstBuffer *buffer);

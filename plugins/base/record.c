@@ -55,6 +55,20 @@ describe_ground (const ObPose *pose)
       pose->pitch, "roll", G_TYPE_DOUBLE, pose->roll, NULL);
 }
 
+static const char *
+status_name (ObStatus status)
+{
+  return gst_obstacle_enum_nick (GST_TYPE_OBSTACLE_STATUS, status);
+}
+
+static GstStructure *
+describe_motion (const ObMotion *motion)
+{
+  return gst_structure_new ("motion", "speed", G_TYPE_DOUBLE, motion->speed, "yaw_rate",
+      G_TYPE_DOUBLE, motion->turn_rate.z, "status", G_TYPE_STRING, status_name (motion->status),
+      NULL);
+}
+
 static GstStructure *
 describe_obstacle (const ObObstacle *obstacle)
 {
@@ -101,8 +115,8 @@ describe_scan (const ObScan *scan)
 static GstStructure *
 describe_detection (const ObDetection *detection)
 {
-  GstStructure *out = gst_structure_new ("detection", "status", G_TYPE_STRING,
-      gst_obstacle_enum_nick (GST_TYPE_OBSTACLE_STATUS, detection->status), NULL);
+  GstStructure *out = gst_structure_new (
+      "detection", "status", G_TYPE_STRING, status_name (detection->status), NULL);
   GValue obstacles = G_VALUE_INIT;
 
   gst_value_array_init (&obstacles, detection->obstacles->len);
@@ -184,6 +198,12 @@ gst_obstacle_recorder_describe (GstObstacleRecorder *self, GstPad *sinkpad,
     take_structure (out, "camera", describe_camera (results.camera));
   if (results.ground)
     take_structure (out, "ground", describe_ground (&results.ground->terrain.pose));
+  if (results.motion)
+    take_structure (out, "motion", describe_motion (results.motion));
+  if (results.flow)
+    take_structure (out, "flow",
+        gst_structure_new (
+            "flow", "status", G_TYPE_STRING, status_name (results.flow->status), NULL));
   if (results.detections->len)
     take_structure (out, "detectors", describe_detections (results.detections));
   if (results.steering)

@@ -4,6 +4,60 @@
 
 #include <gst/obstacle/gstobstaclemeta-private.h>
 
+static gboolean
+init_work (GstMeta *meta, gpointer result, GstBuffer *buffer)
+{
+  ((GstObstacleMeta *) meta)->result = result;
+  return TRUE;
+}
+
+static void
+clear_work (GstMeta *meta, GstBuffer *buffer)
+{
+  ob_result_unref (((GstObstacleMeta *) meta)->result);
+}
+
+static gboolean
+copy_work (GstBuffer *dest, GstMeta *meta, GstBuffer *source, GQuark type, gpointer data)
+{
+  return GST_META_TRANSFORM_IS_COPY (type) &&
+      gst_buffer_add_meta (dest, meta->info, ob_result_ref (((GstObstacleMeta *) meta)->result));
+}
+
+/* Intermediate work holds for these very pixels only, as the tag says. Tests link this file too, so
+ * the meta may be registered already. */
+static const GstMetaInfo *
+register_work (const GstMetaInfo **info, const char *name, const char *api_name)
+{
+  static const char *tags[] = { GST_META_TAG_MEMORY_STR, NULL };
+
+  if (g_once_init_enter (info)) {
+    const GstMetaInfo *known = gst_meta_get_info (name);
+
+    g_once_init_leave (info,
+        known ? known
+              : gst_meta_register (gst_meta_api_type_register (api_name, tags), name,
+                    sizeof (GstObstacleMeta), init_work, clear_work, copy_work));
+  }
+  return *info;
+}
+
+const GstMetaInfo *
+gst_obstacle_step_meta_get_info (void)
+{
+  static const GstMetaInfo *info;
+
+  return register_work (&info, "GstObstacleStepMeta", "GstObstacleStepMetaAPI");
+}
+
+const GstMetaInfo *
+gst_obstacle_tracks_meta_get_info (void)
+{
+  static const GstMetaInfo *info;
+
+  return register_work (&info, "GstObstacleTracksMeta", "GstObstacleTracksMetaAPI");
+}
+
 static gconstpointer
 next_result (GstBuffer *buffer, GType api, gpointer *state, int width, int height)
 {
@@ -27,11 +81,9 @@ GstObstacleResults
 gst_obstacle_results_read (GstBuffer *buffer, int width, int height)
 {
   GstObstacleResults self = {
-    .camera = first_result (buffer, gst_obstacle_camera_meta_api_get_type (), width, height),
-    .ground = first_result (buffer, gst_obstacle_ground_meta_api_get_type (), width, height),
-    .disparity = first_result (buffer, gst_obstacle_disparity_meta_api_get_type (), width, height),
-    .steering = first_result (buffer, gst_obstacle_steering_meta_api_get_type (), width, height),
-    .detections = g_ptr_array_new (),
+#define READ(Type, field, meta) \
+  .field = first_result (buffer, meta##_meta_get_info ()->api, width, height),
+    GST_OBSTACLE_SINGLE_RESULTS (READ).detections = g_ptr_array_new (),
   };
   gpointer state = NULL;
   gconstpointer detection;

@@ -6,17 +6,35 @@
 
 #include "camera/ground.h"
 #include "detect/detection.h"
+#include "flow/flow.h"
+#include "image/step.h"
+#include "motion/motion.h"
+#include "motion/tracks.h"
 #include "steer/steering.h"
 #include "stereo/disparity.h"
 
 #include <gst/obstacle/obstacle.h>
 
+/* Each kind of which a buffer holds one: its type, its field, and the prefix of its meta. The last
+ * two are intermediate work that only these elements share. */
+#define GST_OBSTACLE_SINGLE_RESULTS(X) \
+  X (ObCamera, camera, gst_obstacle_camera) \
+  X (ObGround, ground, gst_obstacle_ground) \
+  X (ObDisparity, disparity, gst_obstacle_disparity) \
+  X (ObFlow, flow, gst_obstacle_flow) \
+  X (ObMotion, motion, gst_obstacle_motion) \
+  X (ObSteering, steering, gst_obstacle_steering) \
+  X (ObStep, step, gst_obstacle_step) \
+  X (ObTracks, tracks, gst_obstacle_tracks)
+
+const GstMetaInfo *gst_obstacle_step_meta_get_info (void);
+const GstMetaInfo *gst_obstacle_tracks_meta_get_info (void);
+
 /* Borrowed from the buffer; each may be NULL. */
 typedef struct {
-  const ObCamera *camera;
-  const ObGround *ground;
-  const ObDisparity *disparity;
-  const ObSteering *steering;
+#define DECLARE(Type, field, meta) const Type *field;
+  GST_OBSTACLE_SINGLE_RESULTS (DECLARE)
+#undef DECLARE
   GPtrArray *detections; /* in the order of the pipeline */
 } GstObstacleResults;
 

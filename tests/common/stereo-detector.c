@@ -7,8 +7,8 @@
 #include "support/check.h"
 #include "support/drive.h"
 
-static const ObStereoSettings DEFAULTS = { { OB_STEREO_SGM, 0, 640, { 5, 5, 9 } }, 0.25, 2, 0.12,
-  40 };
+static const ObStereoSettings DEFAULTS = { { OB_STEREO_SGM, 0, 640, { 5, 5, 9 } }, { 0.25, 2, 40 },
+  0.12 };
 
 typedef struct {
   Drive *drive;
@@ -117,7 +117,7 @@ GST_START_TEST (passes_under_an_overhang_unless_the_vehicle_is_tall)
   g_auto (Rig) rig = rig_new (THINGS ({ OB_THING_GANTRY, 10, 1.75 }));
 
   assert_between (detect (&rig)->scan.ranges[0], 30, INFINITY);
-  rig.settings.max_height = 3.5;
+  rig.settings.limits.max_height = 3.5;
   assert_near (detect (&rig)->scan.ranges[0], 9.8, 0.6);
 }
 GST_END_TEST

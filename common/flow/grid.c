@@ -1,0 +1,64 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "flow/grid.h"
+
+#include "flow/field-kernels.h"
+
+#include <string.h>
+
+void
+ob_grid_resize (ObGrid *self, int width, int height)
+{
+  self->columns = ob_div_up (width, OB_GRID_STEP);
+  self->rows = ob_div_up (height, OB_GRID_STEP);
+  for (int i = 0; i < OB_GRID_FIELDS; i++)
+    ob_plane_ensure (&self->fields[i], self->columns, self->rows, sizeof (float));
+}
+
+void
+ob_grid_clear (ObGrid *self)
+{
+  for (int i = 0; i < OB_GRID_FIELDS; i++)
+    ob_plane_clear (&self->fields[i]);
+  self->columns = self->rows = 0;
+}
+
+static void
+swap_planes (ObPlane **a, ObPlane **b)
+{
+  ObPlane *first = *a;
+
+  *a = *b;
+  *b = first;
+}
+
+void
+ob_grid_relax (ObGrid *self, ObGrid *scratch, int rounds)
+{
+  const ObFieldKernels *kernels = ob_field_kernels (ob_cpu_get ());
+  ObPlane **measured = scratch->fields, **next = scratch->fields + 2;
+
+  ob_grid_resize (scratch, self->columns * OB_GRID_STEP, self->rows * OB_GRID_STEP);
+  for (int i = 0; i < 2; i++)
+    memcpy (measured[i]->data, self->fields[i]->data, self->fields[i]->stride * self->rows);
+  for (int i = OB_GRID_ON_PLANE; i <= OB_GRID_PLANE_DY; i++)
+    ob_plane_extend_edges (self->fields[i], 1);
+  for (int round = 0; round < rounds; round++) {
+    ob_plane_extend_edges (self->fields[OB_GRID_DX], 1);
+    ob_plane_extend_edges (self->fields[OB_GRID_DY], 1);
+    for (int row = 0; row < self->rows; row++)
+      kernels->relax (self, row, OB_ROW (float, measured[0], row), OB_ROW (float, measured[1], row),
+          OB_ROW (float, next[0], row), OB_ROW (float, next[1], row));
+    swap_planes (&self->fields[OB_GRID_DX], &next[0]);
+    swap_planes (&self->fields[OB_GRID_DY], &next[1]);
+  }
+  for (int i = 0; i < OB_GRID_FIELDS; i++)
+    ob_plane_extend_edges (self->fields[i], 1);
+}
+
+ObDominantPlane
+ob_dominant_plane_scale (const ObDominantPlane *self, double factor)
+{
+  return (ObDominantPlane){ self->is_known, self->is_road, ob_homography_scale (&self->map, factor),
+    self->top * (float) factor };
+}

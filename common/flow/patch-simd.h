@@ -1,0 +1,54 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* patch-c.h with a patch in vectors, to the same bit. */
+
+#pragma once
+
+#include "simd/shorts.h"
+
+#define BLOCK_VECTORS (OB_PATCH_SIZE / OB_SHORT_ROWS)
+
+typedef struct {
+  ObShorts rows[BLOCK_VECTORS];
+} Block;
+
+OB_INLINE Block
+block_sample (const guint8 *from, gssize stride, int right, int down)
+{
+  Block block;
+
+  UNROLLED
+  for (gssize i = 0; i < BLOCK_VECTORS; i++) {
+    ObShorts top = ob_shorts_blend_pairs (from + i * OB_SHORT_ROWS * stride, stride, right);
+    ObShorts bottom =
+        ob_shorts_blend_pairs (from + (i * OB_SHORT_ROWS + 1) * stride, stride, right);
+
+    block.rows[i] = (top + ob_shorts_scale (bottom - top, down << 9)) >> 3;
+  }
+  return block;
+}
+
+OB_INLINE Block
+block_subtract (Block a, Block b)
+{
+  UNROLLED
+  for (int i = 0; i < BLOCK_VECTORS; i++)
+    a.rows[i] -= b.rows[i];
+  return a;
+}
+
+OB_INLINE void
+block_moments (Block a, Block b, Block c, int sums[4])
+{
+  ObShorts plain = { 0 };
+  ObInts aa = { 0 }, ab = { 0 }, ac = { 0 };
+
+  UNROLLED
+  for (int i = 0; i < BLOCK_VECTORS; i++) {
+    plain += a.rows[i];
+    aa += ob_shorts_dot (a.rows[i], a.rows[i]);
+    ab += ob_shorts_dot (a.rows[i], b.rows[i]);
+    ac += ob_shorts_dot (a.rows[i], c.rows[i]);
+  }
+  ob_ints_total (ob_shorts_dot (plain, (ObShorts){ 0 } + 1), aa, ab, ac, sums);
+}

@@ -1,0 +1,38 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* Homographies, and pictures seen through them. */
+
+#pragma once
+
+#include "base/maths.h"
+#include "image/plane.h"
+
+typedef struct {
+  float x, y;
+} ObPoint;
+
+/* Row by row. A point that it takes to a third coordinate of 0 or less lands far outside. */
+typedef struct {
+  float m[9];
+} ObHomography;
+
+ObHomography ob_homography_from_matrix (ObMat3 matrix);
+ObMat3 ob_homography_to_matrix (const ObHomography *self);
+ObHomography ob_homography_invert (const ObHomography *self);
+
+/* The same mapping between pictures that are `factor` times as large. */
+ObHomography ob_homography_scale (const ObHomography *self, double factor);
+
+OB_INLINE ObPoint
+ob_homography_apply (const ObHomography *self, float x, float y)
+{
+  const float *m = self->m;
+  float scale = 1 / ob_maxf (m[6] * x + m[7] * y + m[8], 1e-3F);
+
+  return (ObPoint){ (m[0] * x + m[1] * y + m[2]) * scale, (m[3] * x + m[4] * y + m[5]) * scale };
+}
+
+/* Sets rows `top` to `end` - 1 of `grey` to the plane of pairs `source` where `map` takes them. The
+ * rows may lie in the margin. If `pairs` is not NULL it gets the same picture. */
+void ob_warp_rows (const ObPlane *source, const ObHomography *map, int top, int end, ObPlane *grey,
+    ObPlane *pairs);

@@ -1,0 +1,43 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* Loops over one row of cells that set the flow against the camera's own motion. */
+
+#pragma once
+
+#include "image/warp.h"
+#include "simd/cpu.h"
+
+/* All in cells. */
+typedef struct {
+  ObHomography ground, distant;
+  float epipole[3]; /* the travel in camera heights, projected */
+} ObFlowModel;
+
+/* Where a cell was in the frame before, from where it would have been if it were far away. */
+typedef struct {
+  float *along, *across; /* the line that a still point moves on; along grows as it gets nearer */
+  float *ground;         /* `along` for the ground; negative above the horizon */
+  float *nearness;       /* of a still point with that `along`, in 1 / camera heights */
+} ObParallaxRow;
+
+/* A superpixel's centre as the assignment needs it. */
+typedef struct {
+  int x, y, grey, index;
+} ObSeed;
+
+typedef struct {
+  void (*decompose) (const ObFlowModel *model, const float *u, const float *v, int y, int width,
+      const ObParallaxRow *out);
+
+  /* One step of Viterbi's algorithm up each column. `lead` is by how much the best path that ends
+   * in an obstacle beats the best that ends on the ground; it is replaced, and copied to `history`.
+   */
+  void (*climb) (const float *odds, float to_obstacle, float to_ground, int width, float *lead,
+      float *history);
+
+  /* Lowers each key within `reach` of the seed to its distance from it, with its index in the low
+   * 16 bits. `compactness` weighs a cell squared against a grey level squared. */
+  void (*claim) (const ObPlane *grey, ObSeed seed, int reach, int compactness, const ObPlane *keys);
+} ObParallaxKernels;
+
+OB_DECLARE_KERNELS (ObParallaxKernels, ob_parallax_kernels)

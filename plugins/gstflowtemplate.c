@@ -1,0 +1,80 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/**
+ * SECTION:element-flowtemplate
+ *
+ * Labels the picture of one moving camera as ground, distant or obstacle, and estimates the
+ * camera's motion and the ground's attitude. It needs opticalflow upstream, and nothing configured.
+ *
+ * |[
+ * gst-launch-1.0 filesrc location=drive.mp4 ! decodebin ! opticalflow ! flowtemplate ! reflexsteer
+ * ! \ obstacleoverlay ! videoconvert ! autovideosink
+ * ]|
+ */
+
+#include "base/analyser.h"
+#include "base/limit-properties.h"
+#include "elements.h"
+#include "parallax/template-detector.h"
+
+G_DECLARE_FINAL_TYPE (GstFlowTemplate, gst_flow_template, GST, FLOW_TEMPLATE, GstObstacleAnalyser)
+
+struct _GstFlowTemplate {
+  GstObstacleAnalyser parent;
+  ObTemplateSettings settings;
+};
+
+G_DEFINE_TYPE (GstFlowTemplate, gst_flow_template, GST_TYPE_OBSTACLE_ANALYSER);
+GST_ELEMENT_REGISTER_DEFINE (
+    flowtemplate, "flowtemplate", GST_RANK_NONE, gst_flow_template_get_type ());
+
+#define SETTINGS ObTemplateSettings
+static const GstObstacleProperty properties[] = {
+  PROPERTY_INT ("superpixels", superpixels, 16, 16000, 2000,
+      "About how many superpixels; more follow finer outlines and are noisier"),
+  PROPERTY_INT (
+      "iterations", iterations, 0, 20, 2, "Rounds of EM over the labels and the six velocities"),
+  PROPERTY_DOUBLE ("flow-noise", flow_noise, 0.01, 100, 0.15,
+      "Standard deviation of good flow in pixels of the working width (Sigma); more finds less"),
+  PROPERTY_DOUBLE (
+      "obstacle-prior", obstacle_prior, 0.001, 0.999, 0.2, "Prior probability of an obstacle"),
+  { NULL },
+};
+
+static gboolean
+analyse (GstObstacleAnalyser *analyser, GstObstacleJob *job, const ObPixels *pixels, GError **error)
+{
+  const ObStep *step;
+  const ObMotion *estimated;
+  ObMotion *motion;
+
+  if (!gst_obstacle_job_require_flow (job, error))
+    return FALSE;
+  step = gst_obstacle_analyser_get_step (analyser, job, pixels, FALSE);
+  estimated = gst_obstacle_analyser_get_motion (analyser, job, step);
+  motion = ob_result_resize (estimated, job->frame.width, job->frame.height);
+  job->detection = ob_template_detector_run (analyser->algorithm,
+      &GST_FLOW_TEMPLATE (analyser)->settings, &job->frame, step, job->upstream.flow, motion,
+      gst_obstacle_job_get_camera (job), &job->ignored);
+  g_clear_pointer (&job->motion, ob_result_unref);
+  job->motion = motion;
+  return TRUE;
+}
+
+static void
+gst_flow_template_class_init (GstFlowTemplateClass *klass)
+{
+  gst_obstacle_analyser_class_describe (klass, GST_OBSTACLE_IS_DETECTOR | GST_OBSTACLE_HAS_STEPS,
+      "Flow template detector",
+      "Labels ground, distance and obstacles by the flow that each would have");
+  gst_obstacle_install_properties (
+      klass, gst_obstacle_limit_properties, offsetof (GstFlowTemplate, settings.limits));
+  gst_obstacle_install_properties (klass, properties, offsetof (GstFlowTemplate, settings));
+  GST_OBSTACLE_ANALYSER_SET_ALGORITHM (klass, ob_template_detector);
+  klass->parent_class.analyse = analyse;
+}
+
+static void
+gst_flow_template_init (GstFlowTemplate *self)
+{
+}
