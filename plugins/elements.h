@@ -4,6 +4,8 @@
 
 #include <gst/gst.h>
 
+GST_ELEMENT_REGISTER_DECLARE (epipolettc);
+GST_ELEMENT_REGISTER_DECLARE (flowinvariant);
 GST_ELEMENT_REGISTER_DECLARE (flowtemplate);
 GST_ELEMENT_REGISTER_DECLARE (obstaclecamera);
 GST_ELEMENT_REGISTER_DECLARE (obstaclejsonenc);
@@ -13,3 +15,4 @@ GST_ELEMENT_REGISTER_DECLARE (obstacletestsrc);
 GST_ELEMENT_REGISTER_DECLARE (opticalflow);
 GST_ELEMENT_REGISTER_DECLARE (reflexsteer);
 GST_ELEMENT_REGISTER_DECLARE (stereodisparity);
+GST_ELEMENT_REGISTER_DECLARE (warpobstacle);

@@ -24,6 +24,13 @@
 #define CAIRO_VIDEO_FORMAT GST_VIDEO_FORMAT_xRGB
 #endif
 
+typedef enum {
+  FLOW_AUTO,
+  FLOW_NONE,
+  FLOW_COLOURS,
+  FLOW_ARROWS,
+} FlowStyle;
+
 G_DECLARE_FINAL_TYPE (
     GstObstacleOverlay, gst_obstacle_overlay, GST, OBSTACLE_OVERLAY, GstVideoFilter)
 
@@ -31,7 +38,9 @@ struct _GstObstacleOverlay {
   GstVideoFilter parent;
 
   gboolean show_ground, show_obstacles, show_boxes, show_steering, show_inset, show_status,
-      show_disparity;
+      show_disparity, show_horizon;
+  FlowStyle show_flow;
+  int plot_row, plot_column;
   char *detector;
 
   PangoLayout *layout;
@@ -44,6 +53,12 @@ struct _GstObstacleOverlay {
 G_DEFINE_TYPE (GstObstacleOverlay, gst_obstacle_overlay, GST_TYPE_VIDEO_FILTER);
 GST_ELEMENT_REGISTER_DEFINE (
     obstacleoverlay, "obstacleoverlay", GST_RANK_NONE, gst_obstacle_overlay_get_type ());
+
+GST_OBSTACLE_DEFINE_ENUM (GstObstacleOverlayFlow, flow_style_get_type,
+    { FLOW_AUTO, "Colours, unless there is a detection to show", "auto" },
+    { FLOW_NONE, "Not at all", "none" },
+    { FLOW_COLOURS, "In the Middlebury colours, in place of the tints", "colours" },
+    { FLOW_ARROWS, "As arrows", "arrows" })
 
 #define SETTINGS GstObstacleOverlay
 static const GstObstacleProperty properties[] = {
@@ -60,6 +75,14 @@ static const GstObstacleProperty properties[] = {
       "show-status", show_status, TRUE, "Name each detector that cannot see, and why"),
   PROPERTY_BOOLEAN ("show-disparity", show_disparity, FALSE,
       "Show disparity in colour, from blue when far to red when near, in place of the tints"),
+  PROPERTY_BOOLEAN (
+      "show-horizon", show_horizon, TRUE, "Show the horizon of the ground that was found"),
+  PROPERTY_ENUM (
+      "show-flow", show_flow, flow_style_get_type, FLOW_AUTO, "How to show optical flow"),
+  PROPERTY_INT ("plot-row", plot_row, -1, G_MAXINT, -1,
+      "Plot this row's flow against the reference line of flowinvariant (-1 = none)"),
+  PROPERTY_INT ("plot-column", plot_column, -1, G_MAXINT, -1,
+      "The same for a column, unless a row is plotted (-1 = none)"),
   PROPERTY_STRING (
       "detector", detector, "Factory or element name of the one detector to show (unset = all)"),
   { NULL },
@@ -76,12 +99,24 @@ draw (GstObstacleOverlay *self, const GstObstacleResults *results, GstVideoFrame
   canvas_begin (&canvas, surface, self->layout, results, self->detector);
   if (self->show_disparity && results->disparity)
     draw_disparity (&canvas, &self->cells);
+  else if (self->show_flow == FLOW_COLOURS ||
+      (self->show_flow == FLOW_AUTO && !results->detections->len))
+    draw_flow_colours (&canvas, &self->cells);
   else if (self->show_ground || self->show_obstacles)
     draw_labels (&canvas, &self->cells, self->show_ground, self->show_obstacles);
+  if (self->show_flow == FLOW_ARROWS)
+    draw_flow_arrows (&canvas);
+  if (self->show_horizon)
+    draw_horizon (&canvas);
   if (self->show_steering)
     draw_path (&canvas);
-  if (self->show_boxes)
+  if (self->show_boxes) {
+    draw_windows (&canvas);
     draw_boxes (&canvas);
+  }
+  if (self->plot_row >= 0 || self->plot_column >= 0)
+    draw_plot (
+        &canvas, self->plot_row >= 0, self->plot_row >= 0 ? self->plot_row : self->plot_column);
   if (self->show_inset)
     draw_inset (&canvas);
   if (self->show_steering)
@@ -98,9 +133,10 @@ static gboolean
 has_work (const GstObstacleOverlay *self, const GstObstacleResults *results)
 {
   gboolean shows_detections = self->show_ground || self->show_obstacles || self->show_boxes ||
-      self->show_inset || self->show_status;
+      self->show_inset || self->show_status || self->plot_row >= 0 || self->plot_column >= 0;
 
-  return (shows_detections && results->detections->len) ||
+  return (self->show_flow != FLOW_NONE && results->flow) ||
+      (self->show_horizon && results->ground) || (shows_detections && results->detections->len) ||
       (self->show_steering && results->steering) || (self->show_disparity && results->disparity);
 }
 

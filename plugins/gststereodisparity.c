@@ -13,6 +13,7 @@
  */
 
 #include "base/limit-properties.h"
+#include "base/rectify.h"
 #include "base/rig-properties.h"
 #include "elements.h"
 #include "stereo/detector.h"
@@ -33,6 +34,8 @@ struct _GstStereoDisparity {
   ObRig *rig;
   ObStereoDetector *detector;
   GstStereoOutput output;
+  ObRectifier rectifiers[2];
+  ObPlane *rectified[2];
 };
 
 G_DEFINE_TYPE (GstStereoDisparity, gst_stereo_disparity, GST_TYPE_OBSTACLE_PAIRER);
@@ -82,6 +85,10 @@ static const GstObstacleProperty properties[] = {
 static void
 close_algorithm (GstStereoDisparity *self)
 {
+  for (int i = 0; i < 2; i++) {
+    ob_rectifier_clear (&self->rectifiers[i]);
+    ob_plane_clear (&self->rectified[i]);
+  }
   g_clear_pointer (&self->rig, ob_rig_free);
   g_clear_pointer (&self->detector, ob_stereo_detector_free);
 }
@@ -115,6 +122,38 @@ upstream_camera (const GstObstaclePair *pair)
   return results.camera;
 }
 
+/* Replaces `pixels` with their rectified luma, if they need that. */
+static void
+rectify_luma (GstStereoDisparity *self, const ObFrame *frame, int view, ObPixels *pixels)
+{
+  const ObRectification *rectification = ob_rig_get_rectification (self->rig, frame, view);
+  ObPixels raw = *pixels;
+
+  if (!rectification)
+    return;
+  *pixels = ob_pixels_of_plane (ob_plane_ensure (&self->rectified[view], raw.width, raw.height, 1));
+  ob_rectifier_run (
+      &self->rectifiers[view], frame->workers, rectification, raw.width, raw.height, &raw, pixels);
+}
+
+static GstBuffer *
+take_left_view (GstStereoDisparity *self, const ObFrame *frame, const GstStereoViews *views,
+    GstObstacleVideo *video)
+{
+  const ObRectification *rectification = ob_rig_get_rectification (self->rig, frame, 0);
+  GstVideoFrame raw =
+      gst_obstacle_video_part (video, &views->info, views->places[0].x, views->places[0].y);
+  GstBuffer *out;
+
+  if (!rectification)
+    return gst_stereo_output_take_view (&self->output, GST_AGGREGATOR (self), video,
+        views->places[0].x, views->places[0].y, !views->is_packed);
+  if ((out = gst_obstacle_rectify (
+           &self->rectifiers[0], rectification, frame, &raw, &views->info, self->output.pool)))
+    gst_obstacle_copy_buffer_info (out, raw.buffer, FALSE);
+  return out;
+}
+
 /* Sets *out to the left view, or leaves it NULL if there is none. */
 static gboolean
 analyse (GstStereoDisparity *self, GstObstacleJob *job, const GstStereoViews *views,
@@ -131,6 +170,7 @@ analyse (GstStereoDisparity *self, GstObstacleJob *job, const GstStereoViews *vi
       return FALSE;
     pixels[i] = ob_pixels_crop (&videos[i]->pixels, views->places[i].x, views->places[i].y,
         job->frame.width, job->frame.height);
+    rectify_luma (self, &job->frame, i, &pixels[i]);
   }
   if (right.frame.buffer) {
     ObStereoResults results = ob_stereo_detector_run (
@@ -141,8 +181,7 @@ analyse (GstStereoDisparity *self, GstObstacleJob *job, const GstStereoViews *vi
     job->detection = results.detection;
   }
   if (left.frame.buffer)
-    *out = gst_stereo_output_take_view (&self->output, GST_AGGREGATOR (self), &left,
-        views->places[0].x, views->places[0].y, !views->is_packed);
+    *out = take_left_view (self, &job->frame, views, &left);
   return TRUE;
 }
 
@@ -166,6 +205,7 @@ process (GstObstaclePairer *pairer, GstObstaclePair *pair)
   job.camera = ob_rig_describe (self->rig, &self->rig_settings, &job.frame, upstream_camera (pair));
   if (!pair->is_stand_in && !analyse (self, &job, &views, &out, &error))
     return gst_obstacle_post_error (self, error);
+  job.camera->skew = pair->skew;
   if (!job.detection)
     job.detection = ob_detection_new (job.frame.width, job.frame.height, OB_STATUS_NO_INPUT);
   if (!out && !(out = gst_stereo_output_make_blank (&self->output)))
@@ -173,6 +213,7 @@ process (GstObstaclePairer *pairer, GstObstaclePair *pair)
   gst_buffer_copy_into (out, in, GST_BUFFER_COPY_TIMESTAMPS, 0, (gsize) -1);
   gst_obstacle_job_finish (&job, out);
   gst_clear_buffer (&in);
+  gst_obstacle_pace_finish_work (&pairer->core.pace);
   return gst_aggregator_finish_buffer (GST_AGGREGATOR (self), out);
 }
 

@@ -7,6 +7,8 @@ plugin_init (GstPlugin *plugin)
 {
   gboolean registered = FALSE;
 
+  registered |= GST_ELEMENT_REGISTER (epipolettc, plugin);
+  registered |= GST_ELEMENT_REGISTER (flowinvariant, plugin);
   registered |= GST_ELEMENT_REGISTER (flowtemplate, plugin);
   registered |= GST_ELEMENT_REGISTER (obstaclecamera, plugin);
   registered |= GST_ELEMENT_REGISTER (obstaclejsonenc, plugin);
@@ -16,6 +18,7 @@ plugin_init (GstPlugin *plugin)
   registered |= GST_ELEMENT_REGISTER (opticalflow, plugin);
   registered |= GST_ELEMENT_REGISTER (reflexsteer, plugin);
   registered |= GST_ELEMENT_REGISTER (stereodisparity, plugin);
+  registered |= GST_ELEMENT_REGISTER (warpobstacle, plugin);
   return registered;
 }
 

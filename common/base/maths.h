@@ -144,6 +144,12 @@ ob_mat3_apply (const ObMat3 *a, ObVec3 v)
     ob_vec3_dot (ob_mat3_row (a, 2), v) };
 }
 
+static inline ObMat3
+ob_mat3_from_rows (ObVec3 a, ObVec3 b, ObVec3 c)
+{
+  return (ObMat3){ { { a.x, a.y, a.z }, { b.x, b.y, b.z }, { c.x, c.y, c.z } } };
+}
+
 ObMat3 ob_mat3_multiply (ObMat3 a, ObMat3 b);
 ObMat3 ob_mat3_transpose (ObMat3 a);
 

@@ -131,7 +131,8 @@ ob_workers_run (ObWorkers *self, int n_jobs, ObJobFunc func, gpointer data)
   pthread_mutex_lock (&self->lock);
   self->func = func;
   self->data = data;
-  self->n_jobs = self->unfinished = n_jobs;
+  self->n_jobs = n_jobs;
+  self->unfinished = n_jobs;
   self->next_job = 0;
   self->idle = FALSE;
   pthread_cond_broadcast (&self->changed);

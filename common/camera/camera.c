@@ -35,7 +35,7 @@ ob_camera_new (int width, int height, double pixel_aspect)
   self->lens = ob_lens_from_fov (OB_ASSUMED_FOV, width, height, pixel_aspect);
   self->assumptions = OB_ASSUMES_FOV | OB_ASSUMES_HEIGHT;
   self->pose = (ObPose){ NAN, NAN, NAN };
-  self->speed = self->yaw_rate = NAN;
+  self->skew = self->speed = self->yaw_rate = NAN;
   return self;
 }
 

@@ -38,6 +38,7 @@ typedef struct {
   ObLens lens;
   double baseline;         /* 0 for one camera */
   double disparity_offset; /* the right view's cx less the left one's */
+  double skew; /* seconds by which the right frame is later; NaN unless there were two */
   ObMount mount;
   ObAssumptions assumptions;
 

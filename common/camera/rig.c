@@ -2,36 +2,62 @@
 
 #include "camera/rig.h"
 
-#include "camera/calibration.h"
+#include "camera/optics.h"
+#include "camera/telemetry.h"
 #include "files/text.h"
+
+/* In metres. No vehicle carries its cameras farther apart. */
+#define MAX_LIKELY_BASELINE 4
 
 struct _ObRig {
   int n_views;
-  gboolean has_left, has_right;
-  ObCalibration left, right;
+  ObCalibration calibration; /* with a count of 0 if there is none */
+  ObOptics optics;           /* at the latest size */
+  ObTelemetry *telemetry;
 };
 
-static gboolean
-is_given (const char *path)
+static const char *
+path_or_null (const char *path)
 {
-  return path && *path;
+  return path && *path ? path : NULL;
+}
+
+static gboolean
+check_pair (const ObCalibration *calibration, const ObRigSettings *settings, const char *path,
+    GError **error)
+{
+  const ObCameraModel *cameras = calibration->cameras;
+  ObVec3 t = calibration->translation;
+
+  if (cameras[0].is_rectified && cameras[1].is_rectified &&
+      cameras[1].position != cameras[0].position)
+    return cameras[1].position > cameras[0].position || cameras[1].position != 0 ||
+        ob_text_fail (error, path, 0,
+            "this is the left camera's file; exchange calibration and calibration-right");
+  if (calibration->has_extrinsics)
+    return (fabs (t.x) > fabs (t.y) && fabs (t.x) > fabs (t.z) && fabs (t.x) < 1e9) ||
+        ob_text_fail (error, path, 0, "by its translation the two cameras are not side by side");
+  return settings->baseline > 0 ||
+      ob_text_fail (error, path, 0,
+          "nothing says how far apart the cameras are. Give the right camera's file or the "
+          "extrinsics as calibration-right, or set baseline.");
 }
 
 static gboolean
 load (ObRig *self, const ObRigSettings *settings, GError **error)
 {
-  self->has_left = is_given (settings->calibration);
-  self->has_right = is_given (settings->calibration_right);
-  if ((self->has_left && !ob_calibration_load (settings->calibration, &self->left, error)) ||
-      (self->has_right && !ob_calibration_load (settings->calibration_right, &self->right, error)))
+  const char *left = path_or_null (settings->calibration),
+             *right = path_or_null (settings->calibration_right);
+
+  if (right && !left)
+    return ob_text_fail (error, right, 0, "calibration-right needs calibration too");
+  if (left && !ob_calibration_load (left, right, &self->calibration, error))
     return FALSE;
-  if (self->has_right && !self->has_left)
-    return ob_text_fail (
-        error, settings->calibration_right, 0, "calibration-right needs calibration too");
-  if (self->has_right && settings->baseline <= 0 && self->right.baseline <= 0)
-    return ob_text_fail (error, settings->calibration_right, 0,
-        "projection_matrix gives no positive baseline. Is this the left camera's file?");
-  return TRUE;
+  if (self->n_views == 2 && self->calibration.count == 2 &&
+      !check_pair (&self->calibration, settings, right ? right : left, error))
+    return FALSE;
+  return !path_or_null (settings->telemetry) ||
+      (self->telemetry = ob_telemetry_load (settings->telemetry, error));
 }
 
 ObRig *
@@ -48,41 +74,76 @@ ob_rig_new (const ObRigSettings *settings, int n_views, GError **error)
 void
 ob_rig_free (ObRig *self)
 {
+  g_clear_pointer (&self->telemetry, ob_telemetry_free);
   g_free (self);
 }
 
-static ObLens
-fit_to_frame (const ObCalibration *calibration, const ObFrame *frame)
+static const ObOptics *
+get_optics (ObRig *self, const ObFrame *frame)
 {
-  if (!calibration->width || !calibration->height)
-    return calibration->lens;
-  return ob_lens_scale (calibration->lens, (double) frame->width / calibration->width,
-      (double) frame->height / calibration->height);
+  if (self->calibration.count &&
+      (self->optics.width != frame->width || self->optics.height != frame->height))
+    self->optics = ob_optics_new (&self->calibration, self->n_views, frame->width, frame->height,
+        frame->pixel_aspect, frame->warnings);
+  return self->calibration.count ? &self->optics : NULL;
+}
+
+const ObRectification *
+ob_rig_get_rectification (ObRig *self, const ObFrame *frame, int view)
+{
+  const ObOptics *optics = get_optics (self, frame);
+
+  return optics && !ob_rectification_is_none (&optics->views[view]) ? &optics->views[view] : NULL;
 }
 
 static void
-describe_optics (
-    const ObRig *self, const ObRigSettings *settings, const ObFrame *frame, ObCamera *camera)
+describe_optics (ObRig *self, const ObRigSettings *settings, const ObFrame *frame, ObCamera *camera)
 {
-  if (self->has_left)
-    camera->lens = fit_to_frame (&self->left, frame);
+  const ObOptics *optics = get_optics (self, frame);
+
+  if (optics)
+    camera->lens = optics->views[0].rectified;
   else if (settings->fov > 0)
-    camera->lens =
-        ob_lens_from_fov (settings->fov, frame->width, frame->height, frame->pixel_aspect);
-  if (self->has_left || settings->fov > 0)
+    camera->lens = ob_lens_from_fov (
+        MAX (settings->fov, 0.1), frame->width, frame->height, frame->pixel_aspect);
+  if (optics || settings->fov > 0)
     camera->assumptions &= ~OB_ASSUMES_FOV;
   if (self->n_views == 1)
     return;
 
-  if (self->has_right)
-    camera->disparity_offset = fit_to_frame (&self->right, frame).cx - camera->lens.cx;
-  if (settings->baseline > 0 || self->has_right) {
-    camera->baseline = settings->baseline > 0 ? settings->baseline : self->right.baseline;
+  if (optics)
+    camera->disparity_offset = optics->views[1].rectified.cx - camera->lens.cx;
+  if (settings->baseline > 0 || (optics && optics->baseline > 0)) {
+    camera->baseline = settings->baseline > 0 ? settings->baseline : optics->baseline;
     camera->assumptions &= ~OB_ASSUMES_BASELINE;
   } else if (camera->baseline <= 0) {
     camera->baseline = OB_ASSUMED_BASELINE;
     camera->assumptions |= OB_ASSUMES_BASELINE;
   }
+  if (camera->baseline > MAX_LIKELY_BASELINE)
+    ob_warn_once (frame->warnings,
+        "The baseline is %g metres. If that is millimetres, set baseline=%g.", camera->baseline,
+        camera->baseline / 1000);
+}
+
+static void
+read_telemetry (const ObTelemetry *telemetry, const ObFrame *frame, ObCamera *camera)
+{
+  double *const fields[OB_TELEMETRY_COLUMNS] = { &camera->speed, &camera->yaw_rate,
+    &camera->pose.pitch, &camera->pose.roll };
+  gboolean has_any = FALSE;
+
+  for (int column = 0; column < OB_TELEMETRY_COLUMNS; column++) {
+    double value = ob_telemetry_read (telemetry, column, frame->time);
+
+    *fields[column] = ob_known_or (value, *fields[column]);
+    has_any |= !isnan (value);
+  }
+  if (!has_any)
+    ob_warn_once (frame->warnings,
+        "The telemetry has no row near %.2f s, so the motion is estimated there. Its time has to "
+        "be in seconds from the start of the video.",
+        frame->time);
 }
 
 static void
@@ -104,6 +165,8 @@ ob_rig_describe (
     camera->result = header;
   }
   describe_optics (self, settings, frame, camera);
+  if (self->telemetry)
+    read_telemetry (self->telemetry, frame, camera);
   override (&camera->mount.x, settings->mount.x, 0);
   override (&camera->mount.y, settings->mount.y, 0);
   override (&camera->mount.yaw, settings->mount.yaw, 0);

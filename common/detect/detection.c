@@ -6,9 +6,24 @@ void
 ob_scan_init (ObScan *self)
 {
   self->first = self->count = 0;
+  self->blind = 0;
   for (int i = 0; i < OB_SCAN_BINS; i++) {
     self->ranges[i] = INFINITY;
     self->seen[i] = 0;
+  }
+}
+
+void
+ob_scan_find_span (ObScan *self, double yaw)
+{
+  int facing = (int) lround (ob_wrap_degrees (yaw));
+
+  self->first = self->count = 0;
+  for (int bearing = facing - OB_SCAN_BINS / 2; bearing < facing + OB_SCAN_BINS / 2; bearing++) {
+    if (self->seen[ob_scan_bin (bearing)] > 0 || isfinite (self->ranges[ob_scan_bin (bearing)])) {
+      self->first = self->count ? self->first : bearing;
+      self->count = bearing - self->first + 1;
+    }
   }
 }
 
@@ -54,7 +69,11 @@ rescale (gpointer copy, double scale_x, double scale_y)
     ObObstacle *obstacle = ob_detection_obstacle (self, i);
 
     obstacle->box = ob_box_scale (obstacle->box, scale_x, scale_y);
+    obstacle->epipole = (ObPoint){ (obstacle->epipole.x + 0.5F) * (float) scale_x - 0.5F,
+      (obstacle->epipole.y + 0.5F) * (float) scale_y - 0.5F };
   }
+  for (int i = 0; i < self->n_windows; i++)
+    self->windows[i].box = ob_box_scale (self->windows[i].box, scale_x, scale_y);
 }
 
 static void

@@ -6,7 +6,7 @@
 
 #include "base/result.h"
 #include "camera/view.h"
-#include "image/plane.h"
+#include "image/warp.h"
 
 /* The values are public. */
 typedef enum {
@@ -43,6 +43,13 @@ typedef struct {
   double confidence;
   double range, bearing, ttc; /* each may be NaN */
   gboolean collision;
+
+  /* Only in a detection that `has_epipoles`; each may be NaN. The speed is to the left. */
+  ObPoint epipole;
+  double crossing_speed;
+
+  /* Only in one that `has_windows`: it travels with the vehicle or is catching up. */
+  gboolean keeps_pace;
 } ObObstacle;
 
 #define OB_SCAN_BINS 360
@@ -52,6 +59,7 @@ typedef struct {
   int first, count;           /* the bearings in view; a count of 0 means no scan */
   float ranges[OB_SCAN_BINS]; /* infinite where nothing was found */
   float seen[OB_SCAN_BINS];
+  float blind; /* the ground ahead of the camera is under the picture up to this range */
 } ObScan;
 
 /* The index of a bearing in `ranges` and `seen`. */
@@ -64,6 +72,24 @@ ob_scan_bin (double bearing)
 /* Nothing found and nothing seen. */
 void ob_scan_init (ObScan *self);
 
+/* Sets the span to the bearings that hold anything, for a camera that faces `yaw`. */
+void ob_scan_find_span (ObScan *self, double yaw);
+
+#define OB_MAX_REGIONS 8
+
+typedef struct {
+  const char *name; /* static */
+  ObBox box;
+  gboolean alarm;
+} ObWindow;
+
+/* In the cells of the labels. */
+typedef struct {
+  gboolean is_known;
+  ObHomography map; /* to the frame before */
+  float threshold;  /* of a deviation, by the noise alone */
+} ObReferenceFlow;
+
 typedef struct {
   ObResult result;
   char *name, *element; /* that it goes under, and of its element; each a GRefString or NULL */
@@ -74,6 +100,10 @@ typedef struct {
 
   /* What only some detectors give. */
   ObMap probabilities; /* four bytes a cell: obstacle, ground, distant, unused */
+  ObReferenceFlow reference;
+  gboolean has_epipoles, has_windows;
+  int n_windows;
+  ObWindow windows[OB_MAX_REGIONS];
 } ObDetection;
 
 ObDetection *ob_detection_new (int width, int height, ObStatus status);

@@ -6,8 +6,6 @@
 
 #include "detect/detection.h"
 
-#define OB_MAX_REGIONS 8
-
 typedef struct {
   int count;
   ObBox boxes[OB_MAX_REGIONS]; /* in shares of the frame */

@@ -43,7 +43,7 @@ look_at (const ObEvidence *evidence, ObVec3 point, int half_width)
 
 /* Returns NaN if no ground on this bearing is in view. */
 static double
-walk (const ObEvidence *evidence, int bearing, double obstacle)
+walk (const ObEvidence *evidence, int bearing, double obstacle, float *blind)
 {
   const ObView *view = &evidence->view;
   ObVec3 origin = ob_mount_from_polar (&view->mount, (ObPolar){ 0, bearing });
@@ -59,8 +59,10 @@ walk (const ObEvidence *evidence, int bearing, double obstacle)
     Place place = look_at (
         evidence, ob_vec3_add (origin, ob_vec3_scale (direction, start + distance)), half_width);
 
-    if (isnan (reached) && place != OUT_OF_VIEW)
+    if (isnan (reached) && place != OUT_OF_VIEW) {
       reached = distance;
+      *blind = (float) (start + distance);
+    }
     if (distance >= end && !isnan (reached))
       break;
     if (place == PROVEN) {
@@ -72,6 +74,19 @@ walk (const ObEvidence *evidence, int bearing, double obstacle)
     distance *= STEP;
   }
   return isnan (reached) ? NAN : start + end;
+}
+
+/* A quick test that spares most bearings the walk. */
+static gboolean
+is_in_view (const ObEvidence *evidence, int bearing)
+{
+  for (int i = 0; i < 5; i++)
+    if (look_at (evidence,
+            ob_mount_from_polar (&evidence->view.mount,
+                (ObPolar){ evidence->max_range / (1 << 2 * i) * (i ? 2 : 1), bearing }),
+            0) != OUT_OF_VIEW)
+      return TRUE;
+  return FALSE;
 }
 
 void
@@ -87,7 +102,13 @@ ob_measure_sight (const ObEvidence *evidence, ObScan *scan)
 
   for (int bearing = facing - reach; bearing < facing + reach; bearing++) {
     int bin = ob_scan_bin (bearing);
-    double seen = walk (evidence, bearing, scan->ranges[bin]);
+    float blind = 0;
+    double seen = isinf (scan->ranges[bin]) && !is_in_view (evidence, bearing)
+        ? NAN
+        : walk (evidence, bearing, scan->ranges[bin], &blind);
+
+    if (bearing == facing)
+      scan->blind = blind;
 
     if (isnan (seen) && isinf (scan->ranges[bin]))
       continue;

@@ -4,6 +4,8 @@
 
 #include "files/text.h"
 
+#include <string.h>
+
 static void
 free_node (gpointer data)
 {
@@ -49,16 +51,111 @@ ob_document_add (ObDocument *self, ObNode *parent, const char *key, const char *
   return node;
 }
 
-const ObNode *
-ob_node_find (const ObNode *node, const char *key)
+void
+ob_document_add_words (ObDocument *self, ObNode *parent, const char *text, gsize length, int line)
 {
+  g_autofree char *copy = g_strndup (text, length);
+  char *rest = NULL;
+
+  for (char *word = strtok_r (copy, " \t\n\"", &rest); word;
+       word = strtok_r (NULL, " \t\n\"", &rest))
+    ob_document_add (self, parent, NULL, word, line);
+}
+
+static gboolean
+is_same_key (const char *a, const char *b)
+{
+  for (;; a++, b++) {
+    a += strspn (a, "_ -");
+    b += strspn (b, "_ -");
+    if (g_ascii_tolower (*a) != g_ascii_tolower (*b) || !*a)
+      return *a == *b;
+  }
+}
+
+const ObNode *
+ob_node_find (const ObNode *node, const char *key, const ObNode **twin)
+{
+  const ObNode *found = NULL;
+
   for (guint i = 0; node && node->children && i < node->children->len; i++) {
     const ObNode *child = node->children->pdata[i];
 
-    if (child->key && g_ascii_strcasecmp (child->key, key) == 0)
-      return child;
+    if (!child->key || !*child->key || !is_same_key (child->key, key))
+      continue;
+    if (found && twin)
+      *twin = child;
+    found = found ? found : child;
   }
-  return NULL;
+  return found;
+}
+
+/* KITTI's files, which YAML would refuse for their dates or read as strings. */
+static gboolean
+has_rows_of_numbers (const char *text)
+{
+  g_autoptr (GRegex) row = g_regex_new ("^[ \t]*P\\w*[ \t]*:[ \t]*([-+\\d.,e]+[ \t]+){11}[-+\\d]",
+      G_REGEX_MULTILINE | G_REGEX_CASELESS | G_REGEX_RAW, 0, NULL);
+
+  return !strchr (text, '[') && g_regex_match (row, text, 0, NULL);
+}
+
+/* With spaces between the numbers, a comma can only be a decimal mark. */
+static void
+parse_rows (ObDocument *self, char *text)
+{
+  for (int line = 1; *text; line++) {
+    gsize length = strcspn (text, "\n");
+    char *colon = memchr (text, ':', length), *next = text + length + (text[length] != '\0');
+
+    text[length] = '\0';
+    if (colon) {
+      *colon++ = '\0';
+      ob_document_add_words (self, ob_document_add (self, self->root, text, NULL, line),
+          g_strdelimit (colon, ",", '.'), strlen (colon), line);
+    }
+    text = next;
+  }
+}
+
+/* OpenCV starts with "%YAML:1.0", which is not YAML, and a title may stand before the first key. */
+static void
+blank_preamble (char *text)
+{
+  while (*text) {
+    gsize length = strcspn (text, "\n");
+
+    if (*text != '%' && strcspn (text, ":[{") < length && text[strspn (text, " \t")] != '#')
+      return;
+    memset (text, ' ', length);
+    text += length + (text[length] != '\0');
+  }
+}
+
+ObDocument *
+ob_document_parse (const char *name, char *text, GError **error)
+{
+  g_autoptr (ObDocument) self = ob_document_new (name);
+
+  if (text[strspn (text, " \t\n")] == '<')
+    return ob_document_parse_xml (self, text, error) ? g_steal_pointer (&self) : NULL;
+  if (has_rows_of_numbers (text)) {
+    parse_rows (self, text);
+    return g_steal_pointer (&self);
+  }
+  blank_preamble (text);
+  /* YAML forbids tabs where editors put them. */
+  return ob_document_parse_yaml (self, g_strdelimit (text, "\t", ' '), error)
+      ? g_steal_pointer (&self)
+      : NULL;
+}
+
+ObDocument *
+ob_document_load (const char *path, gsize max_bytes, GError **error)
+{
+  g_autofree char *text = ob_text_load (path, max_bytes, error);
+
+  return text ? ob_document_parse (path, text, error) : NULL;
 }
 
 static const ObNode *
@@ -73,11 +170,27 @@ count_items (const ObNode *node)
   return node->children ? node->children->len : 1;
 }
 
+static gboolean
+has_stated_size (const ObNode *matrix, int count)
+{
+  const ObNode *sides[] = { ob_node_find (matrix, "rows", NULL),
+    ob_node_find (matrix, "cols", NULL) };
+  double size = 1, side;
+
+  for (int i = 0; i < 2; i++) {
+    if (!sides[i] || count_items (sides[i]) != 1 || !item_of (sides[i], 0)->text ||
+        !ob_text_to_number (item_of (sides[i], 0)->text, &side))
+      return TRUE;
+    size *= side;
+  }
+  return size == count;
+}
+
 int
 ob_document_read_numbers (
     const ObDocument *self, const ObNode *node, double *numbers, int most, GError **error)
 {
-  const ObNode *data = ob_node_find (node, "data"), *list = data ? data : node;
+  const ObNode *data = ob_node_find (node, "data", NULL), *list = data ? data : node;
   int count = 0;
 
   for (guint i = 0; i < count_items (list); i++) {
@@ -97,5 +210,11 @@ ob_document_read_numbers (
       }
     }
   }
-  return count;
+  return data && !has_stated_size (node, count)
+      ? ob_text_fail (error, self->name, node->line,
+            "%s has %d numbers, which is not its rows times its cols. A comma cannot be a decimal "
+            "mark in a list.",
+            node->key, count) -
+          1
+      : count;
 }

@@ -32,13 +32,23 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC (ObDocument, ob_document_free)
 ObNode *ob_document_add (
     ObDocument *self, ObNode *parent, const char *key, const char *text, int line);
 
-/* The child with this key in any letter case, or NULL. `node` may be NULL. */
-const ObNode *ob_node_find (const ObNode *node, const char *key);
+/* Adds each word of `text` as a value. */
+void ob_document_add_words (
+    ObDocument *self, ObNode *parent, const char *text, gsize length, int line);
+
+/* The child with this key, or NULL. Letter case, underscores and spaces make no difference. `node`
+ * may be NULL. If there is a second such child, it is stored in `twin` unless that is NULL. */
+const ObNode *ob_node_find (const ObNode *node, const char *key, const ObNode **twin);
 
 /* Reads a number, a list, a list of lists, or a matrix with its numbers under `data`. Returns how
  * many there are, or -1 with an error if one is no number or there are more than `most`. */
 int ob_document_read_numbers (
     const ObDocument *self, const ObNode *node, double *numbers, int most, GError **error);
 
-/* Adds the keys of a YAML text to the root. */
+/* Tells XML, YAML and lines of "key: numbers" apart by their content. `text` is changed. */
+ObDocument *ob_document_parse (const char *name, char *text, GError **error);
+ObDocument *ob_document_load (const char *path, gsize max_bytes, GError **error);
+
+/* Each adds the keys of a text to the root. */
+gboolean ob_document_parse_xml (ObDocument *self, const char *text, GError **error);
 gboolean ob_document_parse_yaml (ObDocument *self, const char *text, GError **error);

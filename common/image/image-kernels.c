@@ -99,6 +99,10 @@ misfit (const guint8 *a, const guint8 *b, gssize stride, int width, guint8 *rest
     gint16 down = (gint16) (a[x + stride] - a[x - stride] - b[x + stride] + b[x - stride]);
     gint16 sum = (gint16) (abs (across) + abs (down));
 
+    gint16 own = (gint16) (abs (a[x + 1] - a[x - 1]) + abs (a[x + stride] - a[x - stride]));
+
+    own = (gint16) (own + own / 2);
+    sum = MIN (sum, own);
     out[x] = (guint8) MIN (sum, 255);
   }
 }

@@ -27,7 +27,9 @@ typedef struct {
   void (*follow) (
       const ObPlane *pairs, const float *u, const float *v, int y, int width, guint8 *out);
 
-  /* How unlike the two pictures' gradients are at each pixel, which exposure hardly changes. */
+  /* How unlike the two pictures' gradients are at each pixel, which exposure hardly changes. No
+   * pixel counts for more than its own gradient in `a`: a blank one is no evidence, whatever hid it
+   * in `b`. */
   void (*misfit) (const guint8 *a, const guint8 *b, gssize stride, int width, guint8 *out);
 } ObImageKernels;
 

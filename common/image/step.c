@@ -3,6 +3,7 @@
 #include "image/step.h"
 
 #include "image/image-kernels.h"
+#include "image/warp.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -66,9 +67,7 @@ build_pyramid (ObStepper *self, const ObPixels *pixels, int factor, ObPyramid *p
             pyramid->grey[level - 1]->stride, width, OB_ROW (guint8, grey, y));
       ob_plane_extend_edges (grey, OB_PLANE_MARGIN);
     }
-    for (int y = -OB_PLANE_MARGIN; y < height + OB_PLANE_MARGIN; y++)
-      kernels->pair (OB_ROW (guint8, grey, y) - OB_PLANE_MARGIN, width + 2 * OB_PLANE_MARGIN,
-          OB_ROW (guint16, pairs, y) - OB_PLANE_MARGIN);
+    ob_make_pairs (grey, pairs);
     pyramid->levels++;
   }
 }

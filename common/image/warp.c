@@ -56,6 +56,15 @@ ob_homography_scale (const ObHomography *self, double factor)
 }
 
 void
+ob_make_pairs (const ObPlane *grey, ObPlane *pairs)
+{
+  for (int y = -OB_PLANE_MARGIN; y < grey->height + OB_PLANE_MARGIN; y++)
+    ob_image_kernels (ob_cpu_get ())
+        ->pair (OB_ROW (guint8, grey, y) - OB_PLANE_MARGIN, grey->width + 2 * OB_PLANE_MARGIN,
+            OB_ROW (guint16, pairs, y) - OB_PLANE_MARGIN);
+}
+
+void
 ob_warp_rows (
     const ObPlane *source, const ObHomography *map, int top, int end, ObPlane *grey, ObPlane *pairs)
 {

@@ -32,6 +32,9 @@ ob_homography_apply (const ObHomography *self, float x, float y)
   return (ObPoint){ (m[0] * x + m[1] * y + m[2]) * scale, (m[3] * x + m[4] * y + m[5]) * scale };
 }
 
+/* Fills a plane of pairs (see image-kernels.h) from a grey one whose edges are extended. */
+void ob_make_pairs (const ObPlane *grey, ObPlane *pairs);
+
 /* Sets rows `top` to `end` - 1 of `grey` to the plane of pairs `source` where `map` takes them. The
  * rows may lie in the margin. If `pairs` is not NULL it gets the same picture. */
 void ob_warp_rows (const ObPlane *source, const ObHomography *map, int top, int end, ObPlane *grey,

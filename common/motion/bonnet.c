@@ -60,6 +60,9 @@ ob_bonnet_finder_outline (const ObBonnetFinder *self, ObMotion *motion)
   float rows[OB_BONNET_COLUMNS] = { 0 };
   int found = 0;
 
+  for (int column = 0; column < OB_BONNET_COLUMNS; column++)
+    motion->bonnet[column] = 2;
+
   /* Reflections slide over paint, so what lies under the still edge hardly counts against it. */
   for (int column = 0; column < OB_BONNET_COLUMNS; column++) {
     float sum = 0, most = T (BM, 6);

@@ -37,6 +37,15 @@ ob_motion_derive_velocities (ObMotion *self, const ObCamera *camera)
   self->turn_rate.z = ob_known_or (camera->yaw_rate, self->turn_rate.z);
 }
 
+double
+ob_motion_reach (const ObMotion *self, const ObLens *lens, double min_parallax, double max_range)
+{
+  double heights = sqrt (lens->fy * fabs (self->ego.distance) / min_parallax);
+
+  return self->status == OB_STATUS_NO_MOTION ? max_range
+                                             : MIN (max_range, self->height * MAX (heights, 1));
+}
+
 static ObHomography
 to_pixels (ObMat3 map, const ObLens *lens)
 {

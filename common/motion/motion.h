@@ -24,7 +24,8 @@ typedef struct {
   guint serial;    /* of the step */
   ObEgoMotion ego;
   double interval, height;
-  gboolean sees_ground; /* else the distance is only carried on or given */
+  gboolean knows_rotation; /* which it can without the ground */
+  gboolean sees_ground;    /* else the distance is only carried on or given */
 
   /* In the vehicle's axes: m/s and degrees a second. */
   ObVec3 velocity, turn_rate;
@@ -44,6 +45,11 @@ ob_motion_is_known (const ObMotion *self)
 {
   return self->status == OB_STATUS_OK || self->status == OB_STATUS_NO_MOTION;
 }
+
+/* How many metres ahead the ground still moves by `min_parallax` pixels of `lens`, up to
+ * `max_range`. */
+double ob_motion_reach (
+    const ObMotion *self, const ObLens *lens, double min_parallax, double max_range);
 
 /* Whether a point, in shares of the frame, shows the vehicle itself. */
 static inline gboolean

@@ -77,9 +77,9 @@ predict (Job *job)
   problem->rotation_spread = 0.1;
   problem->heading_spread = ob_radians (T (HS, 2) + 20 * doubt);
   problem->up_spread = isnan (camera->pose.pitch + camera->pose.roll)
-      ? ob_radians (T (US, 0.25) + 8 * doubt)
+      ? ob_radians (T (US, 0.15) + 8 * doubt)
       : ob_radians (0.15);
-  problem->climb_spread = ob_radians (T (CS, 1.5));
+  problem->climb_spread = ob_radians (T (CS, 0.3));
   problem->distance_spread =
       (T (DS, 0.1) * MAX_ACCELERATION * interval * (1 + self->steps_unseen)) * interval /
       job->height;
@@ -195,13 +195,15 @@ estimate (Job *job, ObMotion *motion)
   ObOdometer *self = job->self;
   ObEgoMotion *ego = &motion->ego;
 
-  if (is_standing (job, ego)) {
+  motion->knows_rotation = is_standing (job, ego);
+  if (motion->knows_rotation) {
     self->steps_unseen = 0;
     return OB_STATUS_NO_MOTION;
   }
   *ego = job->problem.prior;
   if (ob_ego_search (&job->problem, ego) < T (MA, 0.2))
     return OB_STATUS_LOW_TEXTURE;
+  motion->knows_rotation = TRUE;
   if (self->steps_moved == 0 && isnan (job->camera->pose.pitch)) {
     ob_ego_level_with_heading (ego);
     job->problem.prior.up = ego->up;

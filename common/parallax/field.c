@@ -2,8 +2,6 @@
 
 #include "parallax/field.h"
 
-#include "parallax/parallax-kernels.h"
-
 #define PLANES(self) \
   { \
     &(self)->u, &(self)->v, &(self)->confidence, &(self)->along, &(self)->across, &(self)->ground, \
@@ -23,7 +21,7 @@ ob_parallax_field_read (ObParallaxField *self, const ObFlow *flow, int cell_size
   ob_flow_resample (flow, cell_size, self->u, self->v, self->confidence);
 }
 
-void
+ObFlowModel
 ob_parallax_field_decompose (ObParallaxField *self, const ObEgoMotion *ego, const ObLens *lens)
 {
   ObVec3 travel = ob_ego_travel (ego);
@@ -36,6 +34,7 @@ ob_parallax_field_decompose (ObParallaxField *self, const ObEgoMotion *ego, cons
         ->decompose (&model, OB_ROW (float, self->u, y), OB_ROW (float, self->v, y), y, self->width,
             &(ObParallaxRow){ OB_ROW (float, self->along, y), OB_ROW (float, self->across, y),
                 OB_ROW (float, self->ground, y), OB_ROW (float, self->nearness, y) });
+  return model;
 }
 
 void

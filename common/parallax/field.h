@@ -6,6 +6,7 @@
 
 #include "flow/flow.h"
 #include "motion/motion.h"
+#include "parallax/parallax-kernels.h"
 
 /* Start from all zero. The planes hold floats; see ObParallaxRow for the last four. */
 typedef struct {
@@ -17,7 +18,7 @@ typedef struct {
 void ob_parallax_field_read (ObParallaxField *self, const ObFlow *flow, int cell_size);
 
 /* `lens` is in cells. */
-void ob_parallax_field_decompose (
+ObFlowModel ob_parallax_field_decompose (
     ObParallaxField *self, const ObEgoMotion *ego, const ObLens *lens);
 
 void ob_parallax_field_clear (ObParallaxField *self);

@@ -27,6 +27,69 @@ decompose (const ObFlowModel *shared, const float *u, const float *v, int y, int
 }
 
 static void
+deviate (const ObFlowModel *shared, const float *u, const float *v, const float *ground, int y,
+    int width, float *restrict across, float *restrict down)
+{
+  const ObFlowModel model = *shared;
+
+  for (int x = 0; x < width; x++) {
+    ObPoint far = ob_homography_apply (&model.distant, (float) x, (float) y),
+            near = ob_homography_apply (&model.ground, (float) x, (float) y);
+
+    across[x] = (float) x - u[x] - (ground[x] > 0 ? near.x : far.x);
+    down[x] = (float) y - v[x] - (ground[x] > 0 ? near.y : far.y);
+  }
+}
+
+OB_INLINE float
+median_of_three (float a, float b, float c)
+{
+  return ob_maxf (ob_minf (a, b), ob_minf (ob_maxf (a, b), c));
+}
+
+/* The median of the three rows' medians. */
+OB_INLINE float
+median_around (const float *at, gssize stride)
+{
+  return median_of_three (median_of_three (at[-stride - 1], at[-stride], at[-stride + 1]),
+      median_of_three (at[-1], at[0], at[1]),
+      median_of_three (at[stride - 1], at[stride], at[stride + 1]));
+}
+
+static void
+weigh (const ObFlowModel *shared, const ObThreshold *limits, const ObPlane *across,
+    const ObPlane *down, const float *ground, const float *confidence, int y, float *restrict odds)
+{
+  const ObFlowModel model = *shared;
+  const ObThreshold threshold = *limits;
+  const float *by_column = OB_ROW (float, across, y), *by_row = OB_ROW (float, down, y);
+  gssize stride = across->stride / (gssize) sizeof (float);
+  float nc = T (INC, 2), c0 = T (IC0, 0.15), c1 = T (IC1, 0.45), mo = T (IMO, 2.5),
+        gf = T (IGF, 0.3), ms = T (IMS, 2);
+
+  for (int x = 0, width = across->width; x < width; x++) {
+    /* Young's -T_X + x T_Z and -T_Y + y T_Z, whose signs say which way a protrusion deviates. */
+    float line_x = model.epipole[0] - (float) x * model.epipole[2] + 1e-6F,
+          line_y = model.epipole[1] - (float) y * model.epipole[2];
+    float rate = sqrtf (line_x * line_x + line_y * line_y + 1e-14F);
+    float dx = median_around (by_column + x, stride), dy = median_around (by_row + x, stride),
+          nearer = (dx * line_x + dy * line_y) / rate;
+    float limit = threshold.noise * (1 + nc * (1 - confidence[x])) +
+        threshold.unevenness * ob_maxf (ground[x], 0) +
+        0.5F * ob_maxf (threshold.far_nearness * rate - ob_maxf (ground[x], 0), 0);
+    /* Whatever is not a still protrusion needs more to be believed, since wrong flow looks like it.
+     */
+    float still = (nearer / limit - 1) * ob_clampf ((confidence[x] - c0) * 3, 0, 1);
+    float other =
+        (sqrtf (dx * dx + dy * dy) / (ms * limit) - 1) * ob_clampf ((confidence[x] - c1) * 3, 0, 1);
+    float level = (1 - fabsf (nearer) / limit) * (gf + (1 - gf) * confidence[x]) *
+        ob_minf (ob_maxf (ground[x], threshold.far_nearness * rate) / limit, 2);
+
+    odds[x] = ob_clampf (2 * ob_maxf (still, other), 0, mo) - ob_maxf (level, 0);
+  }
+}
+
+static void
 climb (const float *odds, float to_obstacle, float to_ground, int width, float *restrict lead,
     float *restrict history)
 {
@@ -58,4 +121,5 @@ claim (const ObPlane *grey, ObSeed seed, int reach, int compactness, const ObPla
   }
 }
 
-const ObParallaxKernels OB_KERNEL_TABLE (ob_parallax_kernels) = { decompose, climb, claim };
+const ObParallaxKernels OB_KERNEL_TABLE (
+    ob_parallax_kernels) = { decompose, deviate, weigh, climb, claim };

@@ -20,6 +20,12 @@ typedef struct {
   float *nearness;       /* of a still point with that `along`, in 1 / camera heights */
 } ObParallaxRow;
 
+/* From which deviation a cell is an obstacle: the noise, plus this share of the ground's parallax.
+ * Past the ground's end it is the parallax of something at `far_nearness`. */
+typedef struct {
+  float noise, unevenness, far_nearness;
+} ObThreshold;
+
 /* A superpixel's centre as the assignment needs it. */
 typedef struct {
   int x, y, grey, index;
@@ -28,6 +34,16 @@ typedef struct {
 typedef struct {
   void (*decompose) (const ObFlowModel *model, const float *u, const float *v, int y, int width,
       const ObParallaxRow *out);
+
+  /* Where each cell was, less where the reference lines put it: `across` is the deviation from its
+   * column's line and `down` from its row's. Above the horizon the reference is the distance. */
+  void (*deviate) (const ObFlowModel *model, const float *u, const float *v, const float *ground,
+      int y, int width, float *across, float *down);
+
+  /* The odds of an obstacle from the 3 x 3 medians of those deviations. A row through the focus of
+   * expansion is blind, and so is a column, so each family counts by how far it is from there. */
+  void (*weigh) (const ObFlowModel *model, const ObThreshold *threshold, const ObPlane *across,
+      const ObPlane *down, const float *ground, const float *confidence, int y, float *odds);
 
   /* One step of Viterbi's algorithm up each column. `lead` is by how much the best path that ends
    * in an obstacle beats the best that ends on the ground; it is replaced, and copied to `history`.

@@ -15,11 +15,11 @@
 
 /* In log odds: what it costs a column to change, and what each cell leans towards the ground. */
 #define TO_OBSTACLE T (TO, 5)
-#define TO_GROUND T (TG, 6)
-#define LEAN T (LE, 0.1)
+#define TO_GROUND T (TG, 10)
+#define LEAN T (LE, 0.25)
 
 /* The foot of an obstacle moves like the ground, so its run starts about this much too far away. */
-#define FOOT_BIAS T (FO, 1.1)
+#define FOOT_BIAS T (FO, 1)
 
 #define MAX_SAMPLES 16
 
@@ -34,12 +34,7 @@ typedef struct {
 double
 ob_relief_reach (const ObLimits *limits, const ObMotion *motion, const ObLens *lens)
 {
-  double by_parallax =
-      motion->height * sqrt (lens->fy * fabs (motion->ego.distance) / MIN_PARALLAX);
-
-  return motion->status == OB_STATUS_NO_MOTION
-      ? limits->max_range
-      : MIN (limits->max_range, MAX (by_parallax, motion->height));
+  return ob_motion_reach (motion, lens, MIN_PARALLAX, limits->max_range);
 }
 
 void
@@ -125,7 +120,7 @@ triangulate (const Job *job, int x, int top, int end)
   int count = 0;
 
   for (int y = end - 1; y >= top && count < MAX_SAMPLES; y -= stride)
-    if (OB_ROW (float, field->confidence, y)[x] > T (TRC, 0.3) &&
+    if (OB_ROW (float, field->confidence, y)[x] > T (TRC, 0.15) &&
         fabsf (OB_ROW (float, field->across, y)[x]) <
             0.2F + 0.2F * fabsf (OB_ROW (float, field->along, y)[x]))
       samples[count++] = OB_ROW (float, field->nearness, y)[x];
@@ -160,12 +155,12 @@ place_run (const Job *job, int x, int top, int end, gboolean is_open, gboolean i
     paint_run (job, x, top, end, OB_LABEL_DEPRESSION, foot);
     return;
   }
-  if (still > T (SL, 0.9) * foot && still < (is_cut ? 4 : T (SH, 3)) * foot) {
+  if (still > T (SL, 0.7) * foot && still < (is_cut ? 4 : T (SH, 2)) * foot) {
     nearness = still;
     /* Down to where it rises clear of the ground. */
     while (end < job->field->height &&
         OB_ROW (guint8, job->evidence.labels.plane, end)[x] != OB_LABEL_UNKNOWN &&
-        ob_view_point (view, x, end, 1 / nearness).z > T (DN, 2) * job->limits->min_height)
+        ob_view_point (view, x, end, 1 / nearness).z > T (DN, 4) * job->limits->min_height)
       end++;
   } else if (still < T (SL2, 0.6) * foot && !is_cut) {
     /* The ground just under something that keeps pace was hidden by it a frame ago, so it fits

@@ -10,7 +10,7 @@
 
 /* Misfits are in grey levels. A template is doubted once it misfits by this share more than the
  * flow does, and given up at the second share. */
-#define MISFIT_NOISE T (MN, 6.0)
+#define MISFIT_NOISE T (MN, 9)
 #define DOUBTED T (DB, 0.25)
 #define GIVEN_UP T (GU, 0.6)
 #define MAX_MISFIT T (MX, 40)
@@ -190,9 +190,9 @@ credibility (const Sums *sum)
 {
   float each = 1 / MAX (sum->count, 1), own = sum->misfits[BY_FLOW] * each,
         gain = sum->misfits[BY_TEMPLATE] * each - own;
-  gboolean looks_still = sum->surplus > T (LS, 2) * fabsf (sum->across);
+  gboolean looks_still = sum->surplus > T (LS, 4) * fabsf (sum->across);
   float by_pixels = (gain / (own + (looks_still ? T (MN0, 0.5) : MISFIT_NOISE)) -
-                        (looks_still ? T (DB0, 0.05) : DOUBTED)) /
+                        (looks_still ? T (DB0, 0) : DOUBTED)) /
       (looks_still ? T (GU0, 0.25) : GIVEN_UP);
   float by_geometry = looks_still && gain > 0 ? (sum->weight * each - T (BG, 0.55)) * 3 : 0;
 
@@ -251,7 +251,14 @@ spread_to_cells (ObTemplateDetector *self, const ObPatchOfFlow *patches)
     for (gssize x = 0; x < self->field.width; x++) {
       int index = ob_superpixel_of (OB_ROW (int, self->superpixels.keys, y)[x]);
 
-      OB_ROW (float, self->relief.odds, y)[x] = patches[index].odds;
+      /* A superpixel can spill over an outline, so a cell that the template fits counts for less.
+       */
+      int gain = OB_ROW (guint8, self->warped[BY_TEMPLATE], y)[x] -
+          OB_ROW (guint8, self->warped[BY_FLOW], y)[x];
+
+      OB_ROW (float, self->relief.odds, y)
+      [x] =
+          patches[index].odds * (patches[index].odds > 0 && gain <= T (CGN, 0) ? T (CGS, 0.4) : 1);
       memcpy (OB_ROW (guint8, probabilities, y) + 4 * x, bytes[index], 4);
     }
   }
@@ -281,7 +288,7 @@ ob_template_detector_run (ObTemplateDetector *self, const ObTemplateSettings *se
   self->motion = motion;
   self->level = level;
   self->mixture = (ObMixture){ T (FN, 1) * settings->flow_noise / (1 << level),
-    settings->obstacle_prior, T (UN, 0.4) * settings->limits.min_height / motion->height,
+    settings->obstacle_prior, T (UN, 0.6) * settings->limits.min_height / motion->height,
     motion->height / ob_relief_reach (&settings->limits, motion, &lens), lens };
 
   ob_workers_run (frame->workers, N_EXPLANATIONS + 2, prepare, self);

@@ -46,7 +46,7 @@ squared (ObPoint point)
 static inline float
 flow_variance (const ObMixture *self, const ObPatchOfFlow *patch)
 {
-  return (float) ob_square (self->noise * (1 + T (NC, 3) * (1 - patch->confidence)));
+  return (float) ob_square (self->noise * (1 + T (NC, 1.5) * (1 - patch->confidence)));
 }
 
 static inline float
@@ -69,7 +69,7 @@ static float
 temper (float odds, float against, float confidence)
 {
   return odds > 0 ? MIN (odds, MAX_ODDS) * against
-                  : MAX (odds, -T (MG, 3)) * (T (GF, 0.3) + (1 - T (GF, 0.3)) * confidence);
+                  : MAX (odds, -T (MG, 5)) * (T (GF, 0) + (1 - T (GF, 0)) * confidence);
 }
 
 /* Each obstacle hypothesis is weighed against the template that holds there. Near ground that moves
@@ -83,7 +83,7 @@ label_patch (const ObMixture *self, ObPatchOfFlow *patch)
       patch->parallax * (float) self->far_nearness / MAX (fabsf (patch->nearness), 1e-4F);
   float ground = log_gaussian (squared (patch->off_ground), ground_variance (self, patch));
   float distant = log_gaussian (squared (patch->off_distant),
-      flow_variance (self, patch) + far_parallax * far_parallax * T (FP, 0.25));
+      flow_variance (self, patch) + far_parallax * far_parallax * T (FP, 0.08));
   float ground_share = patch->nearness > 0;
 
   if (patch->nearness > self->far_nearness) {

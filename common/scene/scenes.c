@@ -41,6 +41,12 @@ const ObScene ob_scenes[] = {
   { "wall", "A wall across the road, 24 m ahead at the start",
     THINGS (AT (WALL, 24, 0)),
     .speed = 3 },
+  { "overtaking", "Looking back on a bend, as a car comes up on the left",
+    THINGS (MOVING (CAR, -28, 3.5, 19, 0), AT (SHADOW, -10, 2), AT (SHADOW, -45, -1), AT (SHADOW, -70, 3)),
+    .period = 96, .curvature = 0.002, .speed = 15, .bounce = 0.3, .camera_yaw = 180 },
+  { "crossing", "A van from the right on a collision course, 4 s away at the start",
+    THINGS (MOVING (VAN, 25, -12, 0, 3)),
+    .speed = 6, .bounce = 0.1 },
   { NULL }
 };
 /* clang-format on */

@@ -4,6 +4,7 @@
 
 #include "detect/survey.h"
 #include "stereo/cell-kernels.h"
+#include "stereo/checkup.h"
 #include "stereo/gaps.h"
 #include "stereo/ground-fit.h"
 #include "stereo/rivals.h"
@@ -25,6 +26,7 @@
 
 struct _ObStereoDetector {
   ObMatcher *matcher;
+  ObCheckup checkup;
   ObGroundFit fit;
   ObSurvey survey;
   ObPlane *nearness;
@@ -53,6 +55,7 @@ void
 ob_stereo_detector_free (ObStereoDetector *self)
 {
   ob_matcher_free (self->matcher);
+  ob_checkup_clear (&self->checkup);
   ob_ground_fit_clear (&self->fit);
   ob_survey_clear (&self->survey);
   ob_plane_clear (&self->nearness);
@@ -173,6 +176,7 @@ ob_stereo_detector_run (ObStereoDetector *self, const ObStereoSettings *settings
   };
   ObEvidence *evidence = &self->evidence;
   ObDepths depths;
+  gboolean is_live;
   int width = results.disparity->map.plane->width, height = results.disparity->map.plane->height;
 
   ObRivals rivals = { ob_matcher_get_view (self->matcher, 0),
@@ -181,8 +185,12 @@ ob_stereo_detector_run (ObStereoDetector *self, const ObStereoSettings *settings
   self->settings = settings;
   self->disparity = results.disparity;
   depths = measure_depths (self, frame, camera, ignored);
-  if (self->matched < MIN_MATCHED_SHARE * width * height) {
-    results.detection = ob_detection_new (frame->width, frame->height, OB_STATUS_LOW_TEXTURE);
+  is_live = ob_checkup_run (&self->checkup, frame, (const ObPlane *[]){ rivals.left, rivals.right },
+      frame->width / rivals.left->width);
+  if (self->matched < MIN_MATCHED_SHARE * width * height || !is_live) {
+    results.detection = ob_detection_new (frame->width, frame->height,
+        self->matched < MIN_MATCHED_SHARE * width * height ? OB_STATUS_LOW_TEXTURE
+                                                           : OB_STATUS_NO_INPUT);
     return results;
   }
 

@@ -72,6 +72,72 @@ propose_allocation (GstBaseTransform *transform, GstQuery *decided, GstQuery *qu
   return gst_pad_peer_query (transform->srcpad, query);
 }
 
+static gboolean
+query (GstBaseTransform *transform, GstPadDirection direction, GstQuery *query)
+{
+  GstClockTime own = ANALYSER (transform)->core.pace.latency, least, most;
+  gboolean is_live;
+
+  if (!GST_BASE_TRANSFORM_CLASS (gst_obstacle_analyser_parent_class)
+           ->query (transform, direction, query))
+    return FALSE;
+  if (GST_QUERY_TYPE (query) == GST_QUERY_LATENCY) {
+    gst_query_parse_latency (query, &is_live, &least, &most);
+    gst_query_set_latency (
+        query, is_live, least + own, GST_CLOCK_TIME_IS_VALID (most) ? most + own : most);
+  }
+  return TRUE;
+}
+
+static gboolean
+should_skip (GstObstacleAnalyser *self, GstBuffer *buffer)
+{
+  GstClockTime period = self->info.fps_n > 0
+      ? gst_util_uint64_scale_int (GST_SECOND, self->info.fps_d, self->info.fps_n)
+      : GST_SECOND / 30;
+  gboolean is_analysed =
+      gst_buffer_get_meta (buffer, gst_obstacle_detection_meta_api_get_type ()) ||
+      gst_buffer_get_meta (buffer, gst_obstacle_flow_meta_api_get_type ());
+
+  return gst_obstacle_pace_should_skip (&self->core.pace,
+      &(GstObstacleArrival){
+          self->parent.sinkpad, &self->parent.segment, buffer, period, 0, is_analysed });
+}
+
+static GstFlowReturn
+submit_input_buffer (GstBaseTransform *transform, gboolean is_discont, GstBuffer *buffer)
+{
+  GstObstacleAnalyser *self = ANALYSER (transform);
+  GstObstacleAnalyserClass *klass = GST_OBSTACLE_ANALYSER_GET_CLASS (self);
+  g_autoptr (GstBuffer) in = buffer;
+  g_autoptr (GError) error = NULL;
+  GstBuffer *replacement = NULL;
+
+  if (!gst_pad_has_current_caps (transform->sinkpad))
+    return GST_FLOW_NOT_NEGOTIATED;
+  if (should_skip (self, in)) {
+    gst_obstacle_recorder_skip (&self->core.recorder);
+    return GST_BASE_TRANSFORM_FLOW_DROPPED;
+  }
+  if (!configure (self, &error) ||
+      !ob_check_view_size (self->info.width, self->info.height, &error) ||
+      (klass->replace && !klass->replace (self, in, &replacement, &error)))
+    return gst_obstacle_post_error (self, error);
+  return GST_BASE_TRANSFORM_CLASS (gst_obstacle_analyser_parent_class)
+      ->submit_input_buffer (
+          transform, is_discont, replacement ? replacement : g_steal_pointer (&in));
+}
+
+/* Called once more after each buffer has been pushed. */
+static GstFlowReturn
+generate_output (GstBaseTransform *transform, GstBuffer **out)
+{
+  if (!transform->queued_buf)
+    gst_obstacle_pace_rest (&ANALYSER (transform)->core.pace);
+  return GST_BASE_TRANSFORM_CLASS (gst_obstacle_analyser_parent_class)
+      ->generate_output (transform, out);
+}
+
 static GstFlowReturn
 prepare_output_buffer (GstBaseTransform *transform, GstBuffer *in, GstBuffer **out)
 {
@@ -87,15 +153,15 @@ transform_ip (GstBaseTransform *transform, GstBuffer *buffer)
   g_auto (GstObstacleJob) job = { 0 };
   g_auto (GstObstacleVideo) video = { 0 };
 
-  if (!configure (self, &error) ||
-      !ob_check_view_size (self->info.width, self->info.height, &error) ||
-      !gst_obstacle_job_begin (&job, &self->core, transform->sinkpad, &transform->segment,
+  if (!gst_obstacle_job_begin (&job, &self->core, transform->sinkpad, &transform->segment,
           &self->info, buffer, &error) ||
       !gst_obstacle_video_map (&video, &self->info, buffer, &error) ||
       !GST_OBSTACLE_ANALYSER_GET_CLASS (self)->analyse (self, &job, &video.pixels, &error))
     return gst_obstacle_post_error (self, error);
   gst_obstacle_video_unmap (&video);
   gst_obstacle_job_finish (&job, buffer);
+  if (gst_obstacle_pace_finish_work (&self->core.pace))
+    gst_element_post_message (GST_ELEMENT (self), gst_message_new_latency (GST_OBJECT (self)));
   return GST_FLOW_OK;
 }
 
@@ -164,6 +230,9 @@ gst_obstacle_analyser_class_init (GstObstacleAnalyserClass *klass)
   transform_class->set_caps = set_caps;
   transform_class->sink_event = sink_event;
   transform_class->propose_allocation = propose_allocation;
+  transform_class->query = query;
+  transform_class->submit_input_buffer = submit_input_buffer;
+  transform_class->generate_output = generate_output;
   transform_class->prepare_output_buffer = prepare_output_buffer;
   transform_class->transform_ip = transform_ip;
 }

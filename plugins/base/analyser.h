@@ -35,6 +35,10 @@ typedef struct {
   gpointer (*open) (GstObstacleAnalyser *self, GError **error);
   GDestroyNotify free_algorithm;
 
+  /* Optional. Sets *out to a new picture of the same format that is analysed and passed on instead.
+   */
+  gboolean (*replace) (GstObstacleAnalyser *self, GstBuffer *in, GstBuffer **out, GError **error);
+
   /* Leaves its results in `job`. */
   gboolean (*analyse) (
       GstObstacleAnalyser *self, GstObstacleJob *job, const ObPixels *pixels, GError **error);

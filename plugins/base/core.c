@@ -60,6 +60,7 @@ gst_obstacle_core_stop (GstObstacleCore *self)
   g_clear_pointer (&self->workers, ob_workers_free);
   ob_warnings_clear (&self->warnings);
   self->recorder = (GstObstacleRecorder){ 0 };
+  self->pace = (GstObstaclePace){ .is_live = FALSE };
 }
 
 static double
@@ -68,23 +69,35 @@ to_seconds (GstClockTime time)
   return GST_CLOCK_TIME_IS_VALID (time) ? (double) time / GST_SECOND : NAN;
 }
 
+ObFrame
+gst_obstacle_core_describe_frame (
+    GstObstacleCore *self, const GstSegment *segment, const GstVideoInfo *info, GstBuffer *buffer)
+{
+  GstClockTime pts = GST_BUFFER_PTS (buffer);
+
+  return (ObFrame){
+    .width = info->width,
+    .height = info->height,
+    .pixel_aspect = info->par_n > 0 && info->par_d > 0 ? (double) info->par_n / info->par_d : 1,
+    .time = to_seconds (segment->format == GST_FORMAT_TIME
+            ? gst_segment_to_stream_time (segment, GST_FORMAT_TIME, pts)
+            : pts),
+    .duration = info->fps_n > 0
+        ? (double) info->fps_d / info->fps_n
+        : to_seconds (
+              GST_BUFFER_DURATION (buffer) ? GST_BUFFER_DURATION (buffer) : GST_CLOCK_TIME_NONE),
+    .follows_cut = self->follows_cut,
+    .workers = gst_obstacle_core_get_workers (self),
+    .warnings = &self->warnings,
+  };
+}
+
 gboolean
 gst_obstacle_job_begin (GstObstacleJob *self, GstObstacleCore *core, GstPad *sinkpad,
     const GstSegment *segment, const GstVideoInfo *info, GstBuffer *buffer, GError **error)
 {
-  GstClockTime pts = GST_BUFFER_PTS (buffer);
-
-  *self = (GstObstacleJob) {
-    .frame = {
-      .width = info->width,
-      .height = info->height,
-      .pixel_aspect = info->par_n > 0 && info->par_d > 0 ? (double) info->par_n / info->par_d : 1,
-      .time = to_seconds (segment->format == GST_FORMAT_TIME ? gst_segment_to_stream_time (segment, GST_FORMAT_TIME, pts) : pts),
-      .duration = info->fps_n > 0 ? (double) info->fps_d / info->fps_n : to_seconds (GST_BUFFER_DURATION (buffer)),
-      .follows_cut = core->follows_cut,
-      .workers = gst_obstacle_core_get_workers (core),
-      .warnings = &core->warnings,
-    },
+  *self = (GstObstacleJob){
+    .frame = gst_obstacle_core_describe_frame (core, segment, info, buffer),
     .upstream = gst_obstacle_results_read (buffer, info->width, info->height),
     .core = core,
     .sinkpad = sinkpad,

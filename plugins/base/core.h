@@ -5,6 +5,7 @@
 #pragma once
 
 #include "base/frame.h"
+#include "base/pace.h"
 #include "base/properties.h"
 #include "base/record.h"
 #include "base/results.h"
@@ -22,6 +23,7 @@ typedef struct {
   int workers_asked_for;
   ObWarnings warnings;
   GstObstacleRecorder recorder;
+  GstObstaclePace pace;
   gboolean follows_cut;
 } GstObstacleCore;
 
@@ -41,6 +43,10 @@ ObWorkers *gst_obstacle_core_get_workers (GstObstacleCore *self);
 
 /* Releases the threads and forgets the stream. */
 void gst_obstacle_core_stop (GstObstacleCore *self);
+
+/* What the algorithms are told about a frame of `info`. */
+ObFrame gst_obstacle_core_describe_frame (
+    GstObstacleCore *self, const GstSegment *segment, const GstVideoInfo *info, GstBuffer *buffer);
 
 /* The work on one frame. */
 typedef struct {

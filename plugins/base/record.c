@@ -45,6 +45,7 @@ describe_camera (const ObCamera *camera)
     if (camera->assumptions & 1U << i)
       g_value_set_static_string (append (&assumed, G_TYPE_STRING), assumptions[i]);
   gst_structure_take_value (out, "assumed", &assumed);
+  gst_structure_set (out, "skew", G_TYPE_DOUBLE, camera->skew, NULL);
   return out;
 }
 
@@ -69,23 +70,63 @@ describe_motion (const ObMotion *motion)
       NULL);
 }
 
+static void
+set_box (GstStructure *out, ObBox box)
+{
+  GValue array = G_VALUE_INIT;
+  int pixels[4];
+
+  ob_box_round (box, pixels);
+  gst_value_array_init (&array, 4);
+  for (int i = 0; i < 4; i++)
+    g_value_set_int (append (&array, G_TYPE_INT), pixels[i]);
+  gst_structure_take_value (out, "box", &array);
+}
+
+static void
+set_course (GstStructure *out, const ObObstacle *obstacle)
+{
+  GValue epipole = G_VALUE_INIT;
+
+  gst_value_array_init (&epipole, 2);
+  g_value_set_double (append (&epipole, G_TYPE_DOUBLE), obstacle->epipole.x);
+  g_value_set_double (append (&epipole, G_TYPE_DOUBLE), obstacle->epipole.y);
+  gst_structure_take_value (out, "epipole", &epipole);
+  gst_structure_set (out, "crossing_speed", G_TYPE_DOUBLE, obstacle->crossing_speed, NULL);
+}
+
+static void
+set_windows (GstStructure *out, const ObDetection *detection)
+{
+  GValue windows = G_VALUE_INIT;
+
+  gst_value_array_init (&windows, detection->n_windows);
+  for (const ObWindow *window = detection->windows;
+       window < detection->windows + detection->n_windows; window++) {
+    GstStructure *entry = gst_structure_new ("window", "name", G_TYPE_STRING, window->name, "alarm",
+        G_TYPE_BOOLEAN, window->alarm, NULL);
+
+    set_box (entry, window->box);
+    g_value_take_boxed (append (&windows, GST_TYPE_STRUCTURE), entry);
+  }
+  gst_structure_take_value (out, "windows", &windows);
+}
+
 static GstStructure *
-describe_obstacle (const ObObstacle *obstacle)
+describe_obstacle (const ObDetection *detection, const ObObstacle *obstacle)
 {
   GstStructure *out = gst_structure_new ("obstacle", "id", G_TYPE_UINT, obstacle->id, "kind",
       G_TYPE_STRING, gst_obstacle_enum_nick (GST_TYPE_OBSTACLE_LABEL, obstacle->kind), NULL);
-  GValue box = G_VALUE_INIT;
-  int pixels[4];
 
-  ob_box_round (obstacle->box, pixels);
-  gst_value_array_init (&box, 4);
-  for (int i = 0; i < 4; i++)
-    g_value_set_int (append (&box, G_TYPE_INT), pixels[i]);
-  gst_structure_take_value (out, "box", &box);
+  set_box (out, obstacle->box);
   gst_structure_set (out, "confidence", G_TYPE_DOUBLE, obstacle->confidence, "range", G_TYPE_DOUBLE,
       finite_or_nan (obstacle->range), "bearing", G_TYPE_DOUBLE, obstacle->bearing, "ttc",
       G_TYPE_DOUBLE, finite_or_nan (obstacle->ttc), "collision", G_TYPE_BOOLEAN,
       obstacle->collision, NULL);
+  if (detection->has_epipoles)
+    set_course (out, obstacle);
+  if (detection->has_windows)
+    gst_structure_set (out, "keeps_pace", G_TYPE_BOOLEAN, obstacle->keeps_pace, NULL);
   return out;
 }
 
@@ -122,9 +163,11 @@ describe_detection (const ObDetection *detection)
   gst_value_array_init (&obstacles, detection->obstacles->len);
   for (guint i = 0; i < detection->obstacles->len; i++)
     g_value_take_boxed (append (&obstacles, GST_TYPE_STRUCTURE),
-        describe_obstacle (ob_detection_obstacle (detection, i)));
+        describe_obstacle (detection, ob_detection_obstacle (detection, i)));
   gst_structure_take_value (out, "obstacles", &obstacles);
   take_structure (out, "scan", describe_scan (&detection->scan));
+  if (detection->has_windows)
+    set_windows (out, detection);
   return out;
 }
 

@@ -22,5 +22,7 @@ const GstObstacleProperty gst_obstacle_rig_properties[] = {
       "The vehicle's speed in m/s, negative in reverse (-1000 = estimate it)"),
   PROPERTY_DOUBLE ("yaw-rate", yaw_rate, OB_NOT_GIVEN, 1000, OB_NOT_GIVEN,
       "The vehicle's rate of turn in degrees a second, positive to the left (-1000 = estimate it)"),
+  PROPERTY_FILE ("telemetry", telemetry,
+      "CSV file with the columns time and any of speed, yaw_rate, pitch and roll"),
   { NULL },
 };

@@ -132,6 +132,19 @@ gst_obstacle_pool_new (const GstVideoInfo *info)
   return pool;
 }
 
+GstBuffer *
+gst_obstacle_pool_acquire_mapped (
+    GstBufferPool *pool, const GstVideoInfo *info, GstVideoFrame *frame)
+{
+  GstBuffer *buffer = NULL;
+
+  if (gst_buffer_pool_acquire_buffer (pool, &buffer, NULL) == GST_FLOW_OK &&
+      gst_video_frame_map (frame, info, buffer, GST_MAP_WRITE))
+    return buffer;
+  gst_clear_buffer (&buffer);
+  return NULL;
+}
+
 void
 gst_obstacle_pool_clear (GstBufferPool **pool)
 {
@@ -175,7 +188,7 @@ gst_obstacle_keep_picture_metas (
 }
 
 void
-gst_obstacle_copy_buffer_info (GstBuffer *to, GstBuffer *from)
+gst_obstacle_copy_buffer_info (GstBuffer *to, GstBuffer *from, gboolean keeps_geometry)
 {
   GstMetaTransformCopy whole = { FALSE, 0, (gsize) -1 };
   gpointer state = NULL;
@@ -184,7 +197,10 @@ gst_obstacle_copy_buffer_info (GstBuffer *to, GstBuffer *from)
   gst_buffer_copy_into (
       to, from, GST_BUFFER_COPY_FLAGS | GST_BUFFER_COPY_TIMESTAMPS, 0, (gsize) -1);
   while ((meta = gst_buffer_iterate_meta (from, &state)))
-    if (follows_picture (meta))
+    if (follows_picture (meta) &&
+        (keeps_geometry ||
+            !gst_meta_api_type_has_tag (
+                meta->info->api, g_quark_from_static_string (GST_META_TAG_VIDEO_SIZE_STR))))
       meta->info->transform_func (to, meta, from, _gst_meta_transform_copy, &whole);
 }
 

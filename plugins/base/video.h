@@ -43,6 +43,10 @@ GstVideoFrame gst_obstacle_video_part (
 
 /* An active pool of plain frames. */
 GstBufferPool *gst_obstacle_pool_new (const GstVideoInfo *info);
+/* A buffer that is mapped for writing as `frame`, or NULL. */
+GstBuffer *gst_obstacle_pool_acquire_mapped (
+    GstBufferPool *pool, const GstVideoInfo *info, GstVideoFrame *frame);
+
 void gst_obstacle_pool_clear (GstBufferPool **pool);
 
 /* Makes an allocation query choose frames of the default layout, whatever downstream offered. */
@@ -57,8 +61,9 @@ gboolean gst_obstacle_accept_any_layout (
 gboolean gst_obstacle_keep_picture_metas (
     GstBaseTransform *transform, GstBuffer *out, GstMeta *meta, GstBuffer *in);
 
-/* Copies flags, timestamps, and the metas that are not about the memory. */
-void gst_obstacle_copy_buffer_info (GstBuffer *to, GstBuffer *from);
+/* Copies flags, timestamps, and the metas that are not about the memory. Those with coordinates
+ * follow only if the picture `keeps_geometry`. */
+void gst_obstacle_copy_buffer_info (GstBuffer *to, GstBuffer *from, gboolean keeps_geometry);
 
 /* Takes over a buffer and returns one that metas can be added to, with the same pixels uncopied. */
 GstBuffer *gst_obstacle_buffer_make_writable (GstBuffer *buffer);

@@ -38,6 +38,10 @@ for_each_shown (const Canvas *canvas, DrawObstacle draw)
     for (guint j = 0; detection && j < detection->obstacles->len && count < MAX_BOXES; j++) {
       const ObObstacle *obstacle = ob_detection_obstacle (detection, j);
 
+      /* Every bush is a cluster with a time to collision; only what matters to the course is boxed.
+       */
+      if (detection->has_epipoles && !obstacle->collision && isnan (obstacle->crossing_speed))
+        continue;
       if (obstacle->collision ||
           (obstacle->confidence >= MIN_CONFIDENCE && !is_fragment (obstacle, shown, count))) {
         shown[count++] = obstacle;
@@ -68,6 +72,11 @@ draw_box (const Canvas *canvas, const ObObstacle *obstacle)
   canvas_set_colour (canvas, colour_of (canvas, obstacle), obstacle->collision ? 1 : 0.5);
   cairo_set_line_width (cr, (obstacle->collision ? 2 : 1) * canvas->unit);
   cairo_stroke (cr);
+  if (obstacle->collision && fabsf (obstacle->epipole.x) + fabsf (obstacle->epipole.y) > 0) {
+    cairo_arc (cr, CLAMP (obstacle->epipole.x, -1e4, 1e4), CLAMP (obstacle->epipole.y, -1e4, 1e4),
+        4 * canvas->unit, 0, 2 * G_PI);
+    cairo_stroke (cr);
+  }
   for (int corner = 0; corner < 4; corner++) {
     double x = box.x + (corner & 1 ? box.width : 0), y = box.y + (corner & 2 ? box.height : 0);
 
@@ -116,6 +125,32 @@ draw_label (const Canvas *canvas, const ObObstacle *obstacle)
       canvas_draw_text (canvas, label.x + 4.5 * unit, label.y + height / 2, COLOUR_PANEL);
       g_array_append_val (canvas->taken, label);
       return;
+    }
+  }
+}
+
+void
+draw_windows (const Canvas *canvas)
+{
+  for (guint i = 0; i < canvas->results->detections->len; i++) {
+    const ObDetection *detection = canvas_get_detection (canvas, i);
+
+    for (int j = 0; detection && j < detection->n_windows; j++) {
+      const ObWindow *window = &detection->windows[j];
+      double unit = canvas->unit,
+             width =
+                 canvas_set_text (canvas, 11.5, window->alarm ? "%s: ALARM" : "%s", window->name);
+      ObBox label = { window->box.x + 4 * unit, window->box.y + window->box.height - 22 * unit,
+        width + 12 * unit, 18 * unit };
+
+      canvas_add_rounded_box (canvas, window->box, 5 * unit);
+      canvas_set_colour (
+          canvas, window->alarm ? COLOUR_DANGER : COLOUR_TEXT, window->alarm ? 1 : 0.45);
+      cairo_set_line_width (canvas->cr, (window->alarm ? 3 : 1) * unit);
+      cairo_stroke (canvas->cr);
+      canvas_draw_panel (canvas, label);
+      canvas_draw_text (canvas, label.x + 6 * unit, label.y + label.height / 2,
+          window->alarm ? COLOUR_DANGER : COLOUR_MUTED);
     }
   }
 }

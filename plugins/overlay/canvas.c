@@ -67,6 +67,34 @@ canvas_range_colour (const Canvas *self, double range)
                      : canvas_mix_colours (COLOUR_CAUTION, COLOUR_CALM, (heights - 9) / 8);
 }
 
+guint32
+canvas_premultiply (guint32 colour, double opacity)
+{
+  return (guint32) lround (255 * opacity) << 24 | canvas_mix_colours (0, colour, opacity);
+}
+
+guint32 *
+canvas_reserve_cells (ObArray *scratch, const ObPlane *plane)
+{
+  return ob_array_reserve (scratch, (gsize) plane->width * plane->height, sizeof (guint32));
+}
+
+void
+canvas_paint_cells (const Canvas *self, const ObMap *map, guint32 *cells)
+{
+  cairo_surface_t *surface = cairo_image_surface_create_for_data ((guchar *) cells,
+      CAIRO_FORMAT_ARGB32, map->plane->width, map->plane->height, 4 * map->plane->width);
+
+  cairo_save (self->cr);
+  cairo_scale (self->cr, map->cell_width, map->cell_height);
+  cairo_set_source_surface (self->cr, surface, 0, 0);
+  cairo_pattern_set_filter (cairo_get_source (self->cr), CAIRO_FILTER_BILINEAR);
+  cairo_pattern_set_extend (cairo_get_source (self->cr), CAIRO_EXTEND_PAD);
+  cairo_paint (self->cr);
+  cairo_restore (self->cr);
+  cairo_surface_destroy (surface);
+}
+
 void
 canvas_add_rounded_box (const Canvas *self, ObBox box, double radius)
 {

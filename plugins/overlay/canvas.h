@@ -4,6 +4,7 @@
 
 #pragma once
 
+#include "base/array.h"
 #include "base/results.h"
 
 #include <pango/pangocairo.h>
@@ -47,6 +48,12 @@ guint32 canvas_mix_colours (guint32 a, guint32 b, double share_of_b);
 
 /* From red when near to pale yellow when far, on the scale of the camera's height. */
 guint32 canvas_range_colour (const Canvas *self, double range);
+
+/* For a dense layer: premultiplied colours, one for each cell, stretched over the picture smoothly.
+ */
+guint32 canvas_premultiply (guint32 colour, double opacity);
+guint32 *canvas_reserve_cells (ObArray *scratch, const ObPlane *plane);
+void canvas_paint_cells (const Canvas *self, const ObMap *map, guint32 *cells);
 
 void canvas_add_rounded_box (const Canvas *self, ObBox box, double radius);
 

@@ -4,12 +4,15 @@
 
 #pragma once
 
-#include "base/array.h"
 #include "overlay/canvas.h"
 
 /* In the picture. `scratch` is kept from frame to frame. */
 void draw_disparity (const Canvas *canvas, ObArray *scratch);
 void draw_labels (const Canvas *canvas, ObArray *scratch, gboolean ground, gboolean obstacles);
+void draw_flow_colours (const Canvas *canvas, ObArray *scratch);
+void draw_flow_arrows (const Canvas *canvas);
+void draw_horizon (const Canvas *canvas);
+void draw_windows (const Canvas *canvas);
 void draw_path (const Canvas *canvas);
 void draw_boxes (const Canvas *canvas);
 
@@ -17,6 +20,7 @@ void draw_boxes (const Canvas *canvas);
 void draw_command (const Canvas *canvas);
 void draw_statuses (const Canvas *canvas);
 void draw_inset (const Canvas *canvas);
+void draw_plot (const Canvas *canvas, gboolean is_row, int position);
 
 /* Last, where the rest has left room. */
 void draw_box_labels (const Canvas *canvas);

@@ -4,34 +4,6 @@
 
 #include "overlay/layers.h"
 
-static guint32
-premultiply (guint32 colour, double opacity)
-{
-  return (guint32) lround (255 * opacity) << 24 | canvas_mix_colours (0, colour, opacity);
-}
-
-static guint32 *
-reserve_cells (ObArray *scratch, const ObPlane *plane)
-{
-  return ob_array_reserve (scratch, (gsize) plane->width * plane->height, sizeof (guint32));
-}
-
-static void
-paint_cells (const Canvas *canvas, const ObMap *map, guint32 *cells)
-{
-  cairo_surface_t *surface = cairo_image_surface_create_for_data ((guchar *) cells,
-      CAIRO_FORMAT_ARGB32, map->plane->width, map->plane->height, 4 * map->plane->width);
-
-  cairo_save (canvas->cr);
-  cairo_scale (canvas->cr, map->cell_width, map->cell_height);
-  cairo_set_source_surface (canvas->cr, surface, 0, 0);
-  cairo_pattern_set_filter (cairo_get_source (canvas->cr), CAIRO_FILTER_BILINEAR);
-  cairo_pattern_set_extend (cairo_get_source (canvas->cr), CAIRO_EXTEND_PAD);
-  cairo_paint (canvas->cr);
-  cairo_restore (canvas->cr);
-  cairo_surface_destroy (surface);
-}
-
 /* From blue when far to red when near. The square root gives the far scene its share of the hues.
  */
 static guint32
@@ -56,15 +28,15 @@ draw_disparity (const Canvas *canvas, ObArray *scratch)
     return;
   scale = (float) (last * disparity->unit / disparity->limit);
   for (int i = 0; i <= last; i++)
-    palette[i] = premultiply (disparity_colour ((double) i / last), 0.8);
-  out = cells = reserve_cells (scratch, disparity->map.plane);
+    palette[i] = canvas_premultiply (disparity_colour ((double) i / last), 0.8);
+  out = cells = canvas_reserve_cells (scratch, disparity->map.plane);
   for (int y = 0; y < disparity->map.plane->height; y++) {
     const guint16 *row = OB_ROW (guint16, disparity->map.plane, y);
 
     for (int x = 0; x < disparity->map.plane->width; x++)
-      *out++ = row[x] ? palette[MIN ((int) ((float) row[x] * scale), last)] : premultiply (0, 0.5);
+      *out++ = row[x] ? palette[MIN ((int) ((float) row[x] * scale), last)] : canvas_premultiply (0, 0.5);
   }
-  paint_cells (canvas, &disparity->map, cells);
+  canvas_paint_cells (canvas, &disparity->map, cells);
 }
 
 /* The mean of four premultiplied colours. */
@@ -81,10 +53,10 @@ draw_labels (const Canvas *canvas, ObArray *scratch, gboolean ground, gboolean o
   const ObDetection *detection =
       gst_obstacle_results_find_labelled (canvas->results, canvas->detector);
   const guint32 palette[OB_N_LABELS] = {
-    [OB_LABEL_GROUND] = premultiply (COLOUR_GROUND, 0.24 * ground),
-    [OB_LABEL_PROTRUSION] = premultiply (COLOUR_DANGER, 0.38 * obstacles),
-    [OB_LABEL_DEPRESSION] = premultiply (COLOUR_DEPRESSION, 0.55 * obstacles),
-    [OB_LABEL_DISTANT] = premultiply (COLOUR_DISTANT, 0.1 * ground),
+    [OB_LABEL_GROUND] = canvas_premultiply (COLOUR_GROUND, 0.24 * ground),
+    [OB_LABEL_PROTRUSION] = canvas_premultiply (COLOUR_DANGER, 0.38 * obstacles),
+    [OB_LABEL_DEPRESSION] = canvas_premultiply (COLOUR_DEPRESSION, 0.55 * obstacles),
+    [OB_LABEL_DISTANT] = canvas_premultiply (COLOUR_DISTANT, 0.1 * ground),
   };
   const ObPlane *plane;
   guint32 *cells, *out;
@@ -92,7 +64,7 @@ draw_labels (const Canvas *canvas, ObArray *scratch, gboolean ground, gboolean o
   if (!detection)
     return;
   plane = detection->labels.plane;
-  out = cells = reserve_cells (scratch, plane);
+  out = cells = canvas_reserve_cells (scratch, plane);
   /* Each cell takes the colours of its four neighbours, which softens ragged edges. */
   for (int y = 0; y < plane->height; y++) {
     const guint8 *above = OB_ROW (guint8, plane, MAX (y - 1, 0)), *row = OB_ROW (guint8, plane, y),
@@ -102,5 +74,5 @@ draw_labels (const Canvas *canvas, ObArray *scratch, gboolean ground, gboolean o
       *out++ = average (palette[above[x]], palette[below[x]], palette[row[MAX (x - 1, 0)]],
           palette[row[MIN (x + 1, plane->width - 1)]]);
   }
-  paint_cells (canvas, &detection->labels, cells);
+  canvas_paint_cells (canvas, &detection->labels, cells);
 }

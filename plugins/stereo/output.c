@@ -48,17 +48,6 @@ has_default_layout (const GstVideoInfo *part, const GstVideoInfo *plain)
 }
 
 static GstBuffer *
-acquire (GstStereoOutput *self, GstVideoFrame *frame)
-{
-  GstBuffer *buffer = NULL;
-
-  if (gst_buffer_pool_acquire_buffer (self->pool, &buffer, NULL) == GST_FLOW_OK &&
-      !gst_video_frame_map (frame, &self->info, buffer, GST_MAP_WRITE))
-    gst_clear_buffer (&buffer);
-  return buffer;
-}
-
-static GstBuffer *
 share (const GstStereoOutput *self, GstVideoFrame *part)
 {
   GstBuffer *buffer = gst_buffer_new ();
@@ -76,7 +65,7 @@ static GstBuffer *
 copy (GstStereoOutput *self, const GstVideoFrame *part)
 {
   GstVideoFrame frame;
-  GstBuffer *buffer = acquire (self, &frame);
+  GstBuffer *buffer = gst_obstacle_pool_acquire_mapped (self->pool, &self->info, &frame);
 
   if (buffer) {
     gst_video_frame_copy (&frame, part);
@@ -98,11 +87,8 @@ gst_stereo_output_take_view (GstStereoOutput *self, GstAggregator *element, GstO
     return gst_obstacle_buffer_make_writable (buffer);
   }
   buffer = downstream_takes_video_meta (self, element) ? share (self, &part) : copy (self, &part);
-  if (buffer && is_whole)
-    gst_obstacle_copy_buffer_info (buffer, part.buffer);
-  else if (buffer)
-    gst_buffer_copy_into (
-        buffer, part.buffer, GST_BUFFER_COPY_FLAGS | GST_BUFFER_COPY_TIMESTAMPS, 0, (gsize) -1);
+  if (buffer)
+    gst_obstacle_copy_buffer_info (buffer, part.buffer, is_whole);
   gst_obstacle_video_unmap (video);
   return buffer;
 }
@@ -112,7 +98,7 @@ gst_stereo_output_make_blank (GstStereoOutput *self)
 {
   const GstVideoFormatInfo *format = self->info.finfo;
   GstVideoFrame frame;
-  GstBuffer *buffer = acquire (self, &frame);
+  GstBuffer *buffer = gst_obstacle_pool_acquire_mapped (self->pool, &self->info, &frame);
 
   if (!buffer)
     return NULL;
@@ -123,8 +109,8 @@ gst_stereo_output_make_blank (GstStereoOutput *self)
     for (gssize y = 0; y < GST_VIDEO_FRAME_COMP_HEIGHT (&frame, i); y++)
       for (gssize x = 0; x < GST_VIDEO_FRAME_COMP_WIDTH (&frame, i); x++)
         GST_VIDEO_FRAME_COMP_DATA (&frame, i)
-        [y * GST_VIDEO_FRAME_COMP_STRIDE (&frame, i) + x * format->pixel_stride[i]] =
-            i == GST_VIDEO_COMP_A ? 255 : 128;
+    [y * GST_VIDEO_FRAME_COMP_STRIDE (&frame, i) + x * format->pixel_stride[i]] =
+        i == GST_VIDEO_COMP_A ? 255 : 128;
   }
   gst_video_frame_unmap (&frame);
   return buffer;

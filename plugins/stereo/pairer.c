@@ -10,6 +10,7 @@
 #define ASSUMED_PERIOD (GST_SECOND / 30)
 #define UNPAIRED_BEFORE_WARNING 5
 #define RIGHT_PAD_PATIENCE (3 * G_TIME_SPAN_SECOND)
+#define LEAD_OF_ONE_THREAD (10 * GST_SECOND)
 #define GET_CLASS(object) ((GstObstaclePairerClass *) G_OBJECT_GET_CLASS (object))
 
 GST_DEBUG_CATEGORY_STATIC (pairer_debug);
@@ -96,7 +97,8 @@ static void
 report_latency (GstObstaclePairer *self, gboolean has_right_pad)
 {
   GstClockTime period = nominal_period (self) ? nominal_period (self) : ASSUMED_PERIOD;
-  GstClockTime latency = has_right_pad ? (GstClockTime) allowed_skew (self, period) : 0;
+  GstClockTime latency =
+      (has_right_pad ? (GstClockTime) allowed_skew (self, period) : 0) + self->core.pace.latency;
 
   if (latency != self->latency)
     gst_aggregator_set_latency (GST_AGGREGATOR (self), latency, latency);
@@ -130,6 +132,13 @@ hand_on (GstObstaclePairer *self, GstObstaclePair *pair, GstClockTime time)
   self->last_time = time;
   self->stand_ins = pair->is_stand_in ? self->stand_ins + 1 : 0;
   pair->segment = &self->segment;
+  if (gst_obstacle_pace_should_skip (&self->core.pace,
+          &(GstObstacleArrival){ GST_PAD (self->left_pad), &self->segment, pair->left.buffer,
+              frame_period (self), self->latency, pair->is_stand_in })) {
+    gst_obstacle_recorder_skip (&self->core.recorder);
+    gst_buffer_unref (pair->left.buffer);
+    return GST_FLOW_OK;
+  }
   return GET_CLASS (self)->process (self, pair);
 }
 
@@ -299,8 +308,36 @@ aggregate (GstAggregator *aggregator, gboolean timeout)
   gst_aggregator_pad_drop_buffer (self->left_pad);
   pair.left.buffer = g_steal_pointer (&left);
   flow = hand_on (self, &pair, time);
+  gst_obstacle_pace_rest (&self->core.pace);
   gst_clear_buffer (&pair.right.buffer);
   return flow;
+}
+
+/* A pad holds one frame, so a thread that feeds both would block on the second left frame before it
+ * got to the first right one. In a stream that is not live, the latency only sets how much is held.
+ */
+static void
+allow_for_one_feeder (GstObstaclePairer *self, GstAggregatorPad *pad)
+{
+  g_autoptr (GstQuery) query = gst_query_new_latency ();
+  gboolean is_one_thread, is_live = FALSE;
+
+  GST_OBJECT_LOCK (self);
+  self->feeders[pad != self->left_pad] = g_thread_self ();
+  is_one_thread = self->feeders[0] == self->feeders[1];
+  GST_OBJECT_UNLOCK (self);
+  if (is_one_thread && gst_pad_peer_query (GST_PAD (pad), query))
+    gst_query_parse_latency (query, &is_live, NULL, NULL);
+  if (is_one_thread && !is_live)
+    g_object_set (self, "latency", (guint64) LEAD_OF_ONE_THREAD, NULL);
+}
+
+static GstFlowReturn
+sink_event_pre_queue (GstAggregator *aggregator, GstAggregatorPad *pad, GstEvent *event)
+{
+  if (GST_EVENT_TYPE (event) == GST_EVENT_SEGMENT || GST_EVENT_TYPE (event) == GST_EVENT_CAPS)
+    allow_for_one_feeder (PAIRER (aggregator), pad);
+  return PARENT_CLASS->sink_event_pre_queue (aggregator, pad, event);
 }
 
 static gboolean
@@ -413,6 +450,9 @@ start (GstAggregator *aggregator)
 static gboolean
 stop (GstAggregator *aggregator)
 {
+  GST_OBJECT_LOCK (aggregator);
+  PAIRER (aggregator)->feeders[0] = PAIRER (aggregator)->feeders[1] = NULL;
+  GST_OBJECT_UNLOCK (aggregator);
   gst_obstacle_core_stop (&PAIRER (aggregator)->core);
   return TRUE;
 }
@@ -441,6 +481,7 @@ gst_obstacle_pairer_class_init (GstObstaclePairerClass *klass)
   aggregator_class->flush = flush;
   aggregator_class->negotiate = negotiate;
   aggregator_class->create_new_pad = create_new_pad;
+  aggregator_class->sink_event_pre_queue = sink_event_pre_queue;
   aggregator_class->sink_event = sink_event;
   aggregator_class->sink_query = sink_query;
   aggregator_class->sink_query_pre_queue = sink_query_pre_queue;

@@ -29,6 +29,9 @@ typedef struct {
   GstAggregator parent;
   GstAggregatorPad *left_pad;
 
+  /* Under the object lock: the threads that started the left and the right stream. */
+  GThread *feeders[2];
+
   /* The rest belongs to the streaming thread. */
   GstObstacleCore core;
   double max_skew;

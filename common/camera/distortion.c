@@ -1,0 +1,54 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "camera/distortion.h"
+
+#include "camera/view.h"
+
+/* A fisheye bends straight lines even with all its coefficients zero. */
+gboolean
+ob_distortion_is_none (const ObDistortion *self)
+{
+  double sum = 0;
+
+  for (int i = 0; i < 8; i++)
+    sum += fabs (self->k[i]);
+  return sum < 1e-9 && !self->is_fisheye;
+}
+
+gboolean
+ob_rectification_is_none (const ObRectification *self)
+{
+  const ObLens *a = &self->lens, *b = &self->rectified;
+
+  return ob_distortion_is_none (&self->distortion) &&
+      ob_vec3_length (ob_mat3_to_rotation_vector (&self->to_camera)) * a->fx < 0.01 &&
+      self->to_camera.m[0][0] > 0 &&
+      fabs (a->fx - b->fx) + fabs (a->fy - b->fy) + fabs (a->cx - b->cx) + fabs (a->cy - b->cy) <
+      0.01;
+}
+
+void
+ob_rectification_source (
+    const ObRectification *self, double x, double y, double *source_x, double *source_y)
+{
+  const double *k = self->distortion.k;
+  ObVec3 ray = ob_mat3_apply (&self->to_camera, ob_lens_ray (&self->rectified, x, y));
+  double a = ray.x / MAX (ray.z, 1e-6), b = ray.y / MAX (ray.z, 1e-6), r2 = a * a + b * b;
+
+  if (self->distortion.is_fisheye) {
+    double angle = atan (sqrt (r2)), t = angle * angle;
+    double scale =
+        r2 > 1e-16 ? angle * (1 + t * (k[0] + t * (k[1] + t * (k[2] + t * k[3])))) / sqrt (r2) : 1;
+
+    x = a * scale;
+    y = b * scale;
+  } else {
+    double scale =
+        (1 + r2 * (k[0] + r2 * (k[1] + r2 * k[4]))) / (1 + r2 * (k[5] + r2 * (k[6] + r2 * k[7])));
+
+    x = a * scale + 2 * k[2] * a * b + k[3] * (r2 + 2 * a * a);
+    y = b * scale + k[2] * (r2 + 2 * b * b) + 2 * k[3] * a * b;
+  }
+  *source_x = self->lens.fx * x + self->lens.cx;
+  *source_y = self->lens.fy * y + self->lens.cy;
+}

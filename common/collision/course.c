@@ -1,0 +1,168 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "collision/course.h"
+
+#include "collision/equations.h"
+
+/* The span grows until the cluster has expanded by this much, and by this many times its error. A
+ * longer one would lag behind a vehicle that brakes. */
+#define WANTED_GROWTH T (CG, 0.02)
+#define WANTED_SIGNIFICANCE T (CW, 25)
+#define MIN_SIGNIFICANCE T (CM, 5)
+#define MIN_GROWTH T (C0, 0.006)
+#define MAX_SPAN_SECONDS T (CX, 0.55)
+
+/* Degrees between an epipole and our heading from which a thing is crossing. */
+#define MIN_CROSSING 6
+
+/* The lowest corners of a thing lie above its foot, which is nearer by about this much. */
+#define FOOT_BIAS T (CF, 0.85)
+
+#define MIN_CORNERS_IN_THE_WAY T (CI, 4)
+#define MAX_DISTANCES 64
+
+static ObExpansion
+fit_over_adaptive_span (const ObCourse *self, const ObCluster *cluster, int *span)
+{
+  ObExpansion best = cluster->expansion, longer;
+
+  for (*span = self->span;
+       *span < self->trails->span && self->trails->ages[*span + 1] <= MAX_SPAN_SECONDS; ++*span) {
+    if ((fabs (best.growth) > WANTED_GROWTH &&
+            fabs (best.growth) > WANTED_SIGNIFICANCE * best.growth_error) ||
+        2 * ob_expansion_fit (&longer, cluster->members, cluster->count, *span + 1) <
+            cluster->count)
+      break;
+    best = longer;
+  }
+  return best;
+}
+
+static ObBox
+bound (const ObCluster *cluster)
+{
+  double left = INFINITY, right = -INFINITY, top = INFINITY, bottom = -INFINITY;
+
+  for (int i = 0; i < cluster->count; i++) {
+    left = MIN (left, cluster->members[i]->at[0].x);
+    right = MAX (right, cluster->members[i]->at[0].x);
+    top = MIN (top, cluster->members[i]->at[0].y);
+    bottom = MAX (bottom, cluster->members[i]->at[0].y);
+  }
+  return (ObBox){ left - 2, top - 2, right - left + 5, bottom - top + 5 };
+}
+
+/* Equations 1 to 5 for something that stands still or crosses at a right angle. Returns its depth.
+ */
+static double
+triangulate (const ObCourse *self, const ObCluster *cluster, ObPoint epipole, int span,
+    double *crossing_speed)
+{
+  const ObLens *lens = &self->view.lens;
+  ObVec3 heading =
+      ob_vec3_scale (self->motion->ego.heading, copysign (1, self->motion->ego.distance));
+  ObVec3 towards = ob_vec3_unit (ob_lens_ray (lens, epipole.x, epipole.y)),
+         left = ob_vec3_cross (self->motion->ego.up, heading);
+  double alpha = atan2 (ob_vec3_dot (towards, left), ob_vec3_dot (towards, heading)),
+         speed = fabs (self->motion->speed);
+  float depths[MAX_DISTANCES];
+  ObVec3 relative;
+  int count = 0;
+
+  if (fabs (alpha) > ob_radians (80))
+    return NAN;
+  *crossing_speed =
+      fabs (alpha) < ob_radians (MIN_CROSSING) ? NAN : ob_crossing_speed (alpha, speed);
+  relative = ob_vec3_scale (towards, -speed * self->trails->ages[span] / cos (alpha));
+  for (int i = 0; i < cluster->count && count < MAX_DISTANCES;
+       i += ob_div_up (cluster->count, MAX_DISTANCES)) {
+    const ObTrail *trail = cluster->members[i];
+    ObVec3 now = ob_vec3_unit (ob_lens_ray (lens, trail->at[0].x, trail->at[0].y));
+    double distance = trail->span < span
+        ? NAN
+        : ob_distance_from_motion (
+              ob_vec3_unit (ob_lens_ray (lens, trail->at[span].x, trail->at[span].y)), now,
+              relative);
+
+    if (distance > 0)
+      depths[count++] = (float) (distance * now.z);
+  }
+  return ob_quantile (depths, count, 0.5);
+}
+
+/* The camera passes through the epipole, and the vehicle sweeps a box around it. */
+static gboolean
+is_in_the_way (const ObCourse *self, const ObCluster *cluster, ObPoint epipole, double depth)
+{
+  const ObView *view = &self->view;
+  double passes = ob_view_point (view, epipole.x, epipole.y, depth).y -
+      view->mount.y * cos (ob_radians (view->mount.yaw));
+  int count = 0;
+
+  for (int i = 0; i < cluster->count; i++) {
+    ObVec3 point =
+        ob_view_point (view, cluster->members[i]->at[0].x, cluster->members[i]->at[0].y, depth);
+
+    count += fabs (point.y - passes) < self->settings->vehicle_width / 2 &&
+        point.z < self->settings->vehicle_height &&
+        point.z > self->settings->min_height + (1 - FOOT_BIAS) * view->height;
+  }
+  return count >= MIN_CORNERS_IN_THE_WAY;
+}
+
+static gboolean
+contains (ObBox box, ObPoint point)
+{
+  return point.x >= box.x && point.x <= box.x + box.width && point.y >= box.y &&
+      point.y <= box.y + box.height;
+}
+
+static void
+locate (const ObCourse *self, ObObstacle *obstacle, double depth)
+{
+  ObBox box = obstacle->box;
+  double row = box.y + box.height / 2,
+         nearest_x = CLAMP (self->view.lens.cx, box.x, box.x + box.width);
+
+  obstacle->range =
+      ob_mount_to_polar (&self->view.mount, ob_view_point (&self->view, nearest_x, row, depth))
+          .range;
+  obstacle->bearing = ob_mount_to_polar (&self->view.mount,
+      ob_view_point (&self->view, box.x + box.width / 2, row, ob_known_or (depth, 1e3)))
+                          .bearing;
+}
+
+ObObstacle
+ob_course_assess (const ObCourse *self, const ObCluster *cluster, double *depth)
+{
+  ObObstacle obstacle = { .kind = OB_LABEL_PROTRUSION,
+    .box = bound (cluster),
+    .confidence = cluster->count / (cluster->count + 8.0),
+    .ttc = NAN,
+    .epipole = { NAN, NAN },
+    .crossing_speed = NAN };
+  int span;
+  ObExpansion expansion = fit_over_adaptive_span (self, cluster, &span);
+  double ttc = ob_time_to_collision (1 - expansion.growth, 1, self->trails->ages[span]),
+         by_motion = NAN;
+  double drop = -ob_view_ray (
+      &self->view, obstacle.box.x + obstacle.box.width / 2, obstacle.box.y + obstacle.box.height)
+                     .z;
+  double by_foot = drop > 0.02 ? FOOT_BIAS * self->view.height / drop : NAN;
+
+  if (fabs (expansion.growth) > MAX (MIN_SIGNIFICANCE * expansion.growth_error, MIN_GROWTH))
+    obstacle.epipole = ob_expansion_epipole (&expansion);
+  if (!isnan (obstacle.epipole.x) && ttc > 0 && ttc < self->settings->max_ttc)
+    obstacle.ttc = ttc;
+  if (!isnan (obstacle.ttc) && self->motion->status == OB_STATUS_OK)
+    by_motion = triangulate (self, cluster, obstacle.epipole, span, &obstacle.crossing_speed);
+  /* Something that drives our way seems farther by its motion than its foot allows. */
+  *depth = by_motion > 1.3 * by_foot ? by_foot : ob_known_or (by_motion, by_foot);
+  if (*depth != by_motion)
+    obstacle.crossing_speed = NAN;
+  locate (self, &obstacle, *depth);
+  obstacle.collision = !isnan (obstacle.ttc) &&
+      (isnan (*depth) ? contains (obstacle.box, obstacle.epipole)
+                      : is_in_the_way (self, cluster, obstacle.epipole, *depth));
+  return obstacle;
+}

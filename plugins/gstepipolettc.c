@@ -1,0 +1,67 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/**
+ * SECTION:element-epipolettc
+ *
+ * Clusters tracked corners by their epipole and their rate of expansion, and gives each cluster its
+ * time to collision and whether it is on a collision course. It needs no calibration.
+ *
+ * |[
+ * gst-launch-1.0 obstacletestsrc scene=crossing ! epipolettc ! obstacleoverlay ! videoconvert !
+ * autovideosink
+ * ]|
+ */
+
+#include "base/analyser.h"
+#include "collision/ttc-detector.h"
+#include "elements.h"
+
+G_DECLARE_FINAL_TYPE (GstEpipoleTtc, gst_epipole_ttc, GST, EPIPOLE_TTC, GstObstacleAnalyser)
+
+struct _GstEpipoleTtc {
+  GstObstacleAnalyser parent;
+  ObCourseSettings settings;
+};
+
+G_DEFINE_TYPE (GstEpipoleTtc, gst_epipole_ttc, GST_TYPE_OBSTACLE_ANALYSER);
+GST_ELEMENT_REGISTER_DEFINE (epipolettc, "epipolettc", GST_RANK_NONE, gst_epipole_ttc_get_type ());
+
+#define SETTINGS ObCourseSettings
+static const GstObstacleProperty properties[] = {
+  PROPERTY_DOUBLE (
+      "vehicle-width", vehicle_width, 0, 100, 1.8, "Metres across that would hit something"),
+  PROPERTY_DOUBLE ("max-height", vehicle_height, 0.001, 1000, 2,
+      "Metres above the ground from which the vehicle passes under something"),
+  PROPERTY_DOUBLE ("min-height", min_height, 0.001, 100, 0.25,
+      "Metres above the ground from which something is an obstacle"),
+  PROPERTY_DOUBLE (
+      "max-ttc", max_ttc, 0.1, 1000, 30, "Seconds from which a time to collision counts as none"),
+  { NULL },
+};
+
+static gboolean
+analyse (GstObstacleAnalyser *analyser, GstObstacleJob *job, const ObPixels *pixels, GError **error)
+{
+  const ObStep *step = gst_obstacle_analyser_get_step (analyser, job, pixels, FALSE);
+  const ObMotion *motion = gst_obstacle_analyser_get_motion (analyser, job, step);
+
+  job->detection = ob_ttc_detector_run (analyser->algorithm, &GST_EPIPOLE_TTC (analyser)->settings,
+      step, gst_obstacle_analyser_get_tracks (analyser, job, step), motion,
+      gst_obstacle_job_get_camera (job), &job->ignored);
+  return TRUE;
+}
+
+static void
+gst_epipole_ttc_class_init (GstEpipoleTtcClass *klass)
+{
+  gst_obstacle_analyser_class_describe (klass, GST_OBSTACLE_IS_DETECTOR | GST_OBSTACLE_HAS_STEPS,
+      "Time to collision detector", "Finds what is on a collision course, and when it arrives");
+  gst_obstacle_install_properties (klass, properties, offsetof (GstEpipoleTtc, settings));
+  GST_OBSTACLE_ANALYSER_SET_ALGORITHM (klass, ob_ttc_detector);
+  klass->parent_class.analyse = analyse;
+}
+
+static void
+gst_epipole_ttc_init (GstEpipoleTtc *self)
+{
+}

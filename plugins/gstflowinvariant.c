@@ -1,0 +1,78 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/**
+ * SECTION:element-flowinvariant
+ *
+ * Finds protrusions and depressions as deviations from the straight lines that flat ground makes in
+ * the flow along each row and column. It needs opticalflow upstream, and no calibration.
+ *
+ * |[
+ * gst-launch-1.0 obstacletestsrc ! opticalflow ! flowinvariant ! obstacleoverlay plot-row=300 ! \
+ *     videoconvert ! autovideosink
+ * ]|
+ */
+
+#include "base/analyser.h"
+#include "base/limit-properties.h"
+#include "elements.h"
+#include "parallax/invariant-detector.h"
+
+G_DECLARE_FINAL_TYPE (
+    GstFlowInvariant, gst_flow_invariant, GST, FLOW_INVARIANT, GstObstacleAnalyser)
+
+struct _GstFlowInvariant {
+  GstObstacleAnalyser parent;
+  ObInvariantSettings settings;
+  char *reference_region;
+};
+
+G_DEFINE_TYPE (GstFlowInvariant, gst_flow_invariant, GST_TYPE_OBSTACLE_ANALYSER);
+GST_ELEMENT_REGISTER_DEFINE (
+    flowinvariant, "flowinvariant", GST_RANK_NONE, gst_flow_invariant_get_type ());
+
+#define SETTINGS GstFlowInvariant
+static const GstObstacleProperty properties[] = {
+  PROPERTY_DOUBLE ("threshold", settings.threshold, 0.1, 100, 3,
+      "Deviation from which a point is an obstacle, in standard deviations of the reference "
+      "region's noise"),
+  PROPERTY_STRING ("reference-region", reference_region,
+      "Parts of the frame that show the ground, as \"x,y,width,height;...\" in shares of the frame "
+      "(unset = find it)"),
+  { NULL },
+};
+
+static gboolean
+analyse (GstObstacleAnalyser *analyser, GstObstacleJob *job, const ObPixels *pixels, GError **error)
+{
+  GstFlowInvariant *self = GST_FLOW_INVARIANT (analyser);
+
+  if (!gst_obstacle_job_require_flow (job, error) ||
+      !ob_regions_parse (
+          &self->settings.reference, self->reference_region, "reference-region", error))
+    return FALSE;
+  self->settings.cell_size =
+      2 * ob_reduction_factor (pixels->width, pixels->height, analyser->core.working_width);
+  self->settings.pose = gst_obstacle_job_get_pose (job);
+  job->detection = ob_invariant_detector_run (analyser->algorithm, &self->settings, &job->frame,
+      job->upstream.step, job->upstream.flow, gst_obstacle_job_get_camera (job), &job->ignored);
+  return TRUE;
+}
+
+static void
+gst_flow_invariant_class_init (GstFlowInvariantClass *klass)
+{
+  gst_obstacle_analyser_class_describe (klass,
+      GST_OBSTACLE_HAS_MESSAGES | GST_OBSTACLE_HAS_DETECTION | GST_OBSTACLE_HAS_STEPS,
+      "Flow invariant detector",
+      "Finds protrusions and depressions as deviations from reference flow lines");
+  gst_obstacle_install_properties (
+      klass, gst_obstacle_limit_properties, offsetof (GstFlowInvariant, settings.limits));
+  gst_obstacle_install_properties (klass, properties, 0);
+  GST_OBSTACLE_ANALYSER_SET_ALGORITHM (klass, ob_invariant_detector);
+  klass->parent_class.analyse = analyse;
+}
+
+static void
+gst_flow_invariant_init (GstFlowInvariant *self)
+{
+}

@@ -1,0 +1,75 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/**
+ * SECTION:element-warpobstacle
+ *
+ * Predicts each frame from the one before as if all of it were ground, and reports the edges that
+ * do not fit, with an alarm for each watch window. On a rear camera those are the two blind spots.
+ *
+ * |[
+ * gst-launch-1.0 obstacletestsrc scene=overtaking ! warpobstacle ! obstacleoverlay ! videoconvert !
+ * autovideosink
+ * ]|
+ */
+
+#include "base/analyser.h"
+#include "base/limit-properties.h"
+#include "edges/warp-detector.h"
+#include "elements.h"
+
+G_DECLARE_FINAL_TYPE (GstWarpObstacle, gst_warp_obstacle, GST, WARP_OBSTACLE, GstObstacleAnalyser)
+
+struct _GstWarpObstacle {
+  GstObstacleAnalyser parent;
+  ObWarpSettings settings;
+  char *windows;
+};
+
+G_DEFINE_TYPE (GstWarpObstacle, gst_warp_obstacle, GST_TYPE_OBSTACLE_ANALYSER);
+GST_ELEMENT_REGISTER_DEFINE (
+    warpobstacle, "warpobstacle", GST_RANK_NONE, gst_warp_obstacle_get_type ());
+
+#define SETTINGS GstWarpObstacle
+static const GstObstacleProperty properties[] = {
+  PROPERTY_DOUBLE ("edge-threshold", settings.edge_threshold, 0.5, 64, 3,
+      "Grey levels a pixel from which there is an edge; more finds less, in the dark above all"),
+  PROPERTY_DOUBLE ("alarm-threshold", settings.row_share, 0, 1, 0.08,
+      "Share of a window's width that one row of unpredicted edges must fill for an alarm"),
+  PROPERTY_STRING ("windows", windows,
+      "Watch windows, as \"x,y,width,height;...\" in shares of the frame (unset = the blind spots, "
+      "or the way ahead)"),
+  { NULL },
+};
+
+static gboolean
+analyse (GstObstacleAnalyser *analyser, GstObstacleJob *job, const ObPixels *pixels, GError **error)
+{
+  GstWarpObstacle *self = GST_WARP_OBSTACLE (analyser);
+  const ObStep *step = gst_obstacle_analyser_get_step (analyser, job, pixels, FALSE);
+  const ObMotion *motion = gst_obstacle_analyser_get_motion (analyser, job, step);
+
+  if (!ob_regions_parse (&self->settings.windows, self->windows, "windows", error))
+    return FALSE;
+  job->detection = ob_warp_detector_run (analyser->algorithm, &self->settings, &job->frame, step,
+      gst_obstacle_analyser_get_tracks (analyser, job, step), motion,
+      gst_obstacle_job_get_camera (job), &job->ignored);
+  return TRUE;
+}
+
+static void
+gst_warp_obstacle_class_init (GstWarpObstacleClass *klass)
+{
+  gst_obstacle_analyser_class_describe (klass, GST_OBSTACLE_IS_DETECTOR | GST_OBSTACLE_HAS_STEPS,
+      "Ground warp detector",
+      "Finds the edges that the ground's motion does not predict, and watches blind spots");
+  gst_obstacle_install_properties (
+      klass, gst_obstacle_limit_properties, offsetof (GstWarpObstacle, settings.limits));
+  gst_obstacle_install_properties (klass, properties, 0);
+  GST_OBSTACLE_ANALYSER_SET_ALGORITHM (klass, ob_warp_detector);
+  klass->parent_class.analyse = analyse;
+}
+
+static void
+gst_warp_obstacle_init (GstWarpObstacle *self)
+{
+}
