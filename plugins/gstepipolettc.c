@@ -14,6 +14,7 @@
 
 #include "base/analyser.h"
 #include "collision/ttc-detector.h"
+#include "base/presets.h"
 #include "elements.h"
 
 G_DECLARE_FINAL_TYPE (GstEpipoleTtc, gst_epipole_ttc, GST, EPIPOLE_TTC, GstObstacleAnalyser)
@@ -23,7 +24,7 @@ struct _GstEpipoleTtc {
   ObCourseSettings settings;
 };
 
-G_DEFINE_TYPE (GstEpipoleTtc, gst_epipole_ttc, GST_TYPE_OBSTACLE_ANALYSER);
+G_DEFINE_TYPE_WITH_CODE (GstEpipoleTtc, gst_epipole_ttc, GST_TYPE_OBSTACLE_ANALYSER, GST_OBSTACLE_IMPLEMENT_PRESETS);
 GST_ELEMENT_REGISTER_DEFINE (epipolettc, "epipolettc", GST_RANK_NONE, gst_epipole_ttc_get_type ());
 
 #define SETTINGS ObCourseSettings

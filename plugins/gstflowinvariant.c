@@ -14,6 +14,7 @@
 
 #include "base/analyser.h"
 #include "base/limit-properties.h"
+#include "base/presets.h"
 #include "elements.h"
 #include "parallax/invariant-detector.h"
 
@@ -26,7 +27,7 @@ struct _GstFlowInvariant {
   char *reference_region;
 };
 
-G_DEFINE_TYPE (GstFlowInvariant, gst_flow_invariant, GST_TYPE_OBSTACLE_ANALYSER);
+G_DEFINE_TYPE_WITH_CODE (GstFlowInvariant, gst_flow_invariant, GST_TYPE_OBSTACLE_ANALYSER, GST_OBSTACLE_IMPLEMENT_PRESETS);
 GST_ELEMENT_REGISTER_DEFINE (
     flowinvariant, "flowinvariant", GST_RANK_NONE, gst_flow_invariant_get_type ());
 

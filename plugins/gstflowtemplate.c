@@ -14,6 +14,7 @@
 
 #include "base/analyser.h"
 #include "base/limit-properties.h"
+#include "base/presets.h"
 #include "elements.h"
 #include "parallax/template-detector.h"
 
@@ -24,17 +25,17 @@ struct _GstFlowTemplate {
   ObTemplateSettings settings;
 };
 
-G_DEFINE_TYPE (GstFlowTemplate, gst_flow_template, GST_TYPE_OBSTACLE_ANALYSER);
+G_DEFINE_TYPE_WITH_CODE (GstFlowTemplate, gst_flow_template, GST_TYPE_OBSTACLE_ANALYSER, GST_OBSTACLE_IMPLEMENT_PRESETS);
 GST_ELEMENT_REGISTER_DEFINE (
     flowtemplate, "flowtemplate", GST_RANK_NONE, gst_flow_template_get_type ());
 
 #define SETTINGS ObTemplateSettings
 static const GstObstacleProperty properties[] = {
-  PROPERTY_INT ("superpixels", superpixels, 16, 16000, 2000,
+  PROPERTY_INT ("superpixels", superpixels, 16, 16000, OB_TEMPLATE_SUPERPIXELS,
       "About how many superpixels; more follow finer outlines and are noisier"),
   PROPERTY_INT (
       "iterations", iterations, 0, 20, 2, "Rounds of EM over the labels and the six velocities"),
-  PROPERTY_DOUBLE ("flow-noise", flow_noise, 0.01, 100, 0.15,
+  PROPERTY_DOUBLE ("flow-noise", flow_noise, 0.01, 100, OB_TEMPLATE_FLOW_NOISE,
       "Standard deviation of good flow in pixels of the working width (Sigma); more finds less"),
   PROPERTY_DOUBLE (
       "obstacle-prior", obstacle_prior, 0.001, 0.999, 0.2, "Prior probability of an obstacle"),

@@ -4,7 +4,7 @@
  * SECTION:element-obstacletestsrc
  *
  * Renders a drive through a made-up scene, as one camera or two side by side see it, and attaches
- * that camera.
+ * that camera. With driven=true the vehicle obeys a reflexsteer downstream.
  *
  * |[
  * gst-launch-1.0 obstacletestsrc scene=cones ! videoconvert ! autovideosink
@@ -15,6 +15,7 @@
 #include "base/video.h"
 #include "elements.h"
 #include "scene/film.h"
+#include "testsrc/driver.h"
 
 #include <gst/base/gstpushsrc.h>
 
@@ -30,7 +31,11 @@ struct _GstObstacleTestSrc {
   GstObstacleCore core;
   ObFilmSettings settings;
   int scene;
-  gboolean is_live, stereo;
+  gboolean is_live, stereo, post_messages;
+
+  GstObstacleDriver driver;
+  gboolean awaits_command;
+  int collisions; /* that have been reported */
 
   ObFilm *film;
   GstVideoInfo info, canvas_info;
@@ -65,6 +70,13 @@ static const GstObstacleProperty properties[] = {
   PROPERTY_BOOLEAN ("stereo", stereo, FALSE, "Render two views side by side"),
   PROPERTY_BOOLEAN (
       "is-live", is_live, FALSE, "Deliver frames at their own pace, as a camera does"),
+  PROPERTY_BOOLEAN ("driven", settings.is_driven, FALSE,
+      "Be a rover, 1 m wide with a wheelbase of 1 m, that obeys a reflexsteer downstream"),
+  PROPERTY_BOOLEAN ("post-messages", post_messages, FALSE,
+      "Post an element message named \"obstacle-vehicle\" for each frame; a driven vehicle posts "
+      "one at each collision anyway"),
+  PROPERTY_READING ("distance", G_TYPE_DOUBLE, "Metres that the driven vehicle has covered"),
+  PROPERTY_READING ("collisions", G_TYPE_INT, "Things that the driven vehicle has run into"),
   PROPERTY_DOUBLE (
       "fov", settings.fov, 10, 150, OB_ASSUMED_FOV, "Horizontal field of view in degrees"),
   PROPERTY_DOUBLE ("baseline", settings.baseline, 0.01, 10, 0.3, "Metres between the two cameras"),
@@ -169,6 +181,23 @@ render (GstObstacleTestSrc *self, GstVideoFrame *frame, GstClockTime time)
       GST_VIDEO_FRAME_PLANE_STRIDE (frame, 0));
 }
 
+static void
+report_vehicle (GstObstacleTestSrc *self)
+{
+  const ObVehicle *vehicle = ob_film_get_vehicle (self->film);
+
+  gst_obstacle_set_reading (self, "distance", vehicle->distance);
+  gst_obstacle_set_reading (self, "collisions", vehicle->collisions);
+  if (self->post_messages || vehicle->collisions > self->collisions)
+    gst_element_post_message (GST_ELEMENT (self),
+        gst_message_new_element (GST_OBJECT (self),
+            gst_structure_new ("obstacle-vehicle", "x", G_TYPE_DOUBLE, vehicle->place.x, "y",
+                G_TYPE_DOUBLE, vehicle->place.y, "heading", G_TYPE_DOUBLE, vehicle->place.heading,
+                "distance", G_TYPE_DOUBLE, vehicle->distance, "collisions", G_TYPE_UINT,
+                (guint) vehicle->collisions, NULL)));
+  self->collisions = vehicle->collisions;
+}
+
 static GstFlowReturn
 fill (GstPushSrc *source, GstBuffer *buffer)
 {
@@ -178,6 +207,13 @@ fill (GstPushSrc *source, GstBuffer *buffer)
   ObCamera *camera = NULL;
 
   gst_obstacle_apply_properties (self);
+  /* Live frames may be skipped downstream, and then a command is not waited for. */
+  if (self->awaits_command &&
+      gst_obstacle_driver_wait (&self->driver, GST_ELEMENT (self),
+          !gst_base_src_is_live (GST_BASE_SRC (self)), &self->settings.angle,
+          &self->settings.speed) != GST_FLOW_OK)
+    return GST_FLOW_FLUSHING;
+  self->awaits_command = self->settings.is_driven;
   if (!gst_video_frame_map (&out, &self->info, buffer, GST_MAP_WRITE))
     return GST_FLOW_ERROR;
   if (!self->canvas) {
@@ -189,6 +225,7 @@ fill (GstPushSrc *source, GstBuffer *buffer)
   }
   gst_video_frame_unmap (&out);
   gst_obstacle_buffer_attach (buffer, gst_obstacle_camera_meta_get_info (), camera);
+  report_vehicle (self);
   GST_BUFFER_PTS (buffer) = time;
   GST_BUFFER_DURATION (buffer) = time_of (self, ++self->frame) - time;
   return camera ? GST_FLOW_OK : GST_FLOW_ERROR;
@@ -222,9 +259,33 @@ query (GstBaseSrc *source, GstQuery *query)
 }
 
 static gboolean
+event (GstBaseSrc *source, GstEvent *event)
+{
+  return gst_obstacle_driver_take_event (&GST_OBSTACLE_TEST_SRC (source)->driver, event) ||
+      GST_BASE_SRC_CLASS (gst_obstacle_test_src_parent_class)->event (source, event);
+}
+
+static gboolean
+unlock (GstBaseSrc *source)
+{
+  gst_obstacle_driver_set_flushing (&GST_OBSTACLE_TEST_SRC (source)->driver, TRUE);
+  return TRUE;
+}
+
+static gboolean
+unlock_stop (GstBaseSrc *source)
+{
+  gst_obstacle_driver_set_flushing (&GST_OBSTACLE_TEST_SRC (source)->driver, FALSE);
+  return TRUE;
+}
+
+static gboolean
 is_seekable (GstBaseSrc *source)
 {
-  return !gst_base_src_is_live (source);
+  gboolean is_driven;
+
+  g_object_get (source, "driven", &is_driven, NULL);
+  return !gst_base_src_is_live (source) && !is_driven;
 }
 
 static gboolean
@@ -245,6 +306,9 @@ start (GstBaseSrc *source)
 
   self->film = ob_film_new ();
   self->start = self->frame = 0;
+  self->awaits_command = self->collisions = 0;
+  self->settings.angle = self->settings.speed = 0;
+  gst_obstacle_driver_reset (&self->driver);
   return TRUE;
 }
 
@@ -270,6 +334,13 @@ change_state (GstElement *element, GstStateChange transition)
 }
 
 static void
+finalize (GObject *object)
+{
+  gst_obstacle_driver_clear (&GST_OBSTACLE_TEST_SRC (object)->driver);
+  G_OBJECT_CLASS (gst_obstacle_test_src_parent_class)->finalize (object);
+}
+
+static void
 gst_obstacle_test_src_class_init (GstObstacleTestSrcClass *klass)
 {
   GstBaseSrcClass *source_class = GST_BASE_SRC_CLASS (klass);
@@ -284,6 +355,7 @@ gst_obstacle_test_src_class_init (GstObstacleTestSrcClass *klass)
   gst_obstacle_core_install_properties (
       klass, GST_OBSTACLE_HAS_THREADS, offsetof (GstObstacleTestSrc, core));
   gst_obstacle_install_properties (klass, properties, 0);
+  G_OBJECT_CLASS (klass)->finalize = finalize;
   GST_ELEMENT_CLASS (klass)->change_state = change_state;
   source_class->start = start;
   source_class->stop = stop;
@@ -293,6 +365,9 @@ gst_obstacle_test_src_class_init (GstObstacleTestSrcClass *klass)
   source_class->decide_allocation = decide_allocation;
   source_class->get_times = get_times;
   source_class->query = query;
+  source_class->event = event;
+  source_class->unlock = unlock;
+  source_class->unlock_stop = unlock_stop;
   source_class->is_seekable = is_seekable;
   source_class->do_seek = do_seek;
   GST_PUSH_SRC_CLASS (klass)->fill = fill;
@@ -301,5 +376,6 @@ gst_obstacle_test_src_class_init (GstObstacleTestSrcClass *klass)
 static void
 gst_obstacle_test_src_init (GstObstacleTestSrc *self)
 {
+  gst_obstacle_driver_init (&self->driver);
   gst_base_src_set_format (GST_BASE_SRC (self), GST_FORMAT_TIME);
 }

@@ -13,6 +13,9 @@
  */
 
 #include "base/analyser.h"
+#include "base/command.h"
+#include "base/freshness.h"
+#include "base/presets.h"
 #include "elements.h"
 #include "steer/reflex.h"
 
@@ -23,9 +26,14 @@ G_DECLARE_FINAL_TYPE (GstReflexSteer, gst_reflex_steer, GST, REFLEX_STEER, GstOb
 struct _GstReflexSteer {
   GstObstacleAnalyser parent;
   ObReflexSettings settings;
+
+  ObReflex reflex;
+  GstObstacleFreshness freshness;
+  double latest_time;
 };
 
-G_DEFINE_TYPE (GstReflexSteer, gst_reflex_steer, GST_TYPE_OBSTACLE_ANALYSER);
+G_DEFINE_TYPE_WITH_CODE (
+    GstReflexSteer, gst_reflex_steer, GST_TYPE_OBSTACLE_ANALYSER, GST_OBSTACLE_IMPLEMENT_PRESETS);
 GST_ELEMENT_REGISTER_DEFINE (
     reflexsteer, "reflexsteer", GST_RANK_NONE, gst_reflex_steer_get_type ());
 
@@ -48,21 +56,73 @@ static const GstObstacleProperty properties[] = {
       "How many of the outer rings may hold an obstacle in the chosen direction (tau)"),
   PROPERTY_DOUBLE ("range-weight", range_weight, 0, 1, 0.6,
       "Share of the speed that follows the free range; the rest follows the angle (w1)"),
+  PROPERTY_DOUBLE (
+      "goal-angle", goal_angle, -180, 180, 0, "The bearing to keep to where it is free"),
+  PROPERTY_DOUBLE ("wheelbase", wheelbase, 0, 100, 0,
+      "Metres between the axles, which bend each direction into a path (0 = straight rays)"),
+  PROPERTY_DOUBLE ("memory", memory, 0, 100, 0,
+      "Metres of travel for which an obstacle that has left the view is kept; needs the speed and "
+      "the yaw rate (0 = none)"),
+  PROPERTY_DOUBLE ("deceleration", deceleration, 0, 100, 0,
+      "m/s^2 with which the vehicle must be able to stop within what was seen (0 = no limit)"),
+  PROPERTY_DOUBLE ("hysteresis", hysteresis, 0, 180, 0,
+      "Degrees by which the other side of an obstacle must be better to change over (0 = none)"),
+  PROPERTY_DOUBLE ("min-ttc", min_ttc, 0, 100, 1.5,
+      "A collision within this many seconds halts the vehicle, and one within 2.5 times that slows "
+      "it (0 = never)"),
+  PROPERTY_DOUBLE ("creep-speed", creep_speed, 0, 100, 0,
+      "Speed in m/s at which to drive unseen while a detector waits for motion (0 = halt)"),
   { NULL },
 };
+
+/* By the motion that a detector found, or else by the vehicle's own sensors. */
+static void
+measure_travel (GstReflexSteer *self, const GstObstacleJob *job, ObReflexInput *input)
+{
+  const ObMotion *motion = job->upstream.motion;
+  const ObCamera *camera = job->upstream.camera;
+  double interval = job->frame.follows_cut
+      ? NAN
+      : ob_known_or (job->frame.time - self->latest_time, job->frame.duration);
+
+  input->distance =
+      interval * ob_known_or (motion ? motion->speed : NAN, camera ? camera->speed : NAN);
+  input->turn =
+      interval * ob_known_or (motion ? motion->turn_rate.z : NAN, camera ? camera->yaw_rate : NAN);
+  self->latest_time = job->frame.time;
+}
 
 static gboolean
 analyse (GstObstacleAnalyser *analyser, GstObstacleJob *job, const ObPixels *pixels, GError **error)
 {
+  GstReflexSteer *self = GST_REFLEX_STEER (analyser);
+  const ObCamera *camera = job->upstream.camera;
+  ObReflexSettings settings = self->settings;
+  ObReflexInput input = { job->upstream.detections };
+
   if (!job->upstream.detections->len) {
     g_set_error_literal (error, OB_ERROR, OB_ERROR_UPSTREAM,
-        "There is no detection to steer by. Put a detector such as stereodisparity upstream, "
+        "There is no detection to steer by. Put a detector such as stereodisparity or flowtemplate "
+        "upstream, "
         "with no crop, flip or change of shape after it.");
     return FALSE;
   }
-  job->steering =
-      ob_reflex_steer (&GST_REFLEX_STEER (analyser)->settings, job->upstream.detections);
+  gst_obstacle_freshness_drop_stale (&self->freshness, job->upstream.detections, job->frame.time);
+  measure_travel (self, job, &input);
+  settings.goal_angle += camera ? camera->goal : 0;
+  job->steering = ob_reflex_steer (&self->reflex, &settings, &input);
+  if (camera && camera->is_driven)
+    gst_pad_push_event (analyser->parent.sinkpad,
+        gst_obstacle_command_new (job->steering->angle, job->steering->speed));
   return TRUE;
+}
+
+static gboolean
+stop (GstBaseTransform *transform)
+{
+  ob_reflex_clear (&GST_REFLEX_STEER (transform)->reflex);
+  gst_obstacle_freshness_clear (&GST_REFLEX_STEER (transform)->freshness);
+  return GST_BASE_TRANSFORM_CLASS (gst_reflex_steer_parent_class)->stop (transform);
 }
 
 static void
@@ -71,6 +131,7 @@ gst_reflex_steer_class_init (GstReflexSteerClass *klass)
   gst_obstacle_analyser_class_describe (klass, GST_OBSTACLE_HAS_MESSAGES, "Steering reflex",
       "Chooses a direction and a speed that avoid the detected obstacles");
   gst_obstacle_install_properties (klass, properties, offsetof (GstReflexSteer, settings));
+  GST_BASE_TRANSFORM_CLASS (klass)->stop = stop;
   klass->parent_class.analyse = analyse;
 }
 

@@ -13,6 +13,7 @@
  */
 
 #include "base/limit-properties.h"
+#include "base/presets.h"
 #include "base/rectify.h"
 #include "base/rig-properties.h"
 #include "elements.h"
@@ -38,7 +39,8 @@ struct _GstStereoDisparity {
   ObPlane *rectified[2];
 };
 
-G_DEFINE_TYPE (GstStereoDisparity, gst_stereo_disparity, GST_TYPE_OBSTACLE_PAIRER);
+G_DEFINE_TYPE_WITH_CODE (GstStereoDisparity, gst_stereo_disparity, GST_TYPE_OBSTACLE_PAIRER,
+    GST_OBSTACLE_IMPLEMENT_PRESETS);
 GST_ELEMENT_REGISTER_DEFINE (
     stereodisparity, "stereodisparity", GST_RANK_NONE, gst_stereo_disparity_get_type ());
 
@@ -205,7 +207,7 @@ process (GstObstaclePairer *pairer, GstObstaclePair *pair)
   job.camera = ob_rig_describe (self->rig, &self->rig_settings, &job.frame, upstream_camera (pair));
   if (!pair->is_stand_in && !analyse (self, &job, &views, &out, &error))
     return gst_obstacle_post_error (self, error);
-  job.camera->skew = pair->skew;
+  job.camera->skew = views.is_packed ? 0 : pair->skew;
   if (!job.detection)
     job.detection = ob_detection_new (job.frame.width, job.frame.height, OB_STATUS_NO_INPUT);
   if (!out && !(out = gst_stereo_output_make_blank (&self->output)))

@@ -15,6 +15,7 @@
 #include "base/analyser.h"
 #include "base/limit-properties.h"
 #include "edges/warp-detector.h"
+#include "base/presets.h"
 #include "elements.h"
 
 G_DECLARE_FINAL_TYPE (GstWarpObstacle, gst_warp_obstacle, GST, WARP_OBSTACLE, GstObstacleAnalyser)
@@ -25,15 +26,15 @@ struct _GstWarpObstacle {
   char *windows;
 };
 
-G_DEFINE_TYPE (GstWarpObstacle, gst_warp_obstacle, GST_TYPE_OBSTACLE_ANALYSER);
+G_DEFINE_TYPE_WITH_CODE (GstWarpObstacle, gst_warp_obstacle, GST_TYPE_OBSTACLE_ANALYSER, GST_OBSTACLE_IMPLEMENT_PRESETS);
 GST_ELEMENT_REGISTER_DEFINE (
     warpobstacle, "warpobstacle", GST_RANK_NONE, gst_warp_obstacle_get_type ());
 
 #define SETTINGS GstWarpObstacle
 static const GstObstacleProperty properties[] = {
-  PROPERTY_DOUBLE ("edge-threshold", settings.edge_threshold, 0.5, 64, 3,
+  PROPERTY_DOUBLE ("edge-threshold", settings.edge_threshold, 0.5, 64, OB_WARP_EDGE_THRESHOLD,
       "Grey levels a pixel from which there is an edge; more finds less, in the dark above all"),
-  PROPERTY_DOUBLE ("alarm-threshold", settings.row_share, 0, 1, 0.08,
+  PROPERTY_DOUBLE ("alarm-threshold", settings.row_share, 0, 1, OB_WARP_ROW_SHARE,
       "Share of a window's width that one row of unpredicted edges must fill for an alarm"),
   PROPERTY_STRING ("windows", windows,
       "Watch windows, as \"x,y,width,height;...\" in shares of the frame (unset = the blind spots, "

@@ -2,9 +2,11 @@ plugin_sources = files(
   'base/analyser.c',
   'base/core.c',
   'base/encoder.c',
+  'base/freshness.c',
   'base/json.c',
   'base/limit-properties.c',
   'base/pace.c',
+  'base/presets.c',
   'base/properties.c',
   'base/record.c',
   'base/rectify.c',
@@ -17,6 +19,7 @@ plugin_sources = files(
   'gstobstaclecamera.c',
   'gstobstaclejsonenc.c',
   'gstobstaclemap.c',
+  'gstobstaclemavlinkenc.c',
   'gstobstacleoverlay.c',
   'gstobstacletestsrc.c',
   'gstopticalflow.c',
@@ -35,6 +38,7 @@ plugin_sources = files(
   'stereo/output.c',
   'stereo/pairer.c',
   'stereo/views.c',
+  'testsrc/driver.c',
 )
 
 plugin = shared_module('gstobstacle', plugin_sources,

@@ -13,6 +13,7 @@ plugin_init (GstPlugin *plugin)
   registered |= GST_ELEMENT_REGISTER (obstaclecamera, plugin);
   registered |= GST_ELEMENT_REGISTER (obstaclejsonenc, plugin);
   registered |= GST_ELEMENT_REGISTER (obstaclemap, plugin);
+  registered |= GST_ELEMENT_REGISTER (obstaclemavlinkenc, plugin);
   registered |= GST_ELEMENT_REGISTER (obstacleoverlay, plugin);
   registered |= GST_ELEMENT_REGISTER (obstacletestsrc, plugin);
   registered |= GST_ELEMENT_REGISTER (opticalflow, plugin);

@@ -9,6 +9,7 @@ support_inc = include_directories('.', '../plugins')
 support_lib = static_library('support',
   'support/drive.c',
   'support/kernel-cases.c',
+  'support/mono.c',
   'support/pipeline.c',
   '../plugins/base/results.c',
   include_directories: support_inc,
@@ -35,11 +36,17 @@ endif
 foreach name : [
   'common/base',
   'common/calibration',
+  'common/collision',
+  'common/flow',
+  'common/invariants',
   'common/kernels',
   'common/matching',
   'common/reflex',
   'common/scene',
   'common/stereo-detector',
+  'common/telemetry',
+  'common/templates',
+  'common/warp',
   'elements/metas',
   'elements/outputs',
   'elements/overlay',
@@ -50,3 +57,5 @@ foreach name : [
     executable(name.underscorify(), name + '.c', dependencies: support_dep),
     env: test_env, depends: plugin, timeout: 600)
 endforeach
+
+courses = executable('courses', 'bench/courses.c', dependencies: support_dep)

@@ -45,6 +45,10 @@ typedef struct {
   /* As given by the user or by telemetry; each NaN where it was not. */
   ObPose pose;
   double speed, yaw_rate;
+  /* From a simulated vehicle, which wants the steering sent back and knows where its route leads.
+   */
+  gboolean is_driven;
+  double goal;
 } ObCamera;
 
 /* A camera of which nothing is known. */

@@ -9,9 +9,9 @@
 #define NOISE T (KN, 0.25)
 
 /* A thing has depth of its own, so its corners move alike only to within this share. */
-#define SPREAD T (KS, 0.05)
+#define SPREAD T (KS, 0.06)
 
-#define MIN_MEMBERS T (KM, 6)
+#define MIN_MEMBERS T (KM, 9)
 #define MAX_NEIGHBOURS 64
 
 typedef struct {
@@ -27,35 +27,59 @@ displacement (const ObTrail *trail, int span)
   return (ObPoint){ trail->at[0].x - trail->at[span].x, trail->at[0].y - trail->at[span].y };
 }
 
+/* Sums of products about the means. */
+typedef struct {
+  double xx, xy, yy, x_dx, x_dy, y_dy, dx_dx, dy_dy;
+} Scatter;
+
+/* The slope of dy on y, with whatever x explains of either taken off. */
+static void
+fit_upright (ObExpansion *self, const Scatter *s, int count)
+{
+  double spread = MAX (s->yy - s->xy * s->xy / s->xx, 1e-3),
+         along = s->y_dy - s->xy * s->x_dy / s->xx;
+  double left = s->dy_dy - s->x_dy * s->x_dy / s->xx - along * along / spread;
+
+  self->upright_growth = along / spread;
+  self->upright_error = sqrt ((MAX (left, 0) + 0.01) / MAX (count - 3, 1) / spread);
+}
+
 int
 ob_expansion_fit (ObExpansion *self, const ObTrail *const *trails, int count, int span)
 {
-  double n = 0, x = 0, y = 0, dx = 0, dy = 0, spread = 0, along = 0, moved = 0;
+  double x = 0, y = 0, dx = 0, dy = 0;
+  Scatter s = { .xx = 1e-3 };
+  int n = 0;
 
   for (int i = 0; i < count; i++) {
-    ObPoint at = trails[i]->at[0], d;
-
-    if (trails[i]->span < span)
-      continue;
-    d = displacement (trails[i], span);
-    n++;
-    x += at.x;
-    y += at.y;
-    dx += d.x;
-    dy += d.y;
-    spread += (double) at.x * at.x + (double) at.y * at.y;
-    along += (double) at.x * d.x + (double) at.y * d.y;
-    moved += (double) d.x * d.x + (double) d.y * d.y;
+    if (trails[i]->span >= span) {
+      n++;
+      x += trails[i]->at[0].x;
+      y += trails[i]->at[0].y;
+      dx += displacement (trails[i], span).x;
+      dy += displacement (trails[i], span).y;
+    }
   }
   if (n < 2)
-    return (int) n;
-  spread = MAX (spread - (x * x + y * y) / n, 1e-3);
-  along -= (x * dx + y * dy) / n;
-  moved -= (dx * dx + dy * dy) / n;
-  *self = (ObExpansion){ { (float) (x / n), (float) (y / n) },
-    { (float) (dx / n), (float) (dy / n) }, along / spread,
-    sqrt ((MAX (moved - along * along / spread, 0) + 0.01) / (2 * n - 3) / spread) };
-  return (int) n;
+    return n;
+  *self =
+      (ObExpansion){ { (float) (x / n), (float) (y / n) }, { (float) (dx / n), (float) (dy / n) } };
+  for (int i = 0; i < count; i++) {
+    if (trails[i]->span < span)
+      continue;
+    x = trails[i]->at[0].x - self->centre.x;
+    y = trails[i]->at[0].y - self->centre.y;
+    dx = displacement (trails[i], span).x - self->shift.x;
+    dy = displacement (trails[i], span).y - self->shift.y;
+    s = (Scatter){ s.xx + x * x, s.xy + x * y, s.yy + y * y, s.x_dx + x * dx, s.x_dy + x * dy,
+      s.y_dy + y * dy, s.dx_dx + dx * dx, s.dy_dy + dy * dy };
+  }
+  self->growth = (s.x_dx + s.y_dy) / (s.xx + s.yy);
+  self->growth_error =
+      sqrt ((MAX (s.dx_dx + s.dy_dy - self->growth * (s.x_dx + s.y_dy), 0) + 0.01) / (2 * n - 3) /
+          (s.xx + s.yy));
+  fit_upright (self, &s, n);
+  return n;
 }
 
 static inline gboolean

@@ -11,6 +11,8 @@
 typedef struct {
   ObPoint centre, shift;
   double growth, growth_error; /* the error is one standard deviation */
+  /* From the rows alone. A side that slants away stretches across by more than it nears. */
+  double upright_growth, upright_error;
 } ObExpansion;
 
 typedef struct {

@@ -19,7 +19,10 @@
 #define FOOT_BIAS T (CF, 0.85)
 
 #define MIN_CORNERS_IN_THE_WAY T (CI, 4)
-#define MAX_DISTANCES 64
+#define MAX_CORNERS 64
+
+/* In camera heights, for something that has no foot in view while our own speed is unknown. */
+#define ASSUMED_DEPTH 10
 
 static ObExpansion
 fit_over_adaptive_span (const ObCourse *self, const ObCluster *cluster, int *span)
@@ -35,7 +38,31 @@ fit_over_adaptive_span (const ObCourse *self, const ObCluster *cluster, int *spa
       break;
     best = longer;
   }
+  if (best.growth > (1 + T (SLT, 0.15)) * best.upright_growth + T (SLE, 0) * best.upright_error ||
+      best.upright_error > T (UE2, 0.15) * best.growth) {
+    best.growth = MIN (best.upright_growth, best.growth);
+    best.growth_error = best.upright_error;
+  }
   return best;
+}
+
+/* A still thing's corners stream straight out from our heading, however it slants. Then that is its
+ * epipole, which its own corners would give only roughly. */
+static void
+prefer_own_epipole (const ObCourse *self, ObExpansion *expansion)
+{
+  ObVec3 heading = self->motion->ego.heading;
+  double x = expansion->centre.x - self->view.lens.cx - self->view.lens.fx * heading.x / heading.z;
+  double y = expansion->centre.y - self->view.lens.cy - self->view.lens.fy * heading.y / heading.z,
+         squared = x * x + y * y;
+  double outwards = (expansion->shift.x * x + expansion->shift.y * y) / squared,
+         aside = (expansion->shift.x * y - expansion->shift.y * x) / squared;
+
+  if (self->motion->status == OB_STATUS_OK && fabs (heading.z) > 0.3 &&
+      squared > ob_square (T (PE, 0.1) * self->view.lens.fx) &&
+      fabs (aside) < T (PA2, 0.15) * outwards && outwards > T (PO, 0.45) * expansion->growth &&
+      outwards < 1.25 * expansion->growth)
+    expansion->growth = outwards;
 }
 
 static ObBox
@@ -65,7 +92,7 @@ triangulate (const ObCourse *self, const ObCluster *cluster, ObPoint epipole, in
          left = ob_vec3_cross (self->motion->ego.up, heading);
   double alpha = atan2 (ob_vec3_dot (towards, left), ob_vec3_dot (towards, heading)),
          speed = fabs (self->motion->speed);
-  float depths[MAX_DISTANCES];
+  float depths[MAX_CORNERS];
   ObVec3 relative;
   int count = 0;
 
@@ -74,8 +101,8 @@ triangulate (const ObCourse *self, const ObCluster *cluster, ObPoint epipole, in
   *crossing_speed =
       fabs (alpha) < ob_radians (MIN_CROSSING) ? NAN : ob_crossing_speed (alpha, speed);
   relative = ob_vec3_scale (towards, -speed * self->trails->ages[span] / cos (alpha));
-  for (int i = 0; i < cluster->count && count < MAX_DISTANCES;
-       i += ob_div_up (cluster->count, MAX_DISTANCES)) {
+  for (int i = 0; i < cluster->count && count < MAX_CORNERS;
+       i += ob_div_up (cluster->count, MAX_CORNERS)) {
     const ObTrail *trail = cluster->members[i];
     ObVec3 now = ob_vec3_unit (ob_lens_ray (lens, trail->at[0].x, trail->at[0].y));
     double distance = trail->span < span
@@ -90,31 +117,31 @@ triangulate (const ObCourse *self, const ObCluster *cluster, ObPoint epipole, in
   return ob_quantile (depths, count, 0.5);
 }
 
-/* The camera passes through the epipole, and the vehicle sweeps a box around it. */
+/* The camera passes through the epipole, and the vehicle sweeps a box around it. Corners close to
+ * the epipole fit any cluster, so those in that box must be expanding by themselves. */
 static gboolean
-is_in_the_way (const ObCourse *self, const ObCluster *cluster, ObPoint epipole, double depth)
+is_in_the_way (const ObCourse *self, const ObCluster *cluster, const ObObstacle *obstacle,
+    double depth, int span)
 {
   const ObView *view = &self->view;
-  double passes = ob_view_point (view, epipole.x, epipole.y, depth).y -
+  double passes = ob_view_point (view, obstacle->epipole.x, obstacle->epipole.y, depth).y -
       view->mount.y * cos (ob_radians (view->mount.yaw));
+  const ObTrail *inside[MAX_CORNERS];
+  ObExpansion own;
   int count = 0;
 
-  for (int i = 0; i < cluster->count; i++) {
+  for (int i = 0; i < cluster->count && count < MAX_CORNERS; i++) {
     ObVec3 point =
         ob_view_point (view, cluster->members[i]->at[0].x, cluster->members[i]->at[0].y, depth);
 
-    count += fabs (point.y - passes) < self->settings->vehicle_width / 2 &&
+    if (fabs (point.y - passes) < self->settings->vehicle_width / 2 &&
         point.z < self->settings->vehicle_height &&
-        point.z > self->settings->min_height + (1 - FOOT_BIAS) * view->height;
+        point.z > self->settings->min_height + (1 - FOOT_BIAS) * view->height)
+      inside[count++] = cluster->members[i];
   }
-  return count >= MIN_CORNERS_IN_THE_WAY;
-}
-
-static gboolean
-contains (ObBox box, ObPoint point)
-{
-  return point.x >= box.x && point.x <= box.x + box.width && point.y >= box.y &&
-      point.y <= box.y + box.height;
+  return ob_expansion_fit (&own, inside, count, span) >= MIN_CORNERS_IN_THE_WAY &&
+      own.growth > T (OG, 2.5) * own.growth_error &&
+      ob_time_to_collision (1 - own.growth, 1, self->trails->ages[span]) < 2 * obstacle->ttc;
 }
 
 static void
@@ -143,13 +170,14 @@ ob_course_assess (const ObCourse *self, const ObCluster *cluster, double *depth)
     .crossing_speed = NAN };
   int span;
   ObExpansion expansion = fit_over_adaptive_span (self, cluster, &span);
-  double ttc = ob_time_to_collision (1 - expansion.growth, 1, self->trails->ages[span]),
-         by_motion = NAN;
+  double ttc, by_motion = NAN;
   double drop = -ob_view_ray (
       &self->view, obstacle.box.x + obstacle.box.width / 2, obstacle.box.y + obstacle.box.height)
                      .z;
   double by_foot = drop > 0.02 ? FOOT_BIAS * self->view.height / drop : NAN;
 
+  prefer_own_epipole (self, &expansion);
+  ttc = ob_time_to_collision (1 - expansion.growth, 1, self->trails->ages[span]);
   if (fabs (expansion.growth) > MAX (MIN_SIGNIFICANCE * expansion.growth_error, MIN_GROWTH))
     obstacle.epipole = ob_expansion_epipole (&expansion);
   if (!isnan (obstacle.epipole.x) && ttc > 0 && ttc < self->settings->max_ttc)
@@ -162,7 +190,7 @@ ob_course_assess (const ObCourse *self, const ObCluster *cluster, double *depth)
     obstacle.crossing_speed = NAN;
   locate (self, &obstacle, *depth);
   obstacle.collision = !isnan (obstacle.ttc) &&
-      (isnan (*depth) ? contains (obstacle.box, obstacle.epipole)
-                      : is_in_the_way (self, cluster, obstacle.epipole, *depth));
+      is_in_the_way (
+          self, cluster, &obstacle, ob_known_or (*depth, ASSUMED_DEPTH * self->view.height), span);
   return obstacle;
 }

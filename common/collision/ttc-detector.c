@@ -7,15 +7,20 @@
 #include <stdlib.h>
 
 /* Clusters are found over about this long, and two steps at least. */
-#define CLUSTER_SECONDS T (KT, 0.28)
+#define CLUSTER_SECONDS T (KT, 0.2)
 
 /* A corner on the ground moves as the ground does, to within this share and these pixels. */
 #define GROUND_SPREAD T (KG, 0.2)
 #define GROUND_NOISE 0.15
+#define MAX_GROUND_SHARE T (KGS, 0.7) /* of a cluster's corners */
 
 /* Degrees to either side for which a corner on the ground vouches. */
 #define VOUCHED 4
 #define MAX_SEEN_IN_HEIGHTS 25
+
+/* In frame pixels, and as a ratio of times. */
+#define MERGE_GAP 16
+#define MERGE_RATIO 1.6
 
 #define MAX_OBSTACLES 32
 
@@ -25,6 +30,7 @@ struct _ObTtcDetector {
   ObClusters clusters;
   ObTracker tracker;
   ObArray candidates;
+  ObHomography ground; /* over the span of the clusters */
 };
 
 typedef struct {
@@ -90,11 +96,9 @@ choose_corners (ObTtcDetector *self, const ObCourse *course, const ObPlane *pict
       &self->candidates, self->trails.count, sizeof (Candidate) + sizeof (ObTrail *));
   const ObTrail **chosen = (const ObTrail **) (candidates + self->trails.count);
   ObEgoMotion straight = course->motion->ego;
-  ObHomography ground;
-
   straight.rotation = ob_mat3_rotation ((ObVec3){ 0, 0, 0 });
   straight.distance *= self->trails.ages[course->span] / self->trails.ages[1];
-  ground = ob_ego_ground_map (&straight, &course->view.lens);
+  self->ground = ob_ego_ground_map (&straight, &course->view.lens);
   *count = 0;
   for (const ObTrail *trail = self->trails.at; trail < self->trails.at + self->trails.count;
        trail++) {
@@ -104,12 +108,13 @@ choose_corners (ObTtcDetector *self, const ObCourse *course, const ObPlane *pict
     if (trail->span < course->span || ob_regions_contain (ignored, x, y) ||
         ob_motion_is_bonnet (course->motion, x, y))
       continue;
-    if (is_on_ground (course, &ground, trail))
+    /* It stays a candidate: a vehicle that creeps ahead has a band that moves just like the ground.
+     */
+    if (is_on_ground (course, &self->ground, trail))
       vouch_for (&course->view, at, scan);
-    else
-      candidates[(*count)++] = (Candidate){ trail,
-        (float) hypot (at.x - course->view.lens.cx,
-            at.y - course->view.lens.cy - 0.08 * course->view.lens.fy) };
+    candidates[(*count)++] = (Candidate){ trail,
+      (float) hypot (
+          at.x - course->view.lens.cx, at.y - course->view.lens.cy - 0.08 * course->view.lens.fy) };
   }
   qsort (candidates, *count, sizeof (Candidate), by_distance_from_heading);
   for (int i = 0; i < *count; i++)
@@ -130,16 +135,37 @@ add_to_scan (const ObView *view, const ObCluster *cluster, double depth, ObScan 
   }
 }
 
-/* Collisions first, and then the sooner or else the nearer. */
-static int
-by_urgency (gconstpointer first, gconstpointer second)
+static gboolean
+is_ground (const ObTtcDetector *self, const ObCourse *course, const ObCluster *cluster)
 {
-  const ObObstacle *a = first, *b = second;
-  double difference = ob_known_or (a->ttc, 1e6 + ob_known_or (a->range, 1e6)) -
-      ob_known_or (b->ttc, 1e6 + ob_known_or (b->range, 1e6));
+  int count = 0;
 
-  return a->collision != b->collision ? b->collision - a->collision
-                                      : (difference > 0) - (difference < 0);
+  for (int i = 0; i < cluster->count; i++)
+    count += is_on_ground (course, &self->ground, cluster->members[i]);
+  return count > MAX_GROUND_SHARE * cluster->count;
+}
+
+/* A vehicle's bonnet and windscreen expand at different rates, but they are one collision. */
+static gboolean
+merge_collision (GArray *obstacles, const ObObstacle *part)
+{
+  ObBox near = { part->box.x - MERGE_GAP, part->box.y - MERGE_GAP, part->box.width + 2 * MERGE_GAP,
+    part->box.height + 2 * MERGE_GAP };
+
+  for (guint i = 0; i < obstacles->len && part->collision; i++) {
+    ObObstacle *whole = &g_array_index (obstacles, ObObstacle, i);
+    ObBox a = whole->box, b = part->box;
+
+    if (whole->collision && ob_box_overlap (a, near) > 0 &&
+        fabs (log (whole->ttc / part->ttc)) < log (MERGE_RATIO)) {
+      *whole = part->ttc < whole->ttc ? *part : *whole;
+      whole->box = (ObBox){ MIN (a.x, b.x), MIN (a.y, b.y),
+        MAX (a.x + a.width, b.x + b.width) - MIN (a.x, b.x),
+        MAX (a.y + a.height, b.y + b.height) - MIN (a.y, b.y) };
+      return TRUE;
+    }
+  }
+  return FALSE;
 }
 
 static void
@@ -153,6 +179,8 @@ assess_clusters (ObTtcDetector *self, const ObCourse *course, double scale, ObDe
         obstacle.box.y + obstacle.box.height, depth)
                         .z;
 
+    if (is_ground (self, course, cluster))
+      continue;
     if (obstacle.collision && !isnan (depth))
       add_to_scan (&course->view, cluster, depth, &detection->scan);
     /* Treetops and the far scenery are clusters too. */
@@ -161,9 +189,10 @@ assess_clusters (ObTtcDetector *self, const ObCourse *course, double scale, ObDe
     obstacle.box = ob_box_scale (obstacle.box, scale, scale);
     obstacle.epipole = (ObPoint){ (obstacle.epipole.x + 0.5F) * (float) scale - 0.5F,
       (obstacle.epipole.y + 0.5F) * (float) scale - 0.5F };
-    g_array_append_val (detection->obstacles, obstacle);
+    if (!merge_collision (detection->obstacles, &obstacle))
+      g_array_append_val (detection->obstacles, obstacle);
   }
-  g_array_sort (detection->obstacles, by_urgency);
+  ob_obstacles_sort (detection->obstacles);
   g_array_set_size (detection->obstacles, MIN (detection->obstacles->len, MAX_OBSTACLES));
   ob_tracker_update (&self->tracker, detection->obstacles);
   ob_scan_find_span (&detection->scan, course->view.mount.yaw);

@@ -27,6 +27,42 @@ ob_scan_find_span (ObScan *self, double yaw)
   }
 }
 
+ObScan
+ob_scan_merge (const GPtrArray *detections)
+{
+  ObScan merged;
+
+  ob_scan_init (&merged);
+  for (guint i = 0; i < detections->len; i++) {
+    const ObScan *scan = &((const ObDetection *) detections->pdata[i])->scan;
+
+    for (int bin = 0; bin < OB_SCAN_BINS; bin++) {
+      merged.ranges[bin] = MIN (merged.ranges[bin], scan->ranges[bin]);
+      merged.seen[bin] = MAX (merged.seen[bin], scan->seen[bin]);
+    }
+    merged.blind = MAX (merged.blind, scan->blind);
+  }
+  ob_scan_find_span (&merged, 0);
+  return merged;
+}
+
+static int
+by_urgency (gconstpointer first, gconstpointer second)
+{
+  const ObObstacle *a = first, *b = second;
+  double difference = ob_known_or (a->ttc, 1e6 + ob_known_or (a->range, 1e6)) -
+      ob_known_or (b->ttc, 1e6 + ob_known_or (b->range, 1e6));
+
+  return a->collision != b->collision ? b->collision - a->collision
+                                      : (difference > 0) - (difference < 0);
+}
+
+void
+ob_obstacles_sort (GArray *obstacles)
+{
+  g_array_sort (obstacles, by_urgency);
+}
+
 ObBox
 ob_box_scale (ObBox box, double scale_x, double scale_y)
 {

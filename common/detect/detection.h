@@ -114,6 +114,12 @@ ob_detection_obstacle (const ObDetection *self, guint index)
   return &g_array_index (self->obstacles, ObObstacle, index);
 }
 
+/* Collisions first, and then the sooner or else the nearer. */
+void ob_obstacles_sort (GArray *obstacles);
+
+/* The nearest that any of these ObDetection found, and the farthest that any saw. */
+ObScan ob_scan_merge (const GPtrArray *detections);
+
 ObBox ob_box_scale (ObBox box, double scale_x, double scale_y);
 
 /* x, y, width and height in whole pixels. */

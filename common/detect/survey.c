@@ -136,14 +136,6 @@ describe (const ObEvidence *evidence, const Group *group, ObLabel kind)
   };
 }
 
-static int
-by_range (gconstpointer a, gconstpointer b)
-{
-  double difference = ((const ObObstacle *) a)->range - ((const ObObstacle *) b)->range;
-
-  return (difference > 0) - (difference < 0);
-}
-
 static void
 collect_obstacles (ObSurvey *self, const ObEvidence *evidence, ObDetection *detection)
 {
@@ -177,7 +169,7 @@ collect_obstacles (ObSurvey *self, const ObEvidence *evidence, ObDetection *dete
       g_array_append_val (detection->obstacles, obstacle);
     }
   }
-  g_array_sort (detection->obstacles, by_range);
+  ob_obstacles_sort (detection->obstacles);
   g_array_set_size (detection->obstacles, MIN (detection->obstacles->len, MAX_OBSTACLES));
 }
 

@@ -9,7 +9,7 @@
 
 /* Two edges are alike if their difference is within this many 16ths of their sum. Exposure may then
  * change a good deal, but an edge cannot stand in for one that runs another way. */
-#define LIKENESS T (WL, 4)
+#define LIKENESS T (WL, 6)
 
 static void
 find_gradients (
@@ -43,8 +43,20 @@ length (gint16 x, gint16 y)
 }
 
 static void
-find_unpredicted (const ObGradientRow *actual, const ObGradientRow *predicted, int threshold,
-    int width, guint8 *restrict out)
+find_edges (const ObGradientRow *actual, const guint8 *grey, int threshold, int width,
+    guint8 *restrict edges)
+{
+  const gint8 *across = actual->across, *down = actual->down;
+  int dk = T (WD, 0);
+
+  for (int x = 0; x < width; x++)
+    edges[x] =
+        length (across[x], down[x]) * (128 + dk) > threshold * (grey[x] + dk) + 128 ? 255 : 0;
+}
+
+static void
+strike_predicted (
+    const ObGradientRow *actual, const ObGradientRow *predicted, int width, guint8 *restrict edges)
 {
   const ObGradientRow a = *actual, p = *predicted;
   gint16 likeness = LIKENESS;
@@ -61,8 +73,9 @@ find_unpredicted (const ObGradientRow *actual, const ObGradientRow *predicted, i
 
       least = MIN (least, unlike);
     }
-    out[x] = (strength >= (gint16) threshold) & (least > 0) ? 255 : 0;
+    edges[x] &= least > 0 ? 255 : 0;
   }
 }
 
-const ObEdgeKernels OB_KERNEL_TABLE (ob_edge_kernels) = { find_gradients, find_unpredicted };
+const ObEdgeKernels OB_KERNEL_TABLE (
+    ob_edge_kernels) = { find_gradients, find_edges, strike_predicted };

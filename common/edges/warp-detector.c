@@ -11,24 +11,30 @@
 
 /* Lone failures are noise. A cell counts if this share of the pixels around it failed too, over a
  * stretch that is wider than it is tall, as the edges of a vehicle are. */
-#define SUPPORT_COLUMNS T (WC, 3)
+#define SUPPORT_COLUMNS T (WC, 2)
 #define SUPPORT_ROWS T (WR, 2)
-#define MIN_SUPPORT T (WS, 0.08)
+#define MIN_SUPPORT T (WS, 0.05)
 
 /* Failures in a column are one thing if no more than this share of the rows under the horizon, and
  * a few cells, lie between them. */
-#define MAX_GAP T (WG, 0.15)
+#define MAX_GAP T (WG, 0.3)
 
 /* The lowest edge that fails lies about this much above the obstacle's foot. */
-#define FOOT_BIAS 1.15
+#define FOOT_BIAS 1.4
+
+/* Pavements and verges are ground too, so there is a second prediction for this share of the least
+ * height. */
+#define RAISED_SHARE T (WH, 0.6)
 
 enum {
+  PREDICTED,
+  PREDICTED_RAISED,
   ACTUAL,
-  PREDICTED
+  N_PICTURES
 };
 
 struct _ObWarpDetector {
-  ObPlane *predicted, *gradients[2][2], *failures, *cells, *support, *nearness;
+  ObPlane *predicted[ACTUAL], *gradients[N_PICTURES][2], *failures, *cells, *support, *nearness;
   ObPlanePool labels;
   ObSurvey survey;
   ObWatch watch;
@@ -51,12 +57,14 @@ ob_warp_detector_new (void)
 void
 ob_warp_detector_free (ObWarpDetector *self)
 {
-  ObPlane **planes[] = { &self->predicted, &self->gradients[0][0], &self->gradients[0][1],
-    &self->gradients[1][0], &self->gradients[1][1], &self->failures, &self->cells, &self->support,
-    &self->nearness };
-
-  for (guint i = 0; i < G_N_ELEMENTS (planes); i++)
-    ob_plane_clear (planes[i]);
+  for (int i = 0; i < 2 * N_PICTURES; i++)
+    ob_plane_clear (&self->gradients[i / 2][i % 2]);
+  for (int i = 0; i < ACTUAL; i++)
+    ob_plane_clear (&self->predicted[i]);
+  ob_plane_clear (&self->failures);
+  ob_plane_clear (&self->cells);
+  ob_plane_clear (&self->support);
+  ob_plane_clear (&self->nearness);
   ob_plane_pool_clear (&self->labels);
   ob_survey_clear (&self->survey);
   g_free (self);
@@ -66,14 +74,19 @@ ob_warp_detector_free (ObWarpDetector *self)
  * measured rotation does the stabilising. Above the horizon there is no ground, and only that
  * applies. */
 static void
-predict (const ObWarpDetector *self)
+predict (const ObWarpDetector *self, int which)
 {
-  ObHomography distant = ob_ego_distant_map (&self->motion->ego, &self->lens);
+  ObEgoMotion ego = self->motion->ego;
+  ObHomography distant = ob_ego_distant_map (&ego, &self->lens), ground;
 
-  ob_warp_rows (
-      self->step->before.pairs[0], &distant, self->top - 3, self->horizon, self->predicted, NULL);
-  ob_warp_rows (self->step->before.pairs[0], &self->ground, self->horizon,
-      self->predicted->height + 3, self->predicted, NULL);
+  if (which == PREDICTED_RAISED)
+    ego.distance /=
+        1 - MIN (RAISED_SHARE * self->settings->limits.min_height / self->motion->height, 0.5);
+  ground = ob_ego_ground_map (&ego, &self->lens);
+  ob_warp_rows (self->step->before.pairs[0], &distant, self->top - 3, self->horizon,
+      self->predicted[which], NULL);
+  ob_warp_rows (self->step->before.pairs[0], &ground, self->horizon, self->failures->height + 3,
+      self->predicted[which], NULL);
 }
 
 /* Section 3.1. */
@@ -81,10 +94,10 @@ static void
 find_edges (gpointer data, int which, int worker)
 {
   const ObWarpDetector *self = data;
-  const ObPlane *picture = which == ACTUAL ? self->step->now.grey[0] : self->predicted;
+  const ObPlane *picture = which == ACTUAL ? self->step->now.grey[0] : self->predicted[which];
 
-  if (which == PREDICTED)
-    predict (self);
+  if (which != ACTUAL)
+    predict (self, which);
   for (int y = self->top - 1; y <= picture->height; y++)
     ob_edge_kernels (ob_cpu_get ())
         ->find_gradients (OB_ROW (guint8, picture, y), picture->stride, picture->width,
@@ -97,18 +110,21 @@ find_edges (gpointer data, int which, int worker)
 static void
 find_failures (const ObWarpDetector *self)
 {
+  const ObEdgeKernels *kernels = ob_edge_kernels (ob_cpu_get ());
   const ObPlane *failures = self->failures;
 
   for (int y = self->top; y < failures->height; y++) {
-    ObGradientRow rows[2];
+    ObGradientRow rows[N_PICTURES];
 
-    for (int i = 0; i < 2; i++)
+    for (int i = 0; i < N_PICTURES; i++)
       rows[i] = (ObGradientRow){ OB_ROW (gint8, self->gradients[i][0], y),
         OB_ROW (gint8, self->gradients[i][1], y), failures->stride };
-    ob_edge_kernels (ob_cpu_get ())
-        ->find_unpredicted (&rows[ACTUAL], &rows[PREDICTED],
-            (int) lround (2 * T (WE, 1) * self->settings->edge_threshold), failures->width,
-            OB_ROW (guint8, failures, y));
+    kernels->find_edges (&rows[ACTUAL], OB_ROW (guint8, self->step->now.grey[0], y),
+        (int) lround (2 * T (WE, 1) * self->settings->edge_threshold), failures->width,
+        OB_ROW (guint8, failures, y));
+    for (int i = 0; i < ACTUAL; i++)
+      kernels->strike_predicted (
+          &rows[ACTUAL], &rows[i], failures->width, OB_ROW (guint8, failures, y));
   }
   ob_plane_fill (self->cells, 0);
   for (int y = self->top / 2; y < self->cells->height; y++)
@@ -146,18 +162,26 @@ was_in_view (const ObWarpDetector *self, int x, int y)
 {
   ObPoint from = ob_homography_apply (&self->ground, (float) (2 * x), (float) (2 * y));
 
-  return from.x >= 3 && from.y >= 0 && from.x < (float) self->predicted->width - 4 &&
-      from.y < (float) self->predicted->height - 4 &&
-      !ob_motion_is_bonnet (self->motion, from.x / (float) self->predicted->width,
-          from.y / (float) self->predicted->height);
+  return from.x >= 3 && from.y >= 0 && from.x < (float) self->failures->width - 4 &&
+      from.y < (float) self->failures->height - 4 &&
+      !ob_motion_is_bonnet (self->motion, from.x / (float) self->failures->width,
+          from.y / (float) self->failures->height);
 }
 
+/* Failures spill over an outline, onto the ground that it hid, so a cell needs them on every side
+ * but the top. */
 static gboolean
 has_failed (const ObWarpDetector *self, int x, int y)
 {
+  const guint16 *support = OB_ROW (guint16, self->support, y),
+                *below = OB_ROW (
+                    guint16, self->support, MIN (y + (int) T (WY, 2), self->support->height - 1));
+  int least = MIN (MIN (support[MAX (x - (int) T (WX, 5), 0)],
+                       support[MIN (x + (int) T (WX, 5), self->support->width - 1)]),
+      below[x]);
+
   return OB_ROW (guint8, self->cells, y)[x] &&
-      OB_ROW (guint16, self->support, y)[x] >=
-      MIN_SUPPORT * 255 * (2 * SUPPORT_COLUMNS + 1) * (2 * SUPPORT_ROWS + 1) &&
+      least >= MIN_SUPPORT * 255 * (2 * SUPPORT_COLUMNS + 1) * (2 * SUPPORT_ROWS + 1) &&
       (2 * y < self->horizon || was_in_view (self, x, y));
 }
 
@@ -213,9 +237,10 @@ prepare (ObWarpDetector *self)
   self->ground = ob_ego_ground_map (&self->motion->ego, &self->lens);
   self->horizon = (int) CLAMP (horizon, 0, height - 2) & ~1;
   self->top = (int) CLAMP (horizon - 0.15 * self->lens.fy, 0, self->horizon) & ~1;
-  ob_plane_ensure (&self->predicted, width, height, 1);
+  for (int i = 0; i < ACTUAL; i++)
+    ob_plane_ensure (&self->predicted[i], width, height, 1);
   ob_plane_ensure (&self->failures, width, height, 1);
-  for (int i = 0; i < 4; i++)
+  for (int i = 0; i < 2 * N_PICTURES; i++)
     ob_plane_ensure (&self->gradients[i / 2][i % 2], width, height, 1);
   ob_plane_ensure (&self->cells, width / 2, height / 2, 1);
   ob_plane_ensure (&self->support, width / 2, height / 2, sizeof (guint16));
@@ -252,7 +277,7 @@ ob_warp_detector_run (ObWarpDetector *self, const ObWarpSettings *settings, cons
   self->motion = motion;
   self->lens = ob_lens_scale (camera->lens, 1.0 / step->factor, 1.0 / step->factor);
   prepare (self);
-  ob_workers_run (frame->workers, 2, find_edges, self);
+  ob_workers_run (frame->workers, N_PICTURES, find_edges, self);
   find_failures (self);
   sum_support (self);
 
@@ -264,7 +289,7 @@ ob_warp_detector_run (ObWarpDetector *self, const ObWarpSettings *settings, cons
   evidence.max_range =
       ob_motion_reach (motion, &self->lens, T (WP, 0.25), settings->limits.max_range);
   evidence.min_height = settings->limits.min_height;
-  evidence.min_cells = T (WM, 6);
+  evidence.min_cells = T (WM, 3);
   evidence.nearness_noise *= 2;
   for (int x = 0; x < labels->width; x++)
     label_column (self, &evidence, x);

@@ -10,6 +10,10 @@
 #include "motion/motion.h"
 #include "motion/tracks.h"
 
+/* The defaults. */
+#define OB_WARP_EDGE_THRESHOLD 3
+#define OB_WARP_ROW_SHARE 0.08
+
 typedef struct {
   ObLimits limits;
   double edge_threshold; /* grey levels a pixel */

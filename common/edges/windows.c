@@ -9,6 +9,9 @@
 #define MIN_PACING_CORNERS 3
 #define MIN_PARALLAX 0.8
 
+/* A false match can look as if it kept pace, but not for this many steps. */
+#define MIN_AGE 3
+
 /* A stretch of road beside or ahead of the vehicle, in metres from the camera along the vehicle's
  * axes. */
 typedef struct {
@@ -129,7 +132,8 @@ find_pacing_corners (const ObWatchInput *input, double scale)
     ObPoint point = { (track->now.x + 0.5F) * (float) scale,
       (track->now.y + 0.5F) * (float) scale };
 
-    if (track->now.y > ob_horizon_row (ego->up, &input->track_lens, track->now.x) &&
+    if (track->age >= MIN_AGE &&
+        track->now.y > ob_horizon_row (ego->up, &input->track_lens, track->now.x) &&
         keeps_pace (track, &ground, &distant) &&
         OB_ROW (guint8, labels->plane,
             ob_map_row (labels, point.y))[ob_map_column (labels, point.x)] == OB_LABEL_PROTRUSION)

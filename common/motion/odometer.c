@@ -77,9 +77,9 @@ predict (Job *job)
   problem->rotation_spread = 0.1;
   problem->heading_spread = ob_radians (T (HS, 2) + 20 * doubt);
   problem->up_spread = isnan (camera->pose.pitch + camera->pose.roll)
-      ? ob_radians (T (US, 0.15) + 8 * doubt)
+      ? ob_radians (T (US, 0.15) + T (UD, 3) * doubt)
       : ob_radians (0.15);
-  problem->climb_spread = ob_radians (T (CS, 0.3));
+  problem->climb_spread = ob_radians (T (CS, 0.12));
   problem->distance_spread =
       (T (DS, 0.1) * MAX_ACCELERATION * interval * (1 + self->steps_unseen)) * interval /
       job->height;
@@ -182,9 +182,10 @@ find_distance (Job *job, ObEgoMotion *ego)
 static void
 learn (ObOdometer *self, const ObEgoMotion *ego)
 {
-  double rate = 1.0 / MIN (++self->steps_moved, LEARNING_STEPS);
+  double rate;
 
-  self->steps_moved = MIN (self->steps_moved, LEARNING_STEPS);
+  self->steps_moved = MIN (self->steps_moved + 1, LEARNING_STEPS);
+  rate = 1.0 / self->steps_moved;
   self->usual_heading = blend_units (self->usual_heading, ego->heading, MIN (2 * rate, 1));
   self->usual_up = blend_units (self->usual_up, ego->up, rate);
 }

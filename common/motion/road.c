@@ -8,7 +8,7 @@
 
 /* The stretch of ground that is looked at, in camera heights. */
 #define REACH T (RR, 12)
-#define HALF_WIDTH T (RW, 2.2)
+#define HALF_WIDTH T (RW, 1.6)
 
 #define MAX_DISTANCE 2.5
 #define MAX_SWEEP_STEPS 72

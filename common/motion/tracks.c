@@ -14,12 +14,13 @@
 #define MIN_CORNERNESS T (TK, 3)
 
 /* A match may leave this share of the patch's variance unexplained, and this much noise. */
-#define MAX_UNEXPLAINED T (TU, 0.12)
+#define MAX_UNEXPLAINED T (TU, 0.16)
 #define NOISE 3
 
 typedef struct {
   guint id;             /* 0 marks one that is lost */
   ObPoint at, velocity; /* pixels a step */
+  int age;
 } Corner;
 
 typedef struct {
@@ -85,6 +86,7 @@ follow_corners (gpointer data, int first, int end, int worker)
 
     corners[i].velocity = (ObPoint){ best->at.x - corners[i].at.x, best->at.y - corners[i].at.y };
     corners[i].at = best->at;
+    corners[i].age = MIN (corners[i].age + 1, G_MAXINT16);
     if (best->cost > MAX_UNEXPLAINED * patches[i].variance + NOISE ||
         ob_tensor_weakest (patches[i].tensor) < MIN_CORNERNESS / 2.0 ||
         !is_inside (best->target, best->at))
@@ -197,7 +199,7 @@ collect_tracks (const GArray *corners, ObTracks *tracks)
 
     if (corner->id)
       tracks->at[tracks->count++] = (ObTrack){ corner->id, corner->at,
-        { corner->at.x - corner->velocity.x, corner->at.y - corner->velocity.y } };
+        { corner->at.x - corner->velocity.x, corner->at.y - corner->velocity.y }, corner->age };
   }
   tracks->lost = (int) corners->len - tracks->count;
 }

@@ -12,6 +12,7 @@
 typedef struct {
   guint id;
   ObPoint now, before;
+  int age; /* steps that it has been followed for */
 } ObTrack;
 
 typedef struct {

@@ -12,7 +12,7 @@
 #define MAX_NOISE T (IN1, 0.1)
 
 /* Ground may be uneven by this share of the least height of an obstacle. */
-#define UNEVENNESS T (IU, 0.9)
+#define UNEVENNESS T (IU, 0.5)
 
 struct _ObInvariantDetector {
   ObParallaxField field;

@@ -64,8 +64,8 @@ weigh (const ObFlowModel *shared, const ObThreshold *limits, const ObPlane *acro
   const ObThreshold threshold = *limits;
   const float *by_column = OB_ROW (float, across, y), *by_row = OB_ROW (float, down, y);
   gssize stride = across->stride / (gssize) sizeof (float);
-  float nc = T (INC, 2), c0 = T (IC0, 0.15), c1 = T (IC1, 0.45), mo = T (IMO, 2.5),
-        gf = T (IGF, 0.3), ms = T (IMS, 2);
+  float nc = T (INC, 2), c0 = T (IC0, 0), c1 = T (IC1, 0.45), mo = T (IMO, 3), gf = T (IGF, 0.3),
+        ms = T (IMS, 2);
 
   for (int x = 0, width = across->width; x < width; x++) {
     /* Young's -T_X + x T_Z and -T_Y + y T_Z, whose signs say which way a protrusion deviates. */
@@ -85,7 +85,7 @@ weigh (const ObFlowModel *shared, const ObThreshold *limits, const ObPlane *acro
     float level = (1 - fabsf (nearer) / limit) * (gf + (1 - gf) * confidence[x]) *
         ob_minf (ob_maxf (ground[x], threshold.far_nearness * rate) / limit, 2);
 
-    odds[x] = ob_clampf (2 * ob_maxf (still, other), 0, mo) - ob_maxf (level, 0);
+    odds[x] = ob_clampf (3 * ob_maxf (still, other), 0, mo) - ob_maxf (level, 0);
   }
 }
 

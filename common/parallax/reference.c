@@ -11,6 +11,7 @@
 
 #define STANDING_SHARE 0.7
 #define MAX_TILT_JUMP 4 /* degrees */
+#define MAX_CLIMB 6
 #define MAX_DISPUTES 8
 
 typedef struct {
@@ -24,6 +25,17 @@ typedef struct {
   float along[MAX_MATCHES], rate[MAX_MATCHES];
 } Job;
 
+/* Smoothed as the deviations are, so that the noise that is measured is the noise that they have.
+ */
+static float
+flow_around (const ObPlane *plane, int x, int y)
+{
+  const float *at = OB_ROW (float, plane, y) + x;
+  gssize stride = plane->stride / (gssize) sizeof (float);
+
+  return (at[-1] + at[0] + at[1] + at[-stride] + at[stride]) / 5;
+}
+
 static ObMatch
 match_at (const ObParallaxField *field, int x, int y, float weight)
 {
@@ -31,8 +43,8 @@ match_at (const ObParallaxField *field, int x, int y, float weight)
     ((float) y + 0.5F) * PIXELS_A_CELL - 0.5F };
 
   return (ObMatch){ now,
-    { now.x - PIXELS_A_CELL * OB_ROW (float, field->u, y)[x],
-        now.y - PIXELS_A_CELL * OB_ROW (float, field->v, y)[x] },
+    { now.x - PIXELS_A_CELL * flow_around (field->u, x, y),
+        now.y - PIXELS_A_CELL * flow_around (field->v, x, y) },
     { weight, 0, weight } };
 }
 
@@ -63,7 +75,8 @@ gather_matches (Job *job, ObVec3 up)
   for (int i = 0; i < 12 * MAX_MATCHES &&
        (problem->n_ground < MAX_MATCHES || problem->n_anywhere < MAX_MATCHES);
        i++) {
-    int x = ob_random_below (&seed, field->width), y = ob_random_below (&seed, field->height);
+    int x = 1 + ob_random_below (&seed, field->width - 2),
+        y = 1 + ob_random_below (&seed, field->height - 2);
     float confidence = OB_ROW (float, field->confidence, y)[x];
     double weight = problem->n_ground < MAX_MATCHES ? reference_weight (job, up, x, y) : 0;
 
@@ -152,6 +165,17 @@ search_plane (const Job *job, const ObVec3 *up, ObVec3 *best)
   return most;
 }
 
+/* A bonnet is a perfect plane at rest. The ground is nearer than most things, and moves more. */
+static void
+discount_still_matches (Job *job, const ObEgoMotion *ego)
+{
+  double least = 0.25 * fabs (ob_ego_parallax (&job->problem, ego, 0.5));
+
+  for (int i = 0; i < job->problem.n_ground; i++)
+    if (fabsf (job->along[i]) < least)
+      job->ground[i].weight = (ObTensor){ 0, 0, 0 };
+}
+
 static gboolean
 find_plane (ObReference *self, Job *job, ObEgoMotion *ego)
 {
@@ -217,10 +241,15 @@ ob_reference_fit (ObReference *self, const ObParallaxField *field, const ObLens 
   ego = self->is_known ? self->ego : problem->prior;
   ob_ego_search (problem, &ego);
   measure_parallax (&job, &ego);
+  discount_still_matches (&job, &ego);
   if (!find_plane (self, &job, &ego))
     return OB_STATUS_LOW_TEXTURE;
   problem->prior = ego;
-  problem->climb_spread = ob_radians (T (RC, 1.5));
+  /* A vehicle on wheels moves along the ground, which steadies the fit; one that flies need not. */
+  problem->climb_spread = fabs (ob_vec3_dot (ego.up, ego.heading)) < sin (ob_radians (MAX_CLIMB))
+      ? ob_radians (T (RC, 1.5))
+      : 1;
+
   ob_ego_refine (problem, &ego, 1, 2);
   self->ego = ego;
   self->noise = measure_noise (&job, &ego);

@@ -10,7 +10,7 @@
 
 /* Misfits are in grey levels. A template is doubted once it misfits by this share more than the
  * flow does, and given up at the second share. */
-#define MISFIT_NOISE T (MN, 9)
+#define MISFIT_NOISE T (MN, 8)
 #define DOUBTED T (DB, 0.25)
 #define GIVEN_UP T (GU, 0.6)
 #define MAX_MISFIT T (MX, 40)
@@ -191,9 +191,11 @@ credibility (const Sums *sum)
   float each = 1 / MAX (sum->count, 1), own = sum->misfits[BY_FLOW] * each,
         gain = sum->misfits[BY_TEMPLATE] * each - own;
   gboolean looks_still = sum->surplus > T (LS, 4) * fabsf (sum->across);
-  float by_pixels = (gain / (own + (looks_still ? T (MN0, 0.5) : MISFIT_NOISE)) -
-                        (looks_still ? T (DB0, 0) : DOUBTED)) /
-      (looks_still ? T (GU0, 0.25) : GIVEN_UP);
+  gboolean keeps_pace = hypotf (sum->off_distant.x, sum->off_distant.y) <
+      T (KP, 0.8) * hypotf (sum->off_ground.x, sum->off_ground.y);
+  float by_pixels = looks_still
+      ? gain / (own + T (MN0, 0.5)) / T (GU0, 0.25)
+      : (gain / (own + (keeps_pace ? MISFIT_NOISE : T (MN1, 2))) - DOUBTED) / GIVEN_UP;
   float by_geometry = looks_still && gain > 0 ? (sum->weight * each - T (BG, 0.55)) * 3 : 0;
 
   return ob_clampf (MAX (by_pixels, by_geometry), 0, 1);
@@ -251,14 +253,7 @@ spread_to_cells (ObTemplateDetector *self, const ObPatchOfFlow *patches)
     for (gssize x = 0; x < self->field.width; x++) {
       int index = ob_superpixel_of (OB_ROW (int, self->superpixels.keys, y)[x]);
 
-      /* A superpixel can spill over an outline, so a cell that the template fits counts for less.
-       */
-      int gain = OB_ROW (guint8, self->warped[BY_TEMPLATE], y)[x] -
-          OB_ROW (guint8, self->warped[BY_FLOW], y)[x];
-
-      OB_ROW (float, self->relief.odds, y)
-      [x] =
-          patches[index].odds * (patches[index].odds > 0 && gain <= T (CGN, 0) ? T (CGS, 0.4) : 1);
+      OB_ROW (float, self->relief.odds, y)[x] = patches[index].odds;
       memcpy (OB_ROW (guint8, probabilities, y) + 4 * x, bytes[index], 4);
     }
   }
@@ -287,7 +282,7 @@ ob_template_detector_run (ObTemplateDetector *self, const ObTemplateSettings *se
   self->flow = flow;
   self->motion = motion;
   self->level = level;
-  self->mixture = (ObMixture){ T (FN, 1) * settings->flow_noise / (1 << level),
+  self->mixture = (ObMixture){ T (FN, 0.8) * settings->flow_noise / (1 << level),
     settings->obstacle_prior, T (UN, 0.6) * settings->limits.min_height / motion->height,
     motion->height / ob_relief_reach (&settings->limits, motion, &lens), lens };
 

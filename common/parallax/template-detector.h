@@ -7,6 +7,10 @@
 #include "image/step.h"
 #include "parallax/relief.h"
 
+/* The defaults. */
+#define OB_TEMPLATE_SUPERPIXELS 2000
+#define OB_TEMPLATE_FLOW_NOISE 0.15
+
 typedef struct {
   ObLimits limits;
   int superpixels;

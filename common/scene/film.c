@@ -2,12 +2,17 @@
 
 #include "scene/film.h"
 
+#include "scene/course.h"
 #include "scene/renderer.h"
 
 struct _ObFilm {
   ObRenderer *renderer;
   int seed;
   ObStage stages[2];
+  ObScene scene;
+  ObThing course[OB_COURSE_THINGS];
+  ObVehicle vehicle;
+  double time;
 };
 
 ObFilm *
@@ -40,17 +45,47 @@ describe_camera (const ObFilmSettings *settings, const ObFrame *frame, int view_
   return camera;
 }
 
+static const ObScene *
+lay_out (ObFilm *self, const ObFilmSettings *settings)
+{
+  self->scene = *settings->scene;
+  if (!self->scene.things) {
+    ob_course_lay_out (settings->seed, self->course);
+    self->scene.things = self->course;
+  }
+  return &self->scene;
+}
+
+static void
+drive (ObFilm *self, const ObFilmSettings *settings, double time, ObCamera *camera)
+{
+  double interval = MAX (time - self->time, 0), before = self->vehicle.distance;
+
+  ob_vehicle_drive (&self->vehicle, &self->scene, settings->angle, settings->speed, interval, time);
+  /* The body rocks only on the move. */
+  self->scene.bounce *= MIN (self->vehicle.speed, 1);
+  camera->speed = interval > 0 ? (self->vehicle.distance - before) / interval : 0;
+  camera->yaw_rate = self->vehicle.yaw_rate;
+  camera->goal = ob_vehicle_goal (&self->vehicle, &self->scene);
+  camera->is_driven = TRUE;
+}
+
 ObCamera *
 ob_film_shoot (ObFilm *self, const ObFilmSettings *settings, const ObFrame *frame, guint8 *pixels,
     gssize stride)
 {
-  const ObScene *scene = settings->scene;
+  const ObScene *scene = lay_out (self, settings);
   int view_width = frame->width / settings->n_views;
   ObCamera *camera = describe_camera (settings, frame, view_width);
-  ObView view = ob_view_new (
-      camera->lens, ob_scene_bounce (scene, settings->pose, frame->time), camera->mount);
-  ObPlacement vehicle = ob_scene_route (scene, frame->time);
+  ObView view;
 
+  if (settings->is_driven)
+    drive (self, settings, frame->time, camera);
+  else
+    self->vehicle.place = ob_scene_route (scene, frame->time);
+  self->time = frame->time;
+  view = ob_view_new (
+      camera->lens, ob_scene_bounce (scene, settings->pose, frame->time), camera->mount);
   if (self->seed != settings->seed)
     g_clear_pointer (&self->renderer, ob_renderer_free);
   if (!self->renderer)
@@ -58,7 +93,7 @@ ob_film_shoot (ObFilm *self, const ObFilmSettings *settings, const ObFrame *fram
   self->seed = settings->seed;
 
   for (int i = 0; i < settings->n_views; i++) {
-    ObEye eye = ob_eye_on_vehicle (&view, vehicle, i * settings->baseline);
+    ObEye eye = ob_eye_on_vehicle (&view, self->vehicle.place, i * settings->baseline);
 
     ob_stage_set (&self->stages[i], scene, settings->seed, frame->time, &eye,
         i ? frame->width - view_width : view_width, frame->height);
@@ -66,6 +101,12 @@ ob_film_shoot (ObFilm *self, const ObFilmSettings *settings, const ObFrame *fram
         (guint32) llround (frame->time * 2000) + i, pixels + (gssize) 4 * i * view_width, stride);
   }
   return camera;
+}
+
+const ObVehicle *
+ob_film_get_vehicle (const ObFilm *self)
+{
+  return &self->vehicle;
 }
 
 const ObStage *

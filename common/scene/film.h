@@ -6,6 +6,7 @@
 
 #include "base/frame.h"
 #include "scene/stage.h"
+#include "scene/vehicle.h"
 
 typedef struct {
   const ObScene *scene;
@@ -13,6 +14,10 @@ typedef struct {
   int n_views; /* 1, or 2 side by side */
   double fov, baseline;
   ObPose pose;
+
+  /* Unless it is driven, the vehicle keeps to the scene's route. */
+  gboolean is_driven;
+  double angle, speed; /* the latest command */
 } ObFilmSettings;
 
 typedef struct _ObFilm ObFilm;
@@ -21,9 +26,12 @@ ObFilm *ob_film_new (void);
 void ob_film_free (ObFilm *self);
 
 /* Draws the frame at frame->time as bytes R, G, B, 255. Returns the camera, as a user would know
- * it: the lens, the baseline, and with one view the height. */
+ * it: the lens, the baseline, and with one view the height; from a driven vehicle also its speed
+ * and yaw rate. */
 ObCamera *ob_film_shoot (ObFilm *self, const ObFilmSettings *settings, const ObFrame *frame,
     guint8 *pixels, gssize stride);
+
+const ObVehicle *ob_film_get_vehicle (const ObFilm *self);
 
 /* The truth of the latest frame's left view. */
 const ObStage *ob_film_get_stage (const ObFilm *self);

@@ -17,9 +17,10 @@ typedef enum {
   OB_THING_VAN,
   OB_THING_PERSON,
   OB_THING_TREE,
-  OB_THING_WALL,   /* across the whole road */
-  OB_THING_GANTRY, /* that the vehicle passes under */
-  OB_THING_SHADOW, /* of something out of view */
+  OB_THING_WALL,     /* across the whole road */
+  OB_THING_GANTRY,   /* that the vehicle passes under */
+  OB_THING_SHADOW,   /* of something out of view */
+  OB_THING_DEAD_END, /* a wall across the road, and one back along either side */
 } ObThingKind;
 
 typedef struct {
@@ -30,9 +31,10 @@ typedef struct {
 
 typedef struct {
   const char *name, *description;
-  const ObThing *things; /* up to an OB_THING_END */
-  double period;         /* the things come again after this many metres; 0 for never */
-  double curvature;      /* of the road, 1/m, positive to the left */
+  const ObThing
+      *things;      /* up to an OB_THING_END; NULL for a course that is laid out from the seed */
+  double period;    /* the things come again after this many metres; 0 for never */
+  double curvature; /* of the road, 1/m, positive to the left */
 
   double speed;
   double weave, wavelength; /* the vehicle swings this far to either side, once in that distance */

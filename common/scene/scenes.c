@@ -47,6 +47,8 @@ const ObScene ob_scenes[] = {
   { "crossing", "A van from the right on a collision course, 4 s away at the start",
     THINGS (MOVING (VAN, 25, -12, 0, 3)),
     .speed = 6, .bounce = 0.1 },
+  { "course", "60 m of cones, boxes, potholes and a pedestrian, laid out from the seed",
+    .speed = 2.5, .bounce = 0.15 },
   { NULL }
 };
 /* clang-format on */

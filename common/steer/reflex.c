@@ -2,7 +2,13 @@
 
 #include "steer/reflex.h"
 
-/* The steering vector S, with the range that each hindrance came from. */
+/* From this many times min_ttc on, a collision does not slow the vehicle yet. */
+#define SLOWING_SPAN 2.5
+
+/* The vehicle's width includes a margin, which something that is being passed may use up. */
+#define REMEMBERED_WIDTH_SHARE 0.85
+
+/* The steering vector S, as the range that each hindrance comes from. */
 typedef struct {
   int half;    /* directions run from -half to half */
   double step; /* degrees */
@@ -10,27 +16,38 @@ typedef struct {
   double nearest;
 } Directions;
 
-/* The nearest that any detector found, and the farthest that any saw. */
-static ObScan
-merge_scans (const GPtrArray *detections)
+typedef struct {
+  gboolean passes;
+  int level;
+  double angle, range, seen;
+} Choice;
+
+/* The bearing of the point that the vehicle reaches at `range`, as a share of the angle that it
+ * steers by. Its wheels point that way at once, and its body follows within about a wheelbase. */
+static double
+path_share (const ObReflexSettings *settings, double range)
 {
-  ObScan merged;
-
-  ob_scan_init (&merged);
-  for (guint i = 0; i < detections->len; i++) {
-    const ObDetection *detection = detections->pdata[i];
-
-    for (int bin = 0; bin < OB_SCAN_BINS; bin++) {
-      merged.ranges[bin] = MIN (merged.ranges[bin], detection->scan.ranges[bin]);
-      merged.seen[bin] = MAX (merged.seen[bin], detection->scan.seen[bin]);
-    }
-  }
-  return merged;
+  return settings->wheelbase > 0
+      ? 1 + expm1 (-range / settings->wheelbase) * settings->wheelbase / range
+      : 1;
 }
 
 /* Section 4.1: each point is widened by the angle that half the vehicle spans at its range. */
 static void
-widen_obstacles (const ObReflexSettings *settings, const ObScan *scan, Directions *directions)
+add_point (const ObReflexSettings *settings, Directions *directions, ObPolar point, double width)
+{
+  double spread = ob_degrees (asin (MIN (width / 2 / point.range, 1))) + directions->step / 2,
+         share = path_share (settings, MAX (point.range, 1e-3));
+
+  for (int j = -directions->half; j <= directions->half; j++)
+    if (fabs (j * directions->step * share - point.bearing) <= spread)
+      directions->ranges[j + directions->half] =
+          MIN (directions->ranges[j + directions->half], point.range);
+}
+
+static void
+widen_obstacles (const ObReflex *self, const ObReflexSettings *settings, const ObScan *scan,
+    Directions *directions)
 {
   directions->half = settings->angle_steps / 2;
   directions->step = settings->max_angle / directions->half;
@@ -39,14 +56,18 @@ widen_obstacles (const ObReflexSettings *settings, const ObScan *scan, Direction
     directions->ranges[j] = INFINITY;
   for (int bearing = -90; bearing <= 90; bearing++) {
     double range = scan->ranges[ob_scan_bin (bearing)];
-    double spread =
-        ob_degrees (asin (MIN (settings->vehicle_width / 2 / range, 1))) + directions->step / 2;
 
     directions->nearest = MIN (directions->nearest, range);
-    for (int j = -directions->half; j <= directions->half; j++)
-      if (fabs (j * directions->step - bearing) <= spread)
-        directions->ranges[j + directions->half] =
-            MIN (directions->ranges[j + directions->half], range);
+    if (isfinite (range))
+      add_point (settings, directions, (ObPolar){ range, bearing }, settings->vehicle_width);
+  }
+  for (guint i = 0; self->memory.points && i < self->memory.points->len; i++) {
+    const ObRemembered *point = &g_array_index (self->memory.points, ObRemembered, i);
+
+    if (point->x > settings->vehicle_width / 4)
+      add_point (settings, directions,
+          (ObPolar){ hypot (point->x, point->y), ob_degrees (atan2 (point->y, point->x)) },
+          REMEMBERED_WIDTH_SHARE * settings->vehicle_width);
   }
 }
 
@@ -70,49 +91,149 @@ speed_for (const ObReflexSettings *settings, int level, double angle)
       (settings->range_weight * by_range + (1 - settings->range_weight) * by_angle);
 }
 
-/* Section 4.2: the lowest level that some direction passes and, of those, the nearest to the
- * centre. A direction that was not seen does not pass. */
-static ObHalt
-search (const ObReflexSettings *settings, const ObScan *scan, const Directions *directions,
-    ObSteering *steering)
+static gboolean
+is_better (const Choice *a, const Choice *b, double goal, int levels, double degrees)
 {
-  int best_level = settings->max_level + 1;
-  ObHalt halt = OB_HALT_BLIND;
+  return a->passes &&
+      (!b->passes || a->level < b->level - levels ||
+          (a->level <= b->level && fabs (a->angle - goal) + degrees < fabs (b->angle - goal)));
+}
 
-  for (int i = 0; i <= 2 * directions->half; i++) {
-    int j = i % 2 ? (i + 1) / 2 : -i / 2;
-    double angle = j * directions->step, range = directions->ranges[j + directions->half],
-           seen = scan->seen[ob_scan_bin (angle)];
-    int level = level_of (settings, range);
+/* Section 4.2: the lowest level that some direction passes and, of those, the nearest to the goal.
+ * A direction that was not seen does not pass. Finds the best on the right of the goal and on its
+ * left. */
+static gboolean
+search (const ObReflexSettings *settings, const ObScan *scan, const Directions *directions,
+    double goal, Choice best[2])
+{
+  gboolean sees_any = FALSE;
 
-    if (seen <= settings->halt_range)
-      continue;
-    if (level < best_level) {
-      best_level = level;
-      steering->angle = angle;
-      steering->speed = speed_for (settings, level, angle);
-      steering->free_range = MIN (range, settings->max_range);
-      steering->seen_range = seen;
-    }
-    halt = best_level <= settings->max_level ? OB_HALT_NONE : OB_HALT_BLOCKED;
+  for (int j = -directions->half; j <= directions->half; j++) {
+    double angle = j * directions->step, range = directions->ranges[j + directions->half];
+    Choice choice = { FALSE, level_of (settings, range), angle, range,
+      scan->seen[ob_scan_bin (angle)] };
+
+    sees_any |= choice.seen > settings->halt_range;
+    choice.passes = choice.seen > settings->halt_range && choice.level <= settings->max_level;
+    for (int side = 0; side < 2; side++)
+      if ((side ? angle - goal : goal - angle) >= -directions->step / 2 &&
+          is_better (&choice, &best[side], goal, 0, 0))
+        best[side] = choice;
   }
-  return halt;
+  return sees_any;
+}
+
+/* A tie goes to the left. Once on one side of something, the vehicle stays there unless the other
+ * side is clearly better. */
+static Choice
+choose_side (ObReflex *self, const ObReflexSettings *settings, const Choice best[2], double goal)
+{
+  int side = !is_better (&best[0], &best[1], goal, 0, 0), held = self->side > 0;
+
+  if (settings->hysteresis > 0 && self->side != 0)
+    side = is_better (&best[!held], &best[held], goal, 1, settings->hysteresis) ? !held : held;
+  self->side = best[side].passes && best[0].angle != best[1].angle ? 2 * side - 1 : 0;
+  return best[side];
+}
+
+static double
+soonest_collision (const GPtrArray *detections)
+{
+  double soonest = INFINITY;
+
+  for (guint i = 0; i < detections->len; i++) {
+    const ObDetection *detection = detections->pdata[i];
+
+    for (guint j = 0; j < detection->obstacles->len; j++) {
+      const ObObstacle *obstacle = ob_detection_obstacle (detection, j);
+
+      /* Braking does not help against what comes from behind. */
+      if (obstacle->collision && !(fabs (obstacle->bearing) > 90) && obstacle->ttc < soonest)
+        soonest = obstacle->ttc;
+    }
+  }
+  return soonest;
+}
+
+/* One camera sees only while it moves, so a vehicle that stands has to start on trust. */
+static gboolean
+waits_for_motion (const GPtrArray *detections)
+{
+  for (guint i = 0; i < detections->len; i++) {
+    ObStatus status = ((const ObDetection *) detections->pdata[i])->status;
+
+    if (status == OB_STATUS_NO_MOTION || status == OB_STATUS_WARMING_UP)
+      return TRUE;
+  }
+  return FALSE;
+}
+
+static void
+follow (const ObReflexSettings *settings, const Choice *choice, double speed, ObSteering *steering)
+{
+  steering->angle = choice->angle;
+  steering->speed = speed;
+  steering->free_range = MIN (choice->range, settings->max_range);
+  steering->seen_range = choice->seen;
+  if (settings->deceleration > 0 && choice->seen > 0)
+    steering->speed = MIN (speed,
+        sqrt (2 * settings->deceleration *
+            MAX (MIN (choice->range, choice->seen) - settings->halt_range, 0)));
+}
+
+static ObHalt
+decide (ObReflex *self, const ObReflexSettings *settings, const GPtrArray *detections,
+    const ObScan *scan, ObSteering *steering)
+{
+  double goal = CLAMP (settings->goal_angle, -settings->max_angle, settings->max_angle),
+         ttc = soonest_collision (detections);
+  Choice best[2] = { { FALSE }, { FALSE } }, choice;
+  Directions directions;
+
+  widen_obstacles (self, settings, scan, &directions);
+  if (directions.nearest < settings->halt_range)
+    return OB_HALT_TOO_CLOSE;
+  if (ttc <= settings->min_ttc)
+    return OB_HALT_COLLISION;
+  if (search (settings, scan, &directions, goal, best)) {
+    choice = choose_side (self, settings, best, goal);
+    if (!choice.passes)
+      return OB_HALT_BLOCKED;
+    follow (settings, &choice, speed_for (settings, choice.level, choice.angle), steering);
+  } else if (settings->creep_speed > 0 && waits_for_motion (detections)) {
+    choice = (Choice){ TRUE, 0, 0, directions.ranges[directions.half], 0 };
+    if (level_of (settings, choice.range) > settings->max_level)
+      return OB_HALT_BLOCKED;
+    follow (settings, &choice, MIN (settings->creep_speed, settings->max_speed), steering);
+  } else {
+    return OB_HALT_BLIND;
+  }
+  if (settings->min_ttc > 0)
+    steering->speed *= MIN ((ttc / settings->min_ttc - 1) / (SLOWING_SPAN - 1), 1);
+  return OB_HALT_NONE;
 }
 
 ObSteering *
-ob_reflex_steer (const ObReflexSettings *settings, const GPtrArray *detections)
+ob_reflex_steer (ObReflex *self, const ObReflexSettings *settings, const ObReflexInput *input)
 {
   static const ObResultClass klass = { sizeof (ObSteering), NULL, NULL };
   ObSteering *steering = ob_result_new (&klass, 0, 0);
-  ObScan scan = merge_scans (detections);
-  Directions directions;
+  ObScan scan = ob_scan_merge (input->detections);
 
+  if (settings->memory > 0 && !isnan (input->distance + input->turn))
+    ob_memory_update (&self->memory, &scan, input->distance, input->turn, settings->memory);
+  else
+    ob_memory_clear (&self->memory);
   steering->vehicle_width = settings->vehicle_width;
   steering->max_speed = settings->max_speed;
   steering->max_range = settings->max_range;
-  widen_obstacles (settings, &scan, &directions);
-  steering->halt = directions.nearest < settings->halt_range
-      ? OB_HALT_TOO_CLOSE
-      : search (settings, &scan, &directions, steering);
+  steering->halt = decide (self, settings, input->detections, &scan, steering);
   return steering;
+}
+
+void
+ob_reflex_clear (ObReflex *self)
+{
+  ob_memory_clear (&self->memory);
+  self->side = 0;
 }

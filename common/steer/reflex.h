@@ -1,11 +1,11 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
 /* The steering reflex of Badal, Ravela, Draper and Hanson, "A Practical Obstacle Detection and
- * Avoidance System", section 4. */
+ * Avoidance System", section 4, with what its section 7 leaves open. */
 
 #pragma once
 
-#include "detect/detection.h"
+#include "steer/memory.h"
 #include "steer/steering.h"
 
 #define OB_MAX_DIRECTIONS 361
@@ -20,7 +20,28 @@ typedef struct {
   int angle_steps;     /* n theta; below OB_MAX_DIRECTIONS */
   int max_level;       /* tau */
   double range_weight; /* w1 */
+
+  /* Beyond the paper; with these at 0 it is the paper's law. */
+  double goal_angle;
+  double wheelbase;
+  double memory;       /* metres of travel */
+  double deceleration; /* m/s^2 */
+  double hysteresis;   /* degrees */
+  double min_ttc;
+  double creep_speed;
 } ObReflexSettings;
 
-/* `detections` holds at least one ObDetection. */
-ObSteering *ob_reflex_steer (const ObReflexSettings *settings, const GPtrArray *detections);
+typedef struct {
+  const GPtrArray *detections; /* of ObDetection */
+  double distance, turn;       /* since the frame before, in metres and degrees; NaN if unknown */
+} ObReflexInput;
+
+/* Start from all zero. */
+typedef struct {
+  ObMemory memory;
+  int side; /* of the goal that the vehicle is passing something on: 1 left, -1 right, or 0 */
+} ObReflex;
+
+ObSteering *ob_reflex_steer (
+    ObReflex *self, const ObReflexSettings *settings, const ObReflexInput *input);
+void ob_reflex_clear (ObReflex *self);

@@ -12,6 +12,7 @@ typedef enum {
   OB_HALT_BLIND,     /* nothing can see the way ahead */
   OB_HALT_TOO_CLOSE, /* an obstacle is within the halt range */
   OB_HALT_BLOCKED,   /* no direction is free far enough */
+  OB_HALT_COLLISION, /* something arrives within the least time to collision */
 } ObHalt;
 
 typedef struct {

@@ -6,7 +6,7 @@
 
 #pragma once
 
-#include "base/result.h"
+#include "detect/detection.h"
 
 #include <gst/obstacle/obstacle.h>
 #include <gst/video/video.h>
@@ -38,6 +38,26 @@ gst_obstacle_meta_iterate (GstBuffer *buffer, GType api, gpointer *state)
       return result;
   }
   return NULL;
+}
+
+/* A GRefString that no detection on the buffer goes under yet: `wanted`, else `second`, else that
+ * with a number. */
+static inline char *
+gst_obstacle_meta_choose_name (GstBuffer *buffer, const char *wanted, const char *second)
+{
+  for (int attempt = 0;; attempt++) {
+    g_autofree char *name = attempt < 2 ? g_strdup (attempt ? second : wanted)
+                                        : g_strdup_printf ("%s-%d", second, attempt);
+    gpointer state = NULL;
+    const ObDetection *other;
+
+    do
+      other =
+          gst_obstacle_meta_iterate (buffer, gst_obstacle_detection_meta_api_get_type (), &state);
+    while (other && g_strcmp0 (other->name, name) != 0);
+    if (!other)
+      return g_ref_string_new (name);
+  }
 }
 
 /* A new reference to result number `index` of one kind, or NULL. */

@@ -8,7 +8,7 @@
 
 GST_OBSTACLE_DEFINE_RESULT (GstObstacleSteering, gst_obstacle_steering, FALSE)
 
-G_STATIC_ASSERT ((int) GST_OBSTACLE_HALT_BLOCKED == (int) OB_HALT_BLOCKED);
+G_STATIC_ASSERT ((int) GST_OBSTACLE_HALT_COLLISION == (int) OB_HALT_COLLISION);
 
 /**
  * gst_obstacle_steering_from_buffer:

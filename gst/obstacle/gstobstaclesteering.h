@@ -12,6 +12,7 @@ G_BEGIN_DECLS
  * @GST_OBSTACLE_HALT_BLIND: no detector can see the way ahead
  * @GST_OBSTACLE_HALT_TOO_CLOSE: an obstacle is within the halt range
  * @GST_OBSTACLE_HALT_BLOCKED: no direction is free far enough
+ * @GST_OBSTACLE_HALT_COLLISION: something on a collision course arrives too soon
  *
  * Why the vehicle must halt. Later releases may add reasons.
  */
@@ -20,6 +21,7 @@ typedef enum {
   GST_OBSTACLE_HALT_BLIND,
   GST_OBSTACLE_HALT_TOO_CLOSE,
   GST_OBSTACLE_HALT_BLOCKED,
+  GST_OBSTACLE_HALT_COLLISION,
 } GstObstacleHalt;
 
 /**

@@ -1,6 +1,7 @@
 gnome = import('gnome')
 
 obstacle_sources = files(
+  'gstobstaclebuilder.c',
   'gstobstaclecamera.c',
   'gstobstacledetection.c',
   'gstobstacledisparity.c',
@@ -12,6 +13,7 @@ obstacle_sources = files(
 )
 
 obstacle_headers = files(
+  'gstobstaclebuilder.h',
   'gstobstaclecamera.h',
   'gstobstacledetection.h',
   'gstobstacledisparity.h',

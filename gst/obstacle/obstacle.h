@@ -8,6 +8,7 @@
 
 #pragma once
 
+#include <gst/obstacle/gstobstaclebuilder.h>
 #include <gst/obstacle/gstobstaclecamera.h>
 #include <gst/obstacle/gstobstacledetection.h>
 #include <gst/obstacle/gstobstacledisparity.h>

@@ -2,6 +2,8 @@
 
 #include "base/core.h"
 
+#include <gst/obstacle/gstobstaclemeta-private.h>
+
 #define SETTINGS GstObstacleCore
 static const GstObstacleProperty thread_properties[] = {
   PROPERTY_INT ("n-threads", n_threads, 0, OB_MAX_WORKERS, 0,
@@ -133,30 +135,13 @@ gst_obstacle_job_require_flow (const GstObstacleJob *self, GError **error)
   return self->upstream.flow != NULL;
 }
 
-static gboolean
-is_taken (const GPtrArray *detections, const char *name)
-{
-  for (guint i = 0; i < detections->len; i++)
-    if (g_strcmp0 (((ObDetection *) detections->pdata[i])->name, name) == 0)
-      return TRUE;
-  return FALSE;
-}
-
 static void
 name_detection (GstObstacleJob *self, GstElement *element, GstBuffer *buffer)
 {
-  g_auto (GstObstacleResults) earlier =
-      gst_obstacle_results_read (buffer, self->frame.width, self->frame.height);
   g_autofree char *element_name = gst_element_get_name (element);
-  g_autofree char *name = g_strdup (GST_OBJECT_NAME (gst_element_get_factory (element)));
 
-  /* Elements in different bins can share a name, so the last resort is a number. */
-  for (int attempt = 1; is_taken (earlier.detections, name); attempt++) {
-    g_free (name);
-    name =
-        attempt == 1 ? g_strdup (element_name) : g_strdup_printf ("%s-%d", element_name, attempt);
-  }
-  self->detection->name = g_ref_string_new (name);
+  self->detection->name = gst_obstacle_meta_choose_name (
+      buffer, GST_OBJECT_NAME (gst_element_get_factory (element)), element_name);
   self->detection->element = g_ref_string_new (element_name);
 }
 

@@ -84,7 +84,8 @@ get_property (GObject *object, guint id, GValue *value, GParamSpec *pspec)
 static GParamSpec *
 make_pspec (const GstObstacleProperty *p)
 {
-  GParamFlags flags = G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS | GST_PARAM_MUTABLE_PLAYING;
+  GParamFlags flags = G_PARAM_READABLE | G_PARAM_STATIC_STRINGS |
+      (p->is_reading ? 0 : G_PARAM_WRITABLE | GST_PARAM_MUTABLE_PLAYING);
 
   switch (p->type) {
     case G_TYPE_DOUBLE:
@@ -114,7 +115,7 @@ gst_obstacle_install_properties (
     GParamSpec *pspec = make_pspec (property);
 
     g_param_spec_set_qdata_full (pspec, field_quark (), g_memdup2 (&field, sizeof field), g_free);
-    g_object_class_install_property (klass, (guint) field.offset, pspec);
+    g_object_class_install_property (klass, (guint) field.offset + 1, pspec);
   }
 }
 
@@ -144,7 +145,7 @@ gst_obstacle_apply_properties (gpointer element)
   for (guint i = 0; i < slots->len; i++) {
     Slot *slot = &g_array_index (slots, Slot, i);
 
-    if (slot->changed) {
+    if (slot->changed && !slot->field->property->is_reading) {
       g_value_copy (&slot->given, &slot->applied);
       write_field (G_STRUCT_MEMBER_P (element, slot->field->offset), &slot->applied);
       restarts |= slot->field->property->restarts;
@@ -153,6 +154,18 @@ gst_obstacle_apply_properties (gpointer element)
   }
   GST_OBJECT_UNLOCK (element);
   return restarts;
+}
+
+void
+gst_obstacle_set_reading (gpointer element, const char *name, double value)
+{
+  GParamSpec *pspec = g_object_class_find_property (G_OBJECT_GET_CLASS (element), name);
+  GValue reading = G_VALUE_INIT;
+
+  g_value_set_double (g_value_init (&reading, G_TYPE_DOUBLE), value);
+  GST_OBJECT_LOCK (element);
+  g_value_transform (&reading, &find_slot (element, pspec)->given);
+  GST_OBJECT_UNLOCK (element);
 }
 
 const char *

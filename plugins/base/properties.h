@@ -16,7 +16,8 @@ typedef struct {
   GType type;
   double minimum, maximum, initial;
   GType (*get_enum_type) (void);
-  gboolean restarts; /* a change makes the element read its files again and start afresh */
+  gboolean restarts;   /* a change makes the element read its files again and start afresh */
+  gboolean is_reading; /* the element sets it, and it has no field */
 } GstObstacleProperty;
 
 /* These expect SETTINGS to name the struct that holds `field`. */
@@ -33,6 +34,10 @@ typedef struct {
 #define PROPERTY_ENUM(name, field, get_type, initial, blurb) \
   PROPERTY (name, field, blurb, G_TYPE_ENUM, 0, 0, initial, get_type)
 #define PROPERTY_STRING(name, field, blurb) PROPERTY (name, field, blurb, G_TYPE_STRING)
+#define PROPERTY_READING(name, type, blurb) \
+  { \
+    name, blurb, 0, type, 0, G_MAXINT, .is_reading = TRUE \
+  }
 #define PROPERTY_FILE(name, field, blurb) \
   PROPERTY (name, field, blurb, G_TYPE_STRING, .restarts = TRUE)
 
@@ -54,5 +59,7 @@ void gst_obstacle_install_properties (
 
 /* Copies the values to the settings. Returns whether one that `restarts` has changed. */
 gboolean gst_obstacle_apply_properties (gpointer element);
+
+void gst_obstacle_set_reading (gpointer element, const char *name, double value);
 
 const char *gst_obstacle_enum_nick (GType type, int value);

@@ -17,6 +17,8 @@ explain_halt (ObHalt halt)
       return "obstacle too close";
     case OB_HALT_BLOCKED:
       return "no way through";
+    case OB_HALT_COLLISION:
+      return "collision course";
     default:
       return "cannot see ahead";
   }

@@ -42,7 +42,7 @@ steer (const ObReflexSettings *settings, ObDetection *first, ObDetection *second
 
   g_ptr_array_add (detections, first);
   g_ptr_array_add (detections, second);
-  result = ob_reflex_steer (settings, detections);
+  result = ob_reflex_steer (&(ObReflex){ 0 }, settings, &(ObReflexInput){ detections, NAN, NAN });
   copy = *result;
   ob_result_unref (result);
   return copy;

@@ -1,0 +1,11 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* Completes a detection that has only boxes. */
+
+#pragma once
+
+#include "detect/detection.h"
+
+/* Gives each obstacle its bearing and, if it has none, the range of its foot; enters it in the
+ * scan; and orders the obstacles. */
+void ob_place_boxes (ObDetection *detection, const ObView *view);

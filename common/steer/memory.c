@@ -1,0 +1,63 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "steer/memory.h"
+
+/* A detector loses an obstacle somewhat before it leaves the picture. */
+#define BLIND_MARGIN 1.35
+#define EDGE_MARGIN 3 /* degrees */
+
+#define MAX_POINTS 1024
+
+/* Then the scan says what is there now, and the memory has no say. */
+static gboolean
+is_in_view (const ObScan *scan, const ObRemembered *point)
+{
+  double range = hypot (point->x, point->y), bearing = ob_degrees (atan2 (point->y, point->x));
+
+  return range > BLIND_MARGIN * scan->blind &&
+      scan->seen[ob_scan_bin (bearing - EDGE_MARGIN)] > 0 &&
+      scan->seen[ob_scan_bin (bearing + EDGE_MARGIN)] > 0;
+}
+
+static void
+add_scan (GArray *points, const ObScan *scan)
+{
+  for (int bin = 0; bin < OB_SCAN_BINS && points->len < MAX_POINTS; bin++) {
+    ObRemembered point = { scan->ranges[bin] * cos (ob_radians (bin)),
+      scan->ranges[bin] * sin (ob_radians (bin)), 0 };
+
+    /* Only what was properly in view: the rest is in the memory already, or was never sure. */
+    if (isfinite (scan->ranges[bin]) && is_in_view (scan, &point))
+      g_array_append_val (points, point);
+  }
+}
+
+void
+ob_memory_update (ObMemory *self, const ObScan *scan, double distance, double turn, double span)
+{
+  double c = cos (ob_radians (turn)), s = sin (ob_radians (turn));
+  double ahead = distance * cos (ob_radians (turn / 2)),
+         aside = distance * sin (ob_radians (turn / 2));
+  guint kept = 0;
+
+  if (self->points)
+    add_scan (self->points, &self->latest);
+  else
+    self->points = g_array_new (FALSE, FALSE, sizeof (ObRemembered));
+  for (guint i = 0; i < self->points->len; i++) {
+    ObRemembered old = g_array_index (self->points, ObRemembered, i);
+    ObRemembered point = { c * (old.x - ahead) + s * (old.y - aside),
+      c * (old.y - aside) - s * (old.x - ahead), old.travelled + fabs (distance) };
+
+    if (point.travelled <= span && hypot (point.x, point.y) <= span && !is_in_view (scan, &point))
+      g_array_index (self->points, ObRemembered, kept++) = point;
+  }
+  g_array_set_size (self->points, kept);
+  self->latest = *scan;
+}
+
+void
+ob_memory_clear (ObMemory *self)
+{
+  g_clear_pointer (&self->points, g_array_unref);
+}

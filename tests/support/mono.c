@@ -1,0 +1,112 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "support/mono.h"
+
+static const ObLimits LIMITS = { 0.25, 2, 40 };
+
+Mono *
+mono_new (ObScene scene, MonoDetector kind)
+{
+  Mono *self = g_new0 (Mono, 1);
+
+  self->drive = drive_new (scene, 1, 560, 320);
+  self->drive->frame.duration = 0.1;
+  self->preset = OB_FLOW_BALANCED;
+  self->warp = (ObWarpSettings){ LIMITS, OB_WARP_EDGE_THRESHOLD, OB_WARP_ROW_SHARE };
+  self->given_speed = NAN;
+  self->kind = kind;
+  self->estimator = ob_flow_estimator_new ();
+  self->template_detector = ob_template_detector_new ();
+  self->invariant_detector = ob_invariant_detector_new ();
+  self->warp_detector = ob_warp_detector_new ();
+  self->ttc_detector = ob_ttc_detector_new ();
+  return self;
+}
+
+static void
+forget_results (Mono *self)
+{
+  g_clear_pointer (&self->step, ob_result_unref);
+  g_clear_pointer (&self->flow, ob_result_unref);
+  g_clear_pointer (&self->tracks, ob_result_unref);
+  g_clear_pointer (&self->motion, ob_result_unref);
+  g_clear_pointer (&self->detection, ob_result_unref);
+}
+
+void
+mono_free (Mono *self)
+{
+  forget_results (self);
+  ob_stepper_clear (&self->stepper);
+  ob_corner_tracker_clear (&self->corners);
+  ob_odometer_clear (&self->odometer);
+  ob_flow_estimator_free (self->estimator);
+  ob_template_detector_free (self->template_detector);
+  ob_invariant_detector_free (self->invariant_detector);
+  ob_warp_detector_free (self->warp_detector);
+  ob_ttc_detector_free (self->ttc_detector);
+  drive_free (self->drive);
+  g_free (self);
+}
+
+void
+mono_analyse (Mono *self)
+{
+  const ObFrame *frame = &self->drive->frame;
+  ObCamera *camera = self->drive->camera;
+  const ObRegions none = { 0 };
+
+  forget_results (self);
+  camera->speed = self->given_speed;
+  self->step = ob_stepper_advance (&self->stepper, frame, &self->drive->views[0], 1);
+  if (self->kind <= MONO_INVARIANT)
+    self->flow = ob_flow_estimator_run (self->estimator, self->preset, frame->workers, self->step);
+  if (self->kind != MONO_FLOW && self->kind != MONO_INVARIANT) {
+    self->tracks = ob_corner_tracker_run (&self->corners, frame->workers, self->step);
+    self->motion =
+        ob_odometer_run (&self->odometer, self->step, self->tracks, camera, camera->pose.height);
+  }
+  if (self->kind == MONO_TEMPLATE)
+    self->detection = ob_template_detector_run (self->template_detector,
+        &(ObTemplateSettings){ LIMITS, OB_TEMPLATE_SUPERPIXELS, 2, OB_TEMPLATE_FLOW_NOISE, 0.2 },
+        frame, self->step, self->flow, self->motion, camera, &none);
+  else if (self->kind == MONO_INVARIANT)
+    self->detection = ob_invariant_detector_run (self->invariant_detector,
+        &(ObInvariantSettings){ LIMITS, 3, none, 2, ob_camera_assumed_pose (camera) }, frame,
+        self->step, self->flow, camera, &none);
+  else if (self->kind == MONO_WARP)
+    self->detection = ob_warp_detector_run (self->warp_detector, &self->warp, frame, self->step,
+        self->tracks, self->motion, camera, &none);
+  else if (self->kind == MONO_TTC)
+    self->detection =
+        ob_ttc_detector_run (self->ttc_detector, &(ObCourseSettings){ 1.8, 2, 0.25, 30 },
+            self->step, self->tracks, self->motion, camera, &none);
+}
+
+const ObDetection *
+mono_run (Mono *self, int frames)
+{
+  for (int i = 0; i < frames; i++) {
+    if (self->drive->truth)
+      self->earlier_eye = self->drive->truth->eye;
+    drive_next (self->drive);
+    if (self->retouch)
+      self->retouch (self->drive);
+    mono_analyse (self);
+  }
+  return self->detection;
+}
+
+gboolean
+mono_true_flow (const Mono *self, int x, int y, ObHit *hit, ObPoint *flow)
+{
+  double from_x, from_y;
+
+  *hit = ob_stage_probe (self->drive->truth, x, y);
+  if (hit->label == OB_LABEL_DISTANT ||
+      !ob_eye_project (&self->earlier_eye, hit->point, &from_x, &from_y))
+    return FALSE;
+  *flow = (ObPoint){ (float) (x - from_x), (float) (y - from_y) };
+  return from_x >= 0 && from_y >= 0 && from_x < self->drive->frame.width &&
+      from_y < self->drive->frame.height;
+}

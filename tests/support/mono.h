@@ -1,0 +1,63 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* The one-camera algorithms on a rendered drive, with the elements' default settings. */
+
+#pragma once
+
+#include "collision/ttc-detector.h"
+#include "edges/warp-detector.h"
+#include "flow/estimator.h"
+#include "motion/odometer.h"
+#include "parallax/invariant-detector.h"
+#include "parallax/template-detector.h"
+#include "support/drive.h"
+
+typedef enum {
+  MONO_FLOW,
+  MONO_TEMPLATE,
+  MONO_INVARIANT,
+  MONO_WARP,
+  MONO_TTC,
+} MonoDetector;
+
+typedef struct {
+  /* These can be changed between frames. */
+  Drive *drive;
+  ObFlowPreset preset;
+  ObWarpSettings warp;
+  double given_speed;             /* or NaN */
+  void (*retouch) (Drive *drive); /* changes each rendered frame; may be NULL */
+
+  /* Of the latest frame. */
+  ObStep *step;
+  ObFlow *flow;
+  ObTracks *tracks;
+  ObMotion *motion;
+  ObDetection *detection;
+
+  /*< private >*/
+  MonoDetector kind;
+  ObEye earlier_eye;
+  ObStepper stepper;
+  ObCornerTracker corners;
+  ObOdometer odometer;
+  ObFlowEstimator *estimator;
+  ObTemplateDetector *template_detector;
+  ObInvariantDetector *invariant_detector;
+  ObWarpDetector *warp_detector;
+  ObTtcDetector *ttc_detector;
+} Mono;
+
+/* 560 x 320 at 10 frames a second. */
+Mono *mono_new (ObScene scene, MonoDetector kind);
+void mono_free (Mono *self);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (Mono, mono_free)
+
+/* Renders and analyses this many frames. Returns the last detection. */
+const ObDetection *mono_run (Mono *self, int frames);
+
+/* Analyses the drive's latest frame again. */
+void mono_analyse (Mono *self);
+
+/* The exact flow of a still point; FALSE for the sky or if it was out of view. */
+gboolean mono_true_flow (const Mono *self, int x, int y, ObHit *hit, ObPoint *flow);
