@@ -13,8 +13,8 @@
  */
 
 #include "base/analyser.h"
-#include "collision/ttc-detector.h"
 #include "base/presets.h"
+#include "collision/ttc-detector.h"
 #include "elements.h"
 
 G_DECLARE_FINAL_TYPE (GstEpipoleTtc, gst_epipole_ttc, GST, EPIPOLE_TTC, GstObstacleAnalyser)
@@ -24,7 +24,8 @@ struct _GstEpipoleTtc {
   ObCourseSettings settings;
 };
 
-G_DEFINE_TYPE_WITH_CODE (GstEpipoleTtc, gst_epipole_ttc, GST_TYPE_OBSTACLE_ANALYSER, GST_OBSTACLE_IMPLEMENT_PRESETS);
+G_DEFINE_TYPE_WITH_CODE (
+    GstEpipoleTtc, gst_epipole_ttc, GST_TYPE_OBSTACLE_ANALYSER, GST_OBSTACLE_IMPLEMENT_PRESETS);
 GST_ELEMENT_REGISTER_DEFINE (epipolettc, "epipolettc", GST_RANK_NONE, gst_epipole_ttc_get_type ());
 
 #define SETTINGS ObCourseSettings

@@ -27,7 +27,8 @@ struct _GstFlowInvariant {
   char *reference_region;
 };
 
-G_DEFINE_TYPE_WITH_CODE (GstFlowInvariant, gst_flow_invariant, GST_TYPE_OBSTACLE_ANALYSER, GST_OBSTACLE_IMPLEMENT_PRESETS);
+G_DEFINE_TYPE_WITH_CODE (GstFlowInvariant, gst_flow_invariant, GST_TYPE_OBSTACLE_ANALYSER,
+    GST_OBSTACLE_IMPLEMENT_PRESETS);
 GST_ELEMENT_REGISTER_DEFINE (
     flowinvariant, "flowinvariant", GST_RANK_NONE, gst_flow_invariant_get_type ());
 

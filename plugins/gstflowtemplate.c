@@ -25,7 +25,8 @@ struct _GstFlowTemplate {
   ObTemplateSettings settings;
 };
 
-G_DEFINE_TYPE_WITH_CODE (GstFlowTemplate, gst_flow_template, GST_TYPE_OBSTACLE_ANALYSER, GST_OBSTACLE_IMPLEMENT_PRESETS);
+G_DEFINE_TYPE_WITH_CODE (
+    GstFlowTemplate, gst_flow_template, GST_TYPE_OBSTACLE_ANALYSER, GST_OBSTACLE_IMPLEMENT_PRESETS);
 GST_ELEMENT_REGISTER_DEFINE (
     flowtemplate, "flowtemplate", GST_RANK_NONE, gst_flow_template_get_type ());
 

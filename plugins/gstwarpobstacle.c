@@ -14,8 +14,8 @@
 
 #include "base/analyser.h"
 #include "base/limit-properties.h"
-#include "edges/warp-detector.h"
 #include "base/presets.h"
+#include "edges/warp-detector.h"
 #include "elements.h"
 
 G_DECLARE_FINAL_TYPE (GstWarpObstacle, gst_warp_obstacle, GST, WARP_OBSTACLE, GstObstacleAnalyser)
@@ -26,7 +26,8 @@ struct _GstWarpObstacle {
   char *windows;
 };
 
-G_DEFINE_TYPE_WITH_CODE (GstWarpObstacle, gst_warp_obstacle, GST_TYPE_OBSTACLE_ANALYSER, GST_OBSTACLE_IMPLEMENT_PRESETS);
+G_DEFINE_TYPE_WITH_CODE (
+    GstWarpObstacle, gst_warp_obstacle, GST_TYPE_OBSTACLE_ANALYSER, GST_OBSTACLE_IMPLEMENT_PRESETS);
 GST_ELEMENT_REGISTER_DEFINE (
     warpobstacle, "warpobstacle", GST_RANK_NONE, gst_warp_obstacle_get_type ());
 

@@ -59,3 +59,6 @@ foreach name : [
 endforeach
 
 courses = executable('courses', 'bench/courses.c', dependencies: support_dep)
+
+subdir('live')
+subdir('shipping')

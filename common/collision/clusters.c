@@ -5,13 +5,13 @@
 #include <string.h>
 
 /* In pixels: how far apart two corners of one thing may lie, and the noise of a displacement. */
-#define REACH T (KR, 24)
-#define NOISE T (KN, 0.25)
+#define REACH 24
+#define NOISE 0.25
 
 /* A thing has depth of its own, so its corners move alike only to within this share. */
-#define SPREAD T (KS, 0.06)
+#define SPREAD 0.06
 
-#define MIN_MEMBERS T (KM, 9)
+#define MIN_MEMBERS 9
 #define MAX_NEIGHBOURS 64
 
 typedef struct {

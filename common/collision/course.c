@@ -6,23 +6,28 @@
 
 /* The span grows until the cluster has expanded by this much, and by this many times its error. A
  * longer one would lag behind a vehicle that brakes. */
-#define WANTED_GROWTH T (CG, 0.02)
-#define WANTED_SIGNIFICANCE T (CW, 25)
-#define MIN_SIGNIFICANCE T (CM, 5)
-#define MIN_GROWTH T (C0, 0.006)
-#define MAX_SPAN_SECONDS T (CX, 0.55)
+#define WANTED_GROWTH 0.02
+#define WANTED_SIGNIFICANCE 25
+#define MIN_SIGNIFICANCE 5
+#define MIN_GROWTH 0.006
+#define MAX_SPAN_SECONDS 0.55
 
 /* Degrees between an epipole and our heading from which a thing is crossing. */
 #define MIN_CROSSING 6
 
 /* The lowest corners of a thing lie above its foot, which is nearer by about this much. */
-#define FOOT_BIAS T (CF, 0.85)
+#define FOOT_BIAS 0.85
 
-#define MIN_CORNERS_IN_THE_WAY T (CI, 4)
+#define MIN_CORNERS_IN_THE_WAY 4
 #define MAX_CORNERS 64
 
 /* In camera heights, for something that has no foot in view while our own speed is unknown. */
 #define ASSUMED_DEPTH 10
+
+/* A slanted surface grows faster across than upright, and only the upright growth gives its time.
+ * That is used if it is less by this share, or if it is too unsure to tell. */
+#define SLANT 0.15
+#define UPRIGHT_DOUBT 0.15
 
 static ObExpansion
 fit_over_adaptive_span (const ObCourse *self, const ObCluster *cluster, int *span)
@@ -38,8 +43,8 @@ fit_over_adaptive_span (const ObCourse *self, const ObCluster *cluster, int *spa
       break;
     best = longer;
   }
-  if (best.growth > (1 + T (SLT, 0.15)) * best.upright_growth + T (SLE, 0) * best.upright_error ||
-      best.upright_error > T (UE2, 0.15) * best.growth) {
+  if (best.growth > (1 + SLANT) * best.upright_growth ||
+      best.upright_error > UPRIGHT_DOUBT * best.growth) {
     best.growth = MIN (best.upright_growth, best.growth);
     best.growth_error = best.upright_error;
   }
@@ -59,9 +64,8 @@ prefer_own_epipole (const ObCourse *self, ObExpansion *expansion)
          aside = (expansion->shift.x * y - expansion->shift.y * x) / squared;
 
   if (self->motion->status == OB_STATUS_OK && fabs (heading.z) > 0.3 &&
-      squared > ob_square (T (PE, 0.1) * self->view.lens.fx) &&
-      fabs (aside) < T (PA2, 0.15) * outwards && outwards > T (PO, 0.45) * expansion->growth &&
-      outwards < 1.25 * expansion->growth)
+      squared > ob_square (0.1 * self->view.lens.fx) && fabs (aside) < 0.15 * outwards &&
+      outwards > 0.45 * expansion->growth && outwards < 1.25 * expansion->growth)
     expansion->growth = outwards;
 }
 
@@ -140,7 +144,7 @@ is_in_the_way (const ObCourse *self, const ObCluster *cluster, const ObObstacle 
       inside[count++] = cluster->members[i];
   }
   return ob_expansion_fit (&own, inside, count, span) >= MIN_CORNERS_IN_THE_WAY &&
-      own.growth > T (OG, 2.5) * own.growth_error &&
+      own.growth > 2.5 * own.growth_error &&
       ob_time_to_collision (1 - own.growth, 1, self->trails->ages[span]) < 2 * obstacle->ttc;
 }
 

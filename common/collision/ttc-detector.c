@@ -7,12 +7,12 @@
 #include <stdlib.h>
 
 /* Clusters are found over about this long, and two steps at least. */
-#define CLUSTER_SECONDS T (KT, 0.2)
+#define CLUSTER_SECONDS 0.2
 
 /* A corner on the ground moves as the ground does, to within this share and these pixels. */
-#define GROUND_SPREAD T (KG, 0.2)
+#define GROUND_SPREAD 0.2
 #define GROUND_NOISE 0.15
-#define MAX_GROUND_SHARE T (KGS, 0.7) /* of a cluster's corners */
+#define MAX_GROUND_SHARE 0.7 /* of a cluster's corners */
 
 /* Degrees to either side for which a corner on the ground vouches. */
 #define VOUCHED 4

@@ -9,7 +9,7 @@
 
 /* Two edges are alike if their difference is within this many 16ths of their sum. Exposure may then
  * change a good deal, but an edge cannot stand in for one that runs another way. */
-#define LIKENESS T (WL, 6)
+#define LIKENESS 6
 
 static void
 find_gradients (
@@ -47,11 +47,9 @@ find_edges (const ObGradientRow *actual, const guint8 *grey, int threshold, int 
     guint8 *restrict edges)
 {
   const gint8 *across = actual->across, *down = actual->down;
-  int dk = T (WD, 0);
 
   for (int x = 0; x < width; x++)
-    edges[x] =
-        length (across[x], down[x]) * (128 + dk) > threshold * (grey[x] + dk) + 128 ? 255 : 0;
+    edges[x] = length (across[x], down[x]) * 128 > threshold * grey[x] + 128 ? 255 : 0;
 }
 
 static void

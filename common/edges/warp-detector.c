@@ -11,20 +11,30 @@
 
 /* Lone failures are noise. A cell counts if this share of the pixels around it failed too, over a
  * stretch that is wider than it is tall, as the edges of a vehicle are. */
-#define SUPPORT_COLUMNS T (WC, 2)
-#define SUPPORT_ROWS T (WR, 2)
-#define MIN_SUPPORT T (WS, 0.05)
+#define SUPPORT_COLUMNS 2
+#define SUPPORT_ROWS 2
+#define MIN_SUPPORT 0.05
 
 /* Failures in a column are one thing if no more than this share of the rows under the horizon, and
  * a few cells, lie between them. */
-#define MAX_GAP T (WG, 0.3)
+#define MAX_GAP 0.3
 
 /* The lowest edge that fails lies about this much above the obstacle's foot. */
 #define FOOT_BIAS 1.4
 
 /* Pavements and verges are ground too, so there is a second prediction for this share of the least
  * height. */
-#define RAISED_SHARE T (WH, 0.6)
+#define RAISED_SHARE 0.6
+
+/* Cells by which support is eroded again, to undo its blur. */
+#define ERODED_COLUMNS 5
+#define ERODED_ROWS 2
+
+/* The least parallax of the ground, in pixels, against which an obstacle shows. */
+#define MIN_PARALLAX 0.25
+
+/* Of an obstacle. */
+#define MIN_CELLS 3
 
 enum {
   PREDICTED,
@@ -120,7 +130,7 @@ find_failures (const ObWarpDetector *self)
       rows[i] = (ObGradientRow){ OB_ROW (gint8, self->gradients[i][0], y),
         OB_ROW (gint8, self->gradients[i][1], y), failures->stride };
     kernels->find_edges (&rows[ACTUAL], OB_ROW (guint8, self->step->now.grey[0], y),
-        (int) lround (2 * T (WE, 1) * self->settings->edge_threshold), failures->width,
+        (int) lround (2 * self->settings->edge_threshold), failures->width,
         OB_ROW (guint8, failures, y));
     for (int i = 0; i < ACTUAL; i++)
       kernels->strike_predicted (
@@ -175,9 +185,9 @@ has_failed (const ObWarpDetector *self, int x, int y)
 {
   const guint16 *support = OB_ROW (guint16, self->support, y),
                 *below = OB_ROW (
-                    guint16, self->support, MIN (y + (int) T (WY, 2), self->support->height - 1));
-  int least = MIN (MIN (support[MAX (x - (int) T (WX, 5), 0)],
-                       support[MIN (x + (int) T (WX, 5), self->support->width - 1)]),
+                    guint16, self->support, MIN (y + ERODED_ROWS, self->support->height - 1));
+  int least = MIN (MIN (support[MAX (x - ERODED_COLUMNS, 0)],
+                       support[MIN (x + ERODED_COLUMNS, self->support->width - 1)]),
       below[x]);
 
   return OB_ROW (guint8, self->cells, y)[x] &&
@@ -287,9 +297,9 @@ ob_warp_detector_run (ObWarpDetector *self, const ObWarpSettings *settings, cons
       (ObMap){ labels, 2 * step->factor, 2 * step->factor }, self->nearness, ignored);
   /* The 3 x 3 check forgives a pixel, so nothing shows where the ground moves by less. */
   evidence.max_range =
-      ob_motion_reach (motion, &self->lens, T (WP, 0.25), settings->limits.max_range);
+      ob_motion_reach (motion, &self->lens, MIN_PARALLAX, settings->limits.max_range);
   evidence.min_height = settings->limits.min_height;
-  evidence.min_cells = T (WM, 3);
+  evidence.min_cells = MIN_CELLS;
   evidence.nearness_noise *= 2;
   for (int x = 0; x < labels->width; x++)
     label_column (self, &evidence, x);

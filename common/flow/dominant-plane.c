@@ -6,10 +6,14 @@
 
 #define MAX_SAMPLES 256
 #define MIN_SAMPLES 16
-#define TRIALS T (TR, 24)
+#define TRIALS 24
 
 /* In pixels. */
-#define TOLERANCE T (PT, 0.7)
+#define TOLERANCE 0.7
+
+/* Samples come from below this share of the height, and from patches at least this firm. */
+#define TOP_SHARE 0.55
+#define MIN_FIRMNESS 1
 
 /* Coordinates are shifted and scaled to about -1 to 1, to keep the equations well conditioned. */
 typedef struct {
@@ -31,7 +35,7 @@ add_sample (Samples *self, const ObGrid *grid, int column, int row)
   float lowness = (float) row / (float) grid->rows, aside = x / MAX (lowness - 0.35F, 0.05F);
   int i = self->count;
 
-  if (firmness < T (PF, 1) || i == MAX_SAMPLES)
+  if (firmness < MIN_FIRMNESS || i == MAX_SAMPLES)
     return;
   self->x[i] = x;
   self->y[i] = y;
@@ -40,14 +44,14 @@ add_sample (Samples *self, const ObGrid *grid, int column, int row)
   self->xx[i] = xx / firmness;
   self->xy[i] = OB_GRID_ROW (grid, XY, row)[column] / firmness;
   self->yy[i] = yy / firmness;
-  self->weight[i] = lowness * lowness * lowness / (1 + T (PA, 4) * aside * aside);
+  self->weight[i] = lowness * lowness * lowness / (1 + 4 * aside * aside);
   self->count++;
 }
 
 static void
 take_samples (Samples *self, const ObGrid *grid)
 {
-  int top = (int) (T (PTOP, 0.55) * grid->rows), cells = (grid->rows - top) * grid->columns;
+  int top = (int) (TOP_SHARE * grid->rows), cells = (grid->rows - top) * grid->columns;
   int stride = MAX (cells / (MAX_SAMPLES * 5 / 4), 1) | 1;
 
   self->count = 0;

@@ -13,9 +13,18 @@
 
 /* The ground is looked for afresh this often, on the coarsest level that is this wide. */
 #define GUESS_INTERVAL 16
-#define GUESS_WIDTH T (GW, 200)
+#define GUESS_WIDTH 200
 
 #define DENSIFY_BAND 8
+
+/* Descent steps and relaxation rounds. The finest level starts close to its answer. */
+#define STEPS 4
+#define FINEST_STEPS 2
+#define ROUNDS 10
+#define FINEST_ROUNDS 6
+
+/* The confidence from which a patch counts as matched. */
+#define MATCHED 0.8
 
 struct _ObFlowEstimator {
   /* By level: this step's, and those of the step before. */
@@ -78,7 +87,7 @@ search_level (ObFlowEstimator *self, ObWorkers *workers, const ObStep *step, int
   search->coarser = level + 1 < step->now.levels ? grid + 1 : NULL;
   search->earlier = follows_earlier ? &self->earlier[level] : NULL;
   search->earlier_scale = follows_earlier ? (float) (step->interval / self->earlier_interval) : 1;
-  search->steps = level == self->finest ? T (ST0, 2) : T (ST, 4);
+  search->steps = level == self->finest ? FINEST_STEPS : STEPS;
   search->differences = level == self->finest ? self->differences : NULL;
 
   /* The coarsest level is too small to show the plane, so it borrows that of the step before. */
@@ -98,7 +107,7 @@ search_level (ObFlowEstimator *self, ObWorkers *workers, const ObStep *step, int
   }
   if (level > self->finest && (search->coarser || !follows_earlier))
     ob_grid_fit_plane (grid);
-  ob_grid_relax (grid, &self->scratch[level], level == self->finest ? T (RL0, 6) : T (RL, 10));
+  ob_grid_relax (grid, &self->scratch[level], level == self->finest ? FINEST_ROUNDS : ROUNDS);
 }
 
 /* Patches of one parity lie side by side, 8 pixels each. */
@@ -162,7 +171,7 @@ is_cut (const ObGrid *grid)
 
   for (int row = 0; row < grid->rows; row++)
     for (int column = 0; column < grid->columns; column++)
-      matched += OB_GRID_ROW (grid, CONFIDENCE, row)[column] > T (CUT, 0.8);
+      matched += OB_GRID_ROW (grid, CONFIDENCE, row)[column] > MATCHED;
   return matched < MIN_MATCHED_SHARE * grid->rows * grid->columns;
 }
 

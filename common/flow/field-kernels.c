@@ -3,15 +3,21 @@
 #include "flow/field-kernels.h"
 
 /* How hard a neighbour pulls, against a patch's own inverse covariance. */
-#define SMOOTHNESS T (SM, 0.5)
+#define SMOOTHNESS 0.5F
 
 /* Pulls fade beyond these distances in pixels, so edges stay and outliers give way. */
-#define NEIGHBOUR_REACH T (NR, 0.5)
-#define OWN_REACH T (OR, 1.5)
+#define NEIGHBOUR_REACH 0.5F
+#define OWN_REACH 1.5F
 
 #define TV_LAMBDA 0.3F
 #define TV_THETA 0.25F
 #define TV_TAU 0.25F
+
+/* The pull of a neighbour that has no texture. */
+#define LEAST_PULL 0.15F
+
+/* In grey levels: the misfit of a perfect match. */
+#define MISFIT_NOISE 2
 
 static void
 relax (const ObGrid *grid, int row, const float *measured_x, const float *measured_y,
@@ -25,11 +31,10 @@ relax (const ObGrid *grid, int row, const float *measured_x, const float *measur
               *yy = OB_GRID_ROW (grid, YY, row);
   gssize stride = grid->fields[0]->stride / (gssize) sizeof (float);
   const gssize neighbours[4] = { -1, 1, -stride, stride };
-  float sm = SMOOTHNESS, nr = 1 / NEIGHBOUR_REACH, or = 1 / OWN_REACH, fb = T (FB, 0.15);
 
   OB_INDEPENDENT
   for (gssize i = 0, count = ob_round_up (grid->columns, 16); i < count; i++) {
-    float moved = (fabsf (dx[i] - measured_x[i]) + fabsf (dy[i] - measured_y[i])) * or,
+    float moved = (fabsf (dx[i] - measured_x[i]) + fabsf (dy[i] - measured_y[i])) * (1 / OWN_REACH),
           own = 1 / (1 + moved * moved);
     float a = own * xx[i], b = own * xy[i], c = own * yy[i];
     float pull_x = a * measured_x[i] + b * measured_y[i],
@@ -40,8 +45,8 @@ relax (const ObGrid *grid, int row, const float *measured_x, const float *measur
       gssize j = i + neighbours[k];
       float x = dx[j] + on_plane[j] * (plane_dx[i] - plane_dx[j]),
             y = dy[j] + on_plane[j] * (plane_dy[i] - plane_dy[j]);
-      float weight = sm * (fb + ob_minf (xx[j] + yy[j], 1)) /
-          (1 + (fabsf (x - dx[i]) + fabsf (y - dy[i])) * nr);
+      float weight = SMOOTHNESS * (LEAST_PULL + ob_minf (xx[j] + yy[j], 1)) /
+          (1 + (fabsf (x - dx[i]) + fabsf (y - dy[i])) * (1 / NEIGHBOUR_REACH));
 
       pull_x += weight * x;
       pull_y += weight * y;
@@ -67,7 +72,6 @@ densify (const ObCover covers[4], const guint8 *const differences[4], const ObHo
   const ObCover cover[4] = { covers[0], covers[1], covers[2], covers[3] };
   const guint8 *const difference[4] = { differences[0], differences[1], differences[2],
     differences[3] };
-  float d0 = T (D0, 2);
 
   OB_INDEPENDENT
   for (int x = 0; x < width; x++) {
@@ -76,7 +80,7 @@ densify (const ObCover covers[4], const guint8 *const differences[4], const ObHo
 
     UNROLLED
     for (int k = 0; k < 4; k++) {
-      float misfit = (float) difference[k][x] + d0,
+      float misfit = (float) difference[k][x] + MISFIT_NOISE,
             weight = (0.3F + cover[k].confidence[x]) / (misfit * misfit);
 
       dx += weight * cover[k].dx[x];

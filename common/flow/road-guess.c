@@ -3,9 +3,12 @@
 #include "flow/road-guess.h"
 
 #define MAX_MATCHES 400
-#define MIN_AGREEMENT T (GA, 0.3)
-#define MIN_PARALLAX T (GP, 1.0) /* pixels */
-#define MIN_SUPPORT T (GS, 2)
+#define MIN_AGREEMENT 0.3
+#define MIN_PARALLAX 1.0 /* pixels */
+#define MIN_SUPPORT 2
+
+/* Of a patch that is taken as a match. */
+#define MIN_CONFIDENCE 0.7
 
 static int
 gather_matches (const ObGrid *grid, int level, ObMatch *matches)
@@ -17,7 +20,7 @@ gather_matches (const ObGrid *grid, int level, ObMatch *matches)
     int column = i % grid->columns, row = i / grid->columns;
     ObPoint now = { ob_grid_centre (column) * size + shift, ob_grid_centre (row) * size + shift };
 
-    if (OB_GRID_ROW (grid, CONFIDENCE, row)[column] > T (GC, 0.7))
+    if (OB_GRID_ROW (grid, CONFIDENCE, row)[column] > MIN_CONFIDENCE)
       matches[count++] = (ObMatch){ now,
         { now.x + size * OB_GRID_ROW (grid, DX, row)[column],
             now.y + size * OB_GRID_ROW (grid, DY, row)[column] },

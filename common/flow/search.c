@@ -12,13 +12,23 @@
 #define BAND_ROWS 8
 
 /* Costs are mean squared grey levels. */
-#define NOISE T (NO, 0.7)
-#define PLANE_DISCOUNT T (PD, 0.8)
+#define NOISE 0.7
+#define PLANE_DISCOUNT 0.8
 
 /* A guess this near, in pixels, would slide to the same place. */
-#define SAME_GUESS T (SG, 0.6)
+#define SAME_GUESS 0.6
 
 #define COARSEST_REACH 6
+
+/* As shares of a patch's variance: the cost of leaving the picture, and of leaving the road. */
+#define UNSEEN_COST 0.25
+#define OFF_ROAD_COST 0.03
+
+/* A new guess must cost less than this share of the one that it replaces. */
+#define HYSTERESIS 0.95
+
+/* The firmness, in its weakest direction, that gives a patch a confidence of a half. */
+#define HALF_SURE 0.25
 
 typedef struct {
   ObPoint shift;
@@ -98,12 +108,12 @@ judge (const Band *band, const ObProbe *probe, ObPoint centre, Guess guess)
 {
   gboolean is_seen = is_inside (
       band->search->before, (ObPoint){ centre.x + guess.shift.x, centre.y + guess.shift.y });
-  float cost = (is_seen ? probe->cost : T (OC, 0.25) * probe->patch->variance) + NOISE;
+  float cost = (is_seen ? probe->cost : UNSEEN_COST * probe->patch->variance) + NOISE;
 
   /* Warping blurs, which costs a strong edge a share of its contrast. */
   return guess.on_plane
       ? PLANE_DISCOUNT * cost
-      : cost + (float) band->search->grid->plane.is_road * T (OFF, 0.03) * probe->patch->variance;
+      : cost + (float) band->search->grid->plane.is_road * OFF_ROAD_COST * probe->patch->variance;
 }
 
 static void
@@ -116,7 +126,7 @@ keep_best (Band *band, int row)
         judge (band, &band->probes[i], centre_of (band, band->owners[i], row), band->guesses[i]);
 
     if (cost < state->cost)
-      *state = (State){ band->guesses[i], state->plane_shift, T (HY, 0.95) * cost, TRUE };
+      *state = (State){ band->guesses[i], state->plane_shift, HYSTERESIS * cost, TRUE };
   }
   band->count = 0;
 }
@@ -235,8 +245,8 @@ start_row (Band *band, int row)
     propose_from_grid (band, row, search->coarser, 1, 0, 2);
   else
     propose_everywhere_near (band, row);
-  if (search->coarser && T (C2, 1))
-    propose_from_grid (band, row, search->coarser, 1, T (C2, 1), 2);
+  if (search->coarser)
+    propose_from_grid (band, row, search->coarser, 1, 1, 2);
   if (search->earlier)
     propose_from_grid (band, row, search->earlier, 0, 0, search->earlier_scale);
   for (int index = start; index < start + band->columns && row >= search->first_plane_row; index++)
@@ -258,7 +268,7 @@ record_row (const Band *band, int row)
     float unexplained = state->cost / (patch->variance + NOISE);
     float trust = is_inside (search->before,
                       (ObPoint){ centre.x + state->guess.shift.x, centre.y + state->guess.shift.y })
-        ? ob_maxf (1 - T (UE, 1.2) * unexplained, 0)
+        ? ob_maxf (1 - 1.2 * unexplained, 0)
         : 0;
     float firmness = trust / state->cost,
           weakest = firmness *
@@ -273,7 +283,7 @@ record_row (const Band *band, int row)
     OB_GRID_ROW (grid, XY, row)[column] = firmness * patch->tensor.xy;
     OB_GRID_ROW (grid, YY, row)[column] = firmness * patch->tensor.yy;
     OB_GRID_ROW (grid, CONFIDENCE, row)
-    [column] = ob_maxf (weakest, 0) / (ob_maxf (weakest, 0) + T (CF, 0.25));
+    [column] = ob_maxf (weakest, 0) / (ob_maxf (weakest, 0) + HALF_SURE);
     if (search->differences) {
       ObProbe probe = probe_for (band, index, row, state->guess);
       const ObPlane *out = search->differences[2 * (row % 2) + column % 2];
@@ -310,10 +320,8 @@ search_band (gpointer data, int first, int end, int worker)
   for (int row = end - 1; row >= first; row--) {
     if (row < end - 1)
       propose_neighbours (&band, row, 0, 1);
-    if (T (SW, 1)) {
-      propose_neighbours (&band, row, -T (SW, 1), 0);
-      propose_neighbours (&band, row, T (SW, 1), 0);
-    }
+    propose_neighbours (&band, row, -1, 0);
+    propose_neighbours (&band, row, 1, 0);
     slide (&band, row);
     record_row (&band, row);
   }

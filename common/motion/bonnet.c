@@ -12,11 +12,14 @@
 
 /* In grey levels: the most that a pixel can say, and the stillness that compression fakes. */
 #define MAX_EVIDENCE 16
-#define FAKE_STILLNESS T (BF, 1.2)
+#define FAKE_STILLNESS 1.2
 
 /* A car ahead at the same speed is still too, but it is not this wide. */
 #define MIN_WIDTH_SHARE 0.55
 #define SMOOTHING 6 /* columns to each side */
+
+/* The stillness, summed up a column, that shows the vehicle. */
+#define MIN_STILLNESS 6
 
 void
 ob_bonnet_finder_observe (
@@ -65,7 +68,7 @@ ob_bonnet_finder_outline (const ObBonnetFinder *self, ObMotion *motion)
 
   /* Reflections slide over paint, so what lies under the still edge hardly counts against it. */
   for (int column = 0; column < OB_BONNET_COLUMNS; column++) {
-    float sum = 0, most = T (BM, 6);
+    float sum = 0, most = MIN_STILLNESS;
 
     for (int row = 0; row < OB_BONNET_ROWS; row++) {
       sum += MAX (self->stillness[row][column] - FAKE_STILLNESS, -1);

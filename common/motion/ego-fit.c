@@ -3,11 +3,11 @@
 #include "motion/ego-fit.h"
 
 /* In pixels: the noise of a good match, and how far off one still agrees. */
-#define NOISE T (EN, 0.35)
-#define AGREEMENT T (EA, 0.6)
+#define NOISE 0.35
+#define AGREEMENT 0.6
 
 /* Real ground is uneven by this share of the camera's height, and its parallax with it. */
-#define UNEVENNESS T (EU, 0.025)
+#define UNEVENNESS 0.025
 
 #define TRIALS 24
 #define SCORED_MATCHES 160

@@ -8,16 +8,25 @@
 #define MIN_FOUND_SHARE 0.15
 
 /* The camera stands if this share of the corners keeps to a rotation, and the ground does too. */
-#define STANDING_SHARE T (OS, 0.55)
-#define STANDING_PARALLAX T (OP, 0.35) /* pixels, of the nearest ground */
+#define STANDING_SHARE 0.55
+#define STANDING_PARALLAX 0.35 /* pixels, of the nearest ground */
 
 /* Ground matches' worth of evidence: to believe a distance, and to look for no better one. */
-#define MIN_SUPPORT T (MS1, 1.5)
-#define GOOD_SUPPORT T (MS2, 6)
+#define MIN_SUPPORT 1.5
+#define GOOD_SUPPORT 6
 
 #define MAX_ACCELERATION 8.0 /* m/s^2 */
 #define MAX_STEPS_UNSEEN 30
 #define LEARNING_STEPS 20
+
+/* Degrees by which a step may differ from what is expected of it, once the filter has settled. */
+#define HEADING_SPREAD 2
+#define UP_SPREAD 0.15
+#define CLIMB_SPREAD 0.12
+
+/* Corners that are used, and the share of them that must agree. */
+#define MAX_MATCHES 500
+#define MIN_AGREEMENT 0.2
 
 typedef struct {
   ObOdometer *self;
@@ -61,7 +70,7 @@ predict (Job *job)
          speed_up = self->interval > 0 ? interval / self->interval : 1;
   double doubt = 1.0 / (1 + ob_square (self->steps_moved));
   ObVec3 turn = ob_vec3_scale (ob_mat3_to_rotation_vector (&self->latest.rotation), speed_up);
-  ObPose pose = ob_pose_from_up (blend_units (self->latest.up, self->usual_up, T (UU, 0.5)), 1);
+  ObPose pose = ob_pose_from_up (blend_units (self->latest.up, self->usual_up, 0.5), 1);
 
   prior->up = ob_pose_up ((ObPose){ 1, ob_known_or (camera->pose.pitch, pose.pitch),
       ob_known_or (camera->pose.roll, pose.roll) });
@@ -75,14 +84,13 @@ predict (Job *job)
       ob_known_or (camera->speed * interval / job->height, self->latest.distance * speed_up);
 
   problem->rotation_spread = 0.1;
-  problem->heading_spread = ob_radians (T (HS, 2) + 20 * doubt);
+  problem->heading_spread = ob_radians (HEADING_SPREAD + 20 * doubt);
   problem->up_spread = isnan (camera->pose.pitch + camera->pose.roll)
-      ? ob_radians (T (US, 0.15) + T (UD, 3) * doubt)
+      ? ob_radians (UP_SPREAD + 3 * doubt)
       : ob_radians (0.15);
-  problem->climb_spread = ob_radians (T (CS, 0.12));
+  problem->climb_spread = ob_radians (CLIMB_SPREAD);
   problem->distance_spread =
-      (T (DS, 0.1) * MAX_ACCELERATION * interval * (1 + self->steps_unseen)) * interval /
-      job->height;
+      (0.1 * MAX_ACCELERATION * interval * (1 + self->steps_unseen)) * interval / job->height;
   if (self->steps_unseen >= MAX_STEPS_UNSEEN)
     problem->distance_spread = 10;
   if (!isnan (camera->speed))
@@ -94,7 +102,7 @@ gather_tracks (Job *job, const ObTracks *tracks, const ObMotion *motion)
 {
   const ObPlane *picture = job->view.step->now.grey[0];
   ObMatch *matches = ob_array_reserve (&job->self->matches, tracks->count, sizeof (ObMatch));
-  int stride = ob_div_up (tracks->count, T (MT, 500));
+  int stride = ob_div_up (tracks->count, MAX_MATCHES);
 
   job->problem.anywhere = matches;
   for (const ObTrack *track = tracks->at; track < tracks->at + tracks->count; track += stride)
@@ -202,7 +210,7 @@ estimate (Job *job, ObMotion *motion)
     return OB_STATUS_NO_MOTION;
   }
   *ego = job->problem.prior;
-  if (ob_ego_search (&job->problem, ego) < T (MA, 0.2))
+  if (ob_ego_search (&job->problem, ego) < MIN_AGREEMENT)
     return OB_STATUS_LOW_TEXTURE;
   motion->knows_rotation = TRUE;
   if (self->steps_moved == 0 && isnan (job->camera->pose.pitch)) {

@@ -7,13 +7,16 @@
 #include <stdlib.h>
 
 /* The stretch of ground that is looked at, in camera heights. */
-#define REACH T (RR, 12)
-#define HALF_WIDTH T (RW, 1.6)
+#define REACH 12
+#define HALF_WIDTH 1.6
 
 #define MAX_DISTANCE 2.5
 #define MAX_SWEEP_STEPS 72
 #define MAX_PATCHES 320
-#define NOISE T (RN, 2.0)
+#define NOISE 2.0
+
+/* In grey levels: the most that one pixel can say for a guess. */
+#define MAX_EVIDENCE 24
 
 typedef struct {
   const ObPlane *now, *before;
@@ -84,7 +87,7 @@ score_distance (ObRoad *self, Region *region, int level, const int (*spans)[2], 
       int explained =
           abs (now[x + 1] - now[x - 1]) + abs (now[x + stride] - now[x - stride]) - misfits[x];
 
-      sum += CLAMP (explained, 0, T (SC, 24));
+      sum += CLAMP (explained, 0, MAX_EVIDENCE);
     }
   }
   return sum;
@@ -179,8 +182,7 @@ ob_road_match (
               before = ob_homography_apply (&map, probes[i].at.x, probes[i].at.y);
       ObTensor t = patches[i].tensor;
       float firmness = 1 / (probes[i].cost + NOISE),
-            trust = weights[first + i] *
-          (1 - T (RT, 1.5) * probes[i].cost / (patches[i].variance + 1e-3F));
+            trust = weights[first + i] * (1 - 1.5 * probes[i].cost / (patches[i].variance + 1e-3F));
       ObMatch match = { { now.x * size + shift, now.y * size + shift },
         { before.x * size + shift, before.y * size + shift },
         ob_match_weight ((ObTensor){ t.xx * firmness, t.xy * firmness, t.yy * firmness }) };

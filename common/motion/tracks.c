@@ -5,16 +5,16 @@
 #include <string.h>
 
 /* Each cell of this many pixels gets a corner if it has none. */
-#define CELL T (TC, 10)
+#define CELL 10
 #define BORDER 5
 #define TOP_LEVEL 3
 #define BATCH 64
 
 /* In (grey levels a pixel) squared. */
-#define MIN_CORNERNESS T (TK, 3)
+#define MIN_CORNERNESS 3
 
 /* A match may leave this share of the patch's variance unexplained, and this much noise. */
-#define MAX_UNEXPLAINED T (TU, 0.16)
+#define MAX_UNEXPLAINED 0.16
 #define NOISE 3
 
 typedef struct {

@@ -8,11 +8,11 @@
 
 /* In cells. The upper bound keeps a reference region full of obstacles from blinding the detector.
  */
-#define MIN_NOISE T (IN0, 0.03)
-#define MAX_NOISE T (IN1, 0.1)
+#define MIN_NOISE 0.03
+#define MAX_NOISE 0.1
 
 /* Ground may be uneven by this share of the least height of an obstacle. */
-#define UNEVENNESS T (IU, 0.5)
+#define UNEVENNESS 0.5
 
 struct _ObInvariantDetector {
   ObParallaxField field;

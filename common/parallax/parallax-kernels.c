@@ -2,6 +2,12 @@
 
 #include "parallax/parallax-kernels.h"
 
+/* The confidence below which flow can show nothing but a still protrusion. */
+#define DOUBTFUL 0.45F
+
+/* The log odds that one cell can give to an obstacle. */
+#define MAX_ODDS 3
+
 static void
 decompose (const ObFlowModel *shared, const float *u, const float *v, int y, int width,
     const ObParallaxRow *rows)
@@ -64,8 +70,6 @@ weigh (const ObFlowModel *shared, const ObThreshold *limits, const ObPlane *acro
   const ObThreshold threshold = *limits;
   const float *by_column = OB_ROW (float, across, y), *by_row = OB_ROW (float, down, y);
   gssize stride = across->stride / (gssize) sizeof (float);
-  float nc = T (INC, 2), c0 = T (IC0, 0), c1 = T (IC1, 0.45), mo = T (IMO, 3), gf = T (IGF, 0.3),
-        ms = T (IMS, 2);
 
   for (int x = 0, width = across->width; x < width; x++) {
     /* Young's -T_X + x T_Z and -T_Y + y T_Z, whose signs say which way a protrusion deviates. */
@@ -74,18 +78,21 @@ weigh (const ObFlowModel *shared, const ObThreshold *limits, const ObPlane *acro
     float rate = sqrtf (line_x * line_x + line_y * line_y + 1e-14F);
     float dx = median_around (by_column + x, stride), dy = median_around (by_row + x, stride),
           nearer = (dx * line_x + dy * line_y) / rate;
-    float limit = threshold.noise * (1 + nc * (1 - confidence[x])) +
+    float limit = threshold.noise * (1 + 2 * (1 - confidence[x])) +
         threshold.unevenness * ob_maxf (ground[x], 0) +
         0.5F * ob_maxf (threshold.far_nearness * rate - ob_maxf (ground[x], 0), 0);
     /* Whatever is not a still protrusion needs more to be believed, since wrong flow looks like it.
      */
-    float still = (nearer / limit - 1) * ob_clampf ((confidence[x] - c0) * 3, 0, 1);
-    float other =
-        (sqrtf (dx * dx + dy * dy) / (ms * limit) - 1) * ob_clampf ((confidence[x] - c1) * 3, 0, 1);
-    float level = (1 - fabsf (nearer) / limit) * (gf + (1 - gf) * confidence[x]) *
+    float still = (nearer / limit - 1) * ob_clampf (confidence[x] * 3, 0, 1);
+    float other = (sqrtf (dx * dx + dy * dy) / (2 * limit) - 1) *
+        ob_clampf ((confidence[x] - DOUBTFUL) * 3, 0, 1);
+    float sunk = (float) (nearer > -0.5F * ground[x]) * (-nearer / limit - 1) *
+        ob_clampf ((confidence[x] - DOUBTFUL) * 3, 0, 1);
+    float level = (1 - fabsf (nearer) / limit) * (0.3F + 0.7F * confidence[x]) *
         ob_minf (ob_maxf (ground[x], threshold.far_nearness * rate) / limit, 2);
 
-    odds[x] = ob_clampf (3 * ob_maxf (still, other), 0, mo) - ob_maxf (level, 0);
+    odds[x] =
+        ob_clampf (3 * ob_maxf (ob_maxf (still, sunk), other), 0, MAX_ODDS) - ob_maxf (level, 0);
   }
 }
 

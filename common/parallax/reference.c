@@ -14,6 +14,14 @@
 #define MAX_CLIMB 6
 #define MAX_DISPUTES 8
 
+/* The automatic region, in camera heights: 1 / its length, and half its width. */
+#define MIN_NEARNESS 0.08
+#define HALF_WIDTH 2
+
+/* Degrees: the change in a known ground from frame to frame, and the climb of a wheeled vehicle. */
+#define UP_SPREAD 0.3
+#define CLIMB_SPREAD 1.5
+
 typedef struct {
   const ObParallaxField *field;
   const ObRegions *region;
@@ -58,9 +66,9 @@ reference_weight (const Job *job, ObVec3 up, double x, double y)
 
   if (job->region->count)
     return ob_regions_contain (job->region, share_x, share_y);
-  if (nearness < T (RF, 0.08) || ob_motion_is_bonnet (job->motion, share_x, share_y))
+  if (nearness < MIN_NEARNESS || ob_motion_is_bonnet (job->motion, share_x, share_y))
     return 0;
-  return MAX (1 - ob_square (ray.x / (T (RFW, 2) * nearness)), 0);
+  return MAX (1 - ob_square (ray.x / (HALF_WIDTH * nearness)), 0);
 }
 
 static void
@@ -193,7 +201,7 @@ find_plane (ObReference *self, Job *job, ObEgoMotion *ego)
   ego->distance = copysign (ob_vec3_length (plane), plane.y);
   ego->up = ob_vec3_scale (plane, -1 / ego->distance);
   job->problem.up_spread =
-      ob_radians (self->is_known && self->disputes <= MAX_DISPUTES ? T (RU, 0.3) : 10);
+      ob_radians (self->is_known && self->disputes <= MAX_DISPUTES ? UP_SPREAD : 10);
   return TRUE;
 }
 
@@ -247,7 +255,7 @@ ob_reference_fit (ObReference *self, const ObParallaxField *field, const ObLens 
   problem->prior = ego;
   /* A vehicle on wheels moves along the ground, which steadies the fit; one that flies need not. */
   problem->climb_spread = fabs (ob_vec3_dot (ego.up, ego.heading)) < sin (ob_radians (MAX_CLIMB))
-      ? ob_radians (T (RC, 1.5))
+      ? ob_radians (CLIMB_SPREAD)
       : 1;
 
   ob_ego_refine (problem, &ego, 1, 2);

@@ -8,20 +8,30 @@
 #include <string.h>
 
 /* The least parallax of the ground, in cells, against which an obstacle shows. */
-#define MIN_PARALLAX T (MPX, 0.06)
+#define MIN_PARALLAX 0.06
 
 /* The share of its odds that a point keeps from the frame before. */
-#define MEMORY T (MEM, 0.5)
+#define MEMORY 0.5
 
 /* In log odds: what it costs a column to change, and what each cell leans towards the ground. */
-#define TO_OBSTACLE T (TO, 5)
-#define TO_GROUND T (TG, 10)
-#define LEAN T (LE, 0.25)
-
-/* The foot of an obstacle moves like the ground, so its run starts about this much too far away. */
-#define FOOT_BIAS T (FO, 1)
+#define TO_OBSTACLE 3.5
+#define TO_GROUND 10
+#define LEAN 0.25
 
 #define MAX_SAMPLES 16
+
+/* Of a vector that is triangulated. */
+#define MIN_CONFIDENCE 0.15
+
+/* A run's flow gives its range if that is within these factors of the nearness of its foot. */
+#define FARTHEST_STILL 0.7
+#define NEAREST_STILL 1.6
+
+/* Log odds at which an obstacle ends above the far end of the ground. */
+#define SURELY_DISTANT (-2.5)
+
+/* Of an obstacle. */
+#define MIN_CELLS 10
 
 typedef struct {
   ObRelief *self;
@@ -120,7 +130,7 @@ triangulate (const Job *job, int x, int top, int end)
   int count = 0;
 
   for (int y = end - 1; y >= top && count < MAX_SAMPLES; y -= stride)
-    if (OB_ROW (float, field->confidence, y)[x] > T (TRC, 0.15) &&
+    if (OB_ROW (float, field->confidence, y)[x] > MIN_CONFIDENCE &&
         fabsf (OB_ROW (float, field->across, y)[x]) <
             0.2F + 0.2F * fabsf (OB_ROW (float, field->along, y)[x]))
       samples[count++] = OB_ROW (float, field->nearness, y)[x];
@@ -145,7 +155,7 @@ place_run (const Job *job, int x, int top, int end, gboolean is_open, gboolean i
 {
   const ObView *view = &job->evidence.view;
   double foot = MAX (ground_nearness (job, x, end - 0.5), 1e-6),
-         still = triangulate (job, x, top, end), nearness = FOOT_BIAS * foot;
+         still = triangulate (job, x, top, end), nearness = foot;
   double beyond = ground_nearness (job, x, top);
   /* A vehicle that drives our way seems far too, but it hides the ground up to the horizon. */
   gboolean is_hole =
@@ -155,30 +165,29 @@ place_run (const Job *job, int x, int top, int end, gboolean is_open, gboolean i
     paint_run (job, x, top, end, OB_LABEL_DEPRESSION, foot);
     return;
   }
-  if (still > T (SL, 0.7) * foot && still < (is_cut ? 4 : T (SH, 2)) * foot) {
+  if (still > FARTHEST_STILL * foot && still < (is_cut ? 4 : NEAREST_STILL) * foot) {
     nearness = still;
     /* Down to where it rises clear of the ground. */
     while (end < job->field->height &&
         OB_ROW (guint8, job->evidence.labels.plane, end)[x] != OB_LABEL_UNKNOWN &&
-        ob_view_point (view, x, end, 1 / nearness).z > T (DN, 4) * job->limits->min_height)
+        ob_view_point (view, x, end, 1 / nearness).z > 4 * job->limits->min_height)
       end++;
-  } else if (still < T (SL2, 0.6) * foot && !is_cut) {
+  } else if (still < 0.6 * foot && !is_cut && job->motion->status == OB_STATUS_OK) {
     /* The ground just under something that keeps pace was hidden by it a frame ago, so it fits
      * nothing. */
-    double hidden = T (HI, 1) *
-            fabs (OB_ROW (float, job->field->ground, end - 1)[x] * (end - view->lens.cy)) /
+    double hidden = fabs (OB_ROW (float, job->field->ground, end - 1)[x] * (end - view->lens.cy)) /
             MAX (hypot (x - view->lens.cx, end - view->lens.cy), 1) +
-        T (HC, 1);
+        1;
 
     end -= (int) MIN (hidden, (end - top) / 2.0);
-    nearness = T (FM, 1) * MAX (ground_nearness (job, x, end - 0.5), 1e-6);
+    nearness = MAX (ground_nearness (job, x, end - 0.5), 1e-6);
   }
   if (nearness * job->evidence.max_range < 1)
     return;
   /* Past the ground's end only the distance competes, and what keeps pace with us looks distant. */
   while (is_open && top > 0 &&
       ob_view_point (view, x, top - 1, 1 / nearness).z < job->limits->max_height &&
-      (still < 0.5 * foot || OB_ROW (float, job->self->odds, top - 1)[x] > T (UP, -2.5)))
+      (still < 0.5 * foot || OB_ROW (float, job->self->odds, top - 1)[x] > SURELY_DISTANT))
     top--;
   paint_run (job, x, top, end, OB_LABEL_PROTRUSION, nearness);
 }
@@ -189,9 +198,8 @@ label_column (const Job *job, int x)
 {
   const ObPlane *labels = job->evidence.labels.plane;
   gboolean is_moving = job->motion->status == OB_STATUS_OK, is_obstacle = FALSE;
-  int horizon =
-      (int) CLAMP (ob_horizon_row (job->motion->ego.up, &job->evidence.view.lens, x) - T (HZ, 0), 0,
-          labels->height);
+  int horizon = (int) CLAMP (
+      ob_horizon_row (job->motion->ego.up, &job->evidence.view.lens, x), 0, labels->height);
   int top, end, run_top = 0;
 
   find_ground_rows (job, x, &top, &end);
@@ -227,7 +235,7 @@ ob_relief_detect (ObRelief *self, const ObLimits *limits, const ObFrame *frame,
 
   job.evidence.max_range = ob_relief_reach (limits, motion, &job.evidence.view.lens);
   job.evidence.min_height = limits->min_height;
-  job.evidence.min_cells = T (MC, 10);
+  job.evidence.min_cells = MIN_CELLS;
   remember (self, field);
   climb_columns (&job);
   for (int x = 0; x < field->width; x++)

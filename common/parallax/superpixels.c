@@ -9,7 +9,7 @@
 #define ROUNDS 3
 
 /* SLIC's m: the grey levels that weigh as much as one seed spacing. */
-#define COMPACTNESS T (SLM, 20)
+#define COMPACTNESS 20
 
 static void
 assign (ObSuperpixels *self, const ObPlane *grey, const ObSeed *seeds, int spacing, int columns)

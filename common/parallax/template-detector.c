@@ -10,14 +10,27 @@
 
 /* Misfits are in grey levels. A template is doubted once it misfits by this share more than the
  * flow does, and given up at the second share. */
-#define MISFIT_NOISE T (MN, 8)
-#define DOUBTED T (DB, 0.25)
-#define GIVEN_UP T (GU, 0.6)
-#define MAX_MISFIT T (MX, 40)
+#define MISFIT_NOISE 8
+#define DOUBTED 0.25
+#define GIVEN_UP 0.6
+#define MAX_MISFIT 40
 
 /* How far off the odometer is taken to be: radians, and a share of the travel. */
-#define ROTATION_TRUST T (RTR, 0.0001)
-#define TRAVEL_TRUST T (TTR, 0.004)
+#define ROTATION_TRUST 0.0001
+#define TRAVEL_TRUST 0.004
+
+/* The same for what looks still, which is doubted at once. */
+#define STILL_MISFIT_NOISE 0.5
+#define STILL_GIVEN_UP 0.25
+
+/* The confidence from which keeping to the epipolar line is evidence by itself. */
+#define SURE_FLOW 0.55
+
+/* The means of superpixels are this much less noisy than single vectors. */
+#define MEAN_NOISE_SHARE 0.8
+
+/* Ground may be uneven by this share of the least height of an obstacle. */
+#define UNEVENNESS 0.55
 
 /* The frame before as each explanation has it. Past the ground's end the distance is the rival. */
 enum {
@@ -183,20 +196,17 @@ sum_row (const ObTemplateDetector *self, const ObHomography maps[2], int y, Sums
 }
 
 /* How far the flow can be believed where it leaves the template. A still obstacle gives itself away
- * by keeping to its epipolar line. Whatever keeps pace with the camera needs more contrast, since
- * the blocks of a compressed picture do so too. */
+ * by keeping to its epipolar line. Anything else needs more contrast, since the blocks of a
+ * compressed picture move as they please. */
 static float
 credibility (const Sums *sum)
 {
   float each = 1 / MAX (sum->count, 1), own = sum->misfits[BY_FLOW] * each,
         gain = sum->misfits[BY_TEMPLATE] * each - own;
-  gboolean looks_still = sum->surplus > T (LS, 4) * fabsf (sum->across);
-  gboolean keeps_pace = hypotf (sum->off_distant.x, sum->off_distant.y) <
-      T (KP, 0.8) * hypotf (sum->off_ground.x, sum->off_ground.y);
-  float by_pixels = looks_still
-      ? gain / (own + T (MN0, 0.5)) / T (GU0, 0.25)
-      : (gain / (own + (keeps_pace ? MISFIT_NOISE : T (MN1, 2))) - DOUBTED) / GIVEN_UP;
-  float by_geometry = looks_still && gain > 0 ? (sum->weight * each - T (BG, 0.55)) * 3 : 0;
+  gboolean looks_still = sum->surplus > 4 * fabsf (sum->across);
+  float by_pixels = looks_still ? gain / (own + STILL_MISFIT_NOISE) / STILL_GIVEN_UP
+                                : (gain / (own + MISFIT_NOISE) - DOUBTED) / GIVEN_UP;
+  float by_geometry = looks_still && gain > 0 ? (sum->weight * each - SURE_FLOW) * 3 : 0;
 
   return ob_clampf (MAX (by_pixels, by_geometry), 0, 1);
 }
@@ -282,8 +292,8 @@ ob_template_detector_run (ObTemplateDetector *self, const ObTemplateSettings *se
   self->flow = flow;
   self->motion = motion;
   self->level = level;
-  self->mixture = (ObMixture){ T (FN, 0.8) * settings->flow_noise / (1 << level),
-    settings->obstacle_prior, T (UN, 0.6) * settings->limits.min_height / motion->height,
+  self->mixture = (ObMixture){ MEAN_NOISE_SHARE * settings->flow_noise / (1 << level),
+    settings->obstacle_prior, UNEVENNESS * settings->limits.min_height / motion->height,
     motion->height / ob_relief_reach (&settings->limits, motion, &lens), lens };
 
   ob_workers_run (frame->workers, N_EXPLANATIONS + 2, prepare, self);

@@ -3,14 +3,20 @@
 #include "parallax/templates.h"
 
 /* A still obstacle's parallax differs from the ground's by about this share of it. */
-#define STILL_SPREAD T (SS, 0.7)
+#define STILL_SPREAD 0.7
 
 /* The paper's Sigma 0, for what moves by itself: its share of the obstacles, and its spread in
  * units of the noise. */
 #define MOVING_SHARE 0.15
 #define MOVING_SPREAD 12
 
-#define MAX_ODDS T (MO, 3)
+#define MAX_ODDS 3
+
+/* The log odds that one superpixel can give to a template. */
+#define MAX_TEMPLATE_ODDS 5
+
+/* The noise of a vector with no confidence is greater by this share. */
+#define DOUBT_NOISE 1.5
 
 void
 ob_flow_template (double x, double y, double nearness, double rows[2][6])
@@ -46,7 +52,7 @@ squared (ObPoint point)
 static inline float
 flow_variance (const ObMixture *self, const ObPatchOfFlow *patch)
 {
-  return (float) ob_square (self->noise * (1 + T (NC, 1.5) * (1 - patch->confidence)));
+  return (float) ob_square (self->noise * (1 + DOUBT_NOISE * (1 - patch->confidence)));
 }
 
 static inline float
@@ -68,8 +74,7 @@ log_obstacle (const ObMixture *self, float squared_offset, float variance, float
 static float
 temper (float odds, float against, float confidence)
 {
-  return odds > 0 ? MIN (odds, MAX_ODDS) * against
-                  : MAX (odds, -T (MG, 5)) * (T (GF, 0) + (1 - T (GF, 0)) * confidence);
+  return odds > 0 ? MIN (odds, MAX_ODDS) * against : MAX (odds, -MAX_TEMPLATE_ODDS) * confidence;
 }
 
 /* Each obstacle hypothesis is weighed against the template that holds there. Near ground that moves
@@ -83,7 +88,7 @@ label_patch (const ObMixture *self, ObPatchOfFlow *patch)
       patch->parallax * (float) self->far_nearness / MAX (fabsf (patch->nearness), 1e-4F);
   float ground = log_gaussian (squared (patch->off_ground), ground_variance (self, patch));
   float distant = log_gaussian (squared (patch->off_distant),
-      flow_variance (self, patch) + far_parallax * far_parallax * T (FP, 0.08));
+      flow_variance (self, patch) + far_parallax * far_parallax * 0.08);
   float ground_share = patch->nearness > 0;
 
   if (patch->nearness > self->far_nearness) {

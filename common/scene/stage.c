@@ -189,8 +189,8 @@ ob_stage_clear (ObStage *self)
 static const ObTile *
 tile_at (const ObStage *self, double x, double y)
 {
-  return &g_array_index (
-      self->tiles, ObTile, tile_of (y, self->height) * self->tiles_across + tile_of (x, self->width));
+  return &g_array_index (self->tiles, ObTile,
+      tile_of (y, self->height) * self->tiles_across + tile_of (x, self->width));
 }
 
 /* NULL if entry `i` cannot affect this pixel. */

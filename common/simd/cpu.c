@@ -19,9 +19,9 @@ ob_cpu_is_available (ObCpu cpu)
         __builtin_cpu_supports ("fma");
   /* Ice Lake, Zen 4 and later. Older AVX-512 cannot count the bits of bytes. */
   if (cpu == OB_CPU_AVX512)
-    return __builtin_cpu_supports ("avx512bw") &&
-        __builtin_cpu_supports ("avx512vl") && __builtin_cpu_supports ("avx512dq") &&
-        __builtin_cpu_supports ("avx512vbmi") && __builtin_cpu_supports ("avx512bitalg");
+    return __builtin_cpu_supports ("avx512bw") && __builtin_cpu_supports ("avx512vl") &&
+        __builtin_cpu_supports ("avx512dq") && __builtin_cpu_supports ("avx512vbmi") &&
+        __builtin_cpu_supports ("avx512bitalg");
 #endif
   return cpu == OB_CPU_C;
 }

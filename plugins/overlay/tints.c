@@ -34,7 +34,8 @@ draw_disparity (const Canvas *canvas, ObArray *scratch)
     const guint16 *row = OB_ROW (guint16, disparity->map.plane, y);
 
     for (int x = 0; x < disparity->map.plane->width; x++)
-      *out++ = row[x] ? palette[MIN ((int) ((float) row[x] * scale), last)] : canvas_premultiply (0, 0.5);
+      *out++ = row[x] ? palette[MIN ((int) ((float) row[x] * scale), last)]
+                      : canvas_premultiply (0, 0.5);
   }
   canvas_paint_cells (canvas, &disparity->map, cells);
 }

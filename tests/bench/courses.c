@@ -38,9 +38,8 @@ drive (const Rig *rig, int seed)
   g_autofree char *description =
       g_strdup_printf ("obstacletestsrc scene=course seed=%d driven=true post-messages=true "
                        "camera-pitch=10 num-buffers=%d %s,framerate=%d/1 ! "
-                       "%s ! reflexsteer @preset=rover %s %s ! fakesink",
-          seed, SECONDS * FRAME_RATE, rig->source, FRAME_RATE, rig->detector, rig->steering,
-          g_getenv ("RS") ? g_getenv ("RS") : "");
+                       "%s ! reflexsteer @preset=rover %s ! fakesink",
+          seed, SECONDS * FRAME_RATE, rig->source, FRAME_RATE, rig->detector, rig->steering);
   g_autoptr (GstElement) pipeline = gst_object_ref_sink (gst_parse_launch (description, NULL));
   Outcome outcome = { 0 };
 

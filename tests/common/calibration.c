@@ -17,7 +17,7 @@
 
 #define MATRIX(key, rows, cols, data) \
   key ": !!opencv-matrix\n   rows: " #rows "\n   cols: " #cols "\n   dt: d\n   data: [ " data " ]" \
-                                                                                              "\n"
+      "\n"
 #define OPENCV "%YAML:1.0\n---\n"
 #define INTRINSICS \
   OPENCV MATRIX ("M1", 3, 3, K1) MATRIX ("D1", 1, 5, D1 ", 0.") MATRIX ("M2", 3, 3, K2) \

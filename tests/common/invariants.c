@@ -119,15 +119,6 @@ GST_START_TEST (tells_a_bump_from_a_pothole_under_any_motion)
               *found = detect (
                   &rough, __i__ % 2 ? (ObRegions){ 1, { { 0, 0.6, 1, 0.4 } } } : (ObRegions){ 0 });
 
-  if (getenv ("DBG") && __i__ == atoi (getenv ("DBG"))) {
-    for (int y = 0; y < 120; y += 3) {
-      for (int x = 0; x < 160; x += 2)
-        putchar (" .#o-"[OB_ROW (guint8, found->labels.plane, y)[x]]);
-      puts ("");
-    }
-    printf ("%f\n", found->reference.threshold);
-    fflush (stdout);
-  }
   fail_unless_equals_int (nothing->status, OB_STATUS_OK);
   fail_unless_equals_int (nothing->obstacles->len, 0);
   assert_between (share_labelled (&rough, found, 0.4, 1, OB_LABEL_PROTRUSION), 0.85, 1);

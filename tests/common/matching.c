@@ -24,7 +24,7 @@ shift (const ObPlane *left, double disparity)
 
     for (int x = 0; x + whole < left->width; x++)
       OB_ROW (guint8, right, y)
-      [x] = (guint8) lround (row[x] + (disparity - whole) * (row[x + 1] - row[x]));
+    [x] = (guint8) lround (row[x] + (disparity - whole) * (row[x + 1] - row[x]));
   }
   ob_plane_extend_edges (right, OB_PLANE_MARGIN);
   return right;
@@ -191,8 +191,8 @@ GST_START_TEST (speckle_filter_agrees_with_flooding)
   for (int round = 0; round < 20; round++) {
     for (int i = 0; i < 40 * 24; i++)
       OB_ROW (guint16, after, i / 40)
-      [i % 40] = OB_ROW (guint16, before, i / 40)[i % 40] =
-          (guint16) (OB_DISPARITY_ONE * ob_random_below (&seed, 6));
+    [i % 40] = OB_ROW (guint16, before, i / 40)[i % 40] =
+        (guint16) (OB_DISPARITY_ONE * ob_random_below (&seed, 6));
     ob_remove_speckles (after, 7, OB_DISPARITY_ONE, &scratch);
     for (int i = 0; i < 40 * 24; i++)
       assert_near (at (after, i % 40, i / 40),

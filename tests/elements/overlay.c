@@ -6,7 +6,8 @@
   "obstacletestsrc stereo=true num-buffers=1 ! video/x-raw,width=%d,height=%d,format=%s ! " \
   "stereodisparity ! reflexsteer"
 #define ALL_OFF \
-  "show-ground=0 show-obstacles=0 show-boxes=0 show-steering=0 show-inset=0 show-status=0 show-horizon=0"
+  "show-ground=0 show-obstacles=0 show-boxes=0 show-steering=0 show-inset=0 show-status=0 " \
+  "show-horizon=0"
 
 /* Where in a frame of 320x240 each layer draws, and a place that it leaves alone. */
 static const struct {

@@ -115,7 +115,8 @@ static const char *const failures[][2] = {
   { "ignore-region", PACKED " ! stereodisparity ignore-region=1,2,3" },
   { "does not hold",
       "fakesrc num-buffers=1 sizetype=fixed sizemax=100 format=time ! "
-      "video/x-raw,format=GRAY8,width=128,height=64,framerate=1/1 ! stereodisparity layout=side-by-side" },
+      "video/x-raw,format=GRAY8,width=128,height=64,framerate=1/1 ! stereodisparity "
+      "layout=side-by-side" },
 };
 
 GST_START_TEST (bad_input_names_its_cause)

@@ -1,0 +1,1 @@
+# Live sources, networks, stream events and damaged files.

@@ -1,0 +1,1 @@
+# The examples, the launch lines and the manual, as users get them.
