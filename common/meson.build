@@ -114,6 +114,8 @@ if host_machine.cpu_family() == 'x86_64'
     'avx512': avx2_args + ['-mavx512f', '-mavx512bw', '-mavx512dq', '-mavx512vl', '-mavx512vbmi',
       '-mavx512bitalg', '-mtune=icelake-server', '-mprefer-vector-width=512'],
   }
+elif host_machine.cpu_family() == 'aarch64'
+  instruction_sets = {'neon': []}
 endif
 
 # No kernel is given a NaN, and allowing for one would keep minima and maxima scalar.

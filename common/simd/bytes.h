@@ -10,8 +10,10 @@
 
 #if defined(__AVX512BITALG__)
 #define OB_BYTES 64
-#else
+#elif defined(__AVX2__)
 #define OB_BYTES 32
+#else
+#define OB_BYTES 16
 #endif
 
 typedef guint8 ObBytes __attribute__ ((vector_size (OB_BYTES)));
@@ -46,6 +48,8 @@ ob_bytes_splat (guint8 value)
  */
 #if defined(__AVX512BITALG__)
 #include "simd/bytes-avx512.h"
-#else
+#elif defined(__AVX2__)
 #include "simd/bytes-avx2.h"
+#else
+#include "simd/bytes-neon.h"
 #endif

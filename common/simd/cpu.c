@@ -22,6 +22,9 @@ ob_cpu_is_available (ObCpu cpu)
     return __builtin_cpu_supports ("avx512bw") && __builtin_cpu_supports ("avx512vl") &&
         __builtin_cpu_supports ("avx512dq") && __builtin_cpu_supports ("avx512vbmi") &&
         __builtin_cpu_supports ("avx512bitalg");
+#elif defined(__aarch64__)
+  if (cpu == OB_CPU_NEON)
+    return TRUE;
 #endif
   return cpu == OB_CPU_C;
 }

@@ -32,6 +32,8 @@ ObCpu ob_cpu_get (void);
 #if defined(__x86_64__)
 #define OB_KERNEL_CHOICE(name, cpu) \
   ((cpu) == OB_CPU_AVX512 ? &name##_avx512 : (cpu) == OB_CPU_AVX2 ? &name##_avx2 : &name##_c)
+#elif defined(__aarch64__)
+#define OB_KERNEL_CHOICE(name, cpu) ((cpu) == OB_CPU_NEON ? &name##_neon : &name##_c)
 #else
 #define OB_KERNEL_CHOICE(name, cpu) (&name##_c)
 #endif

@@ -2,6 +2,11 @@
 
 #include "support/kernel-cases.h"
 
+#include "edges/edge-kernels.h"
+#include "flow/field-kernels.h"
+#include "flow/patch-kernels.h"
+#include "image/image-kernels.h"
+#include "parallax/parallax-kernels.h"
 #include "scene/backdrop-kernels.h"
 #include "stereo/block-kernels.h"
 #include "stereo/cell-kernels.h"
@@ -11,6 +16,7 @@
 #include <string.h>
 
 #define BYTES(input, which, y) OB_ROW (guint8, (input)->bytes[which], y)
+#define SHARES(input, y) OB_ROW (float, (input)->shares, y)
 #define FLOATS(input, which, y) OB_ROW (float, (input)->floats[which], y)
 
 static gsize
@@ -24,12 +30,16 @@ kernel_input_new (int width, guint32 seed)
 {
   KernelInput self = { width, seed,
     { noise_plane (width, KERNEL_ROWS, seed, 1), noise_plane (width, KERNEL_ROWS, ~seed, 1) },
-    ob_plane_new (width, KERNEL_ROWS, 2), .out = g_aligned_alloc0 (1, out_room (width), 64) };
+    ob_plane_new (width, KERNEL_ROWS, 2), ob_plane_new (width, KERNEL_ROWS, 2),
+    ob_plane_new (width, KERNEL_ROWS, sizeof (float)),
+    .out = g_aligned_alloc0 (1, out_room (width), 64) };
 
   for (int i = 0; i < 4; i++)
     self.floats[i] = ob_plane_new (width, KERNEL_ROWS, sizeof (float));
   for (int y = 0; y < KERNEL_ROWS; y++) {
+    ob_image_kernels (OB_CPU_C)->pair (BYTES (&self, 0, y), width, OB_ROW (guint16, self.pairs, y));
     for (int x = 0; x < width; x++) {
+      SHARES (&self, y)[x] = (float) ob_random_below (&seed, 1001) / 1000;
       OB_ROW (guint16, self.words, y)[x] = (guint16) (ob_random_below (&seed, 4) * 1365);
       for (int i = 0; i < 4; i++)
         FLOATS (&self, i, y)[x] = (float) ob_random_below (&seed, 20001) / 10000 - 1;
@@ -45,7 +55,9 @@ kernel_input_clear (KernelInput *self)
     ob_plane_unref (self->floats[i]);
   ob_plane_unref (self->bytes[0]);
   ob_plane_unref (self->bytes[1]);
+  ob_plane_unref (self->pairs);
   ob_plane_unref (self->words);
+  ob_plane_unref (self->shares);
   g_aligned_free (self->out);
 }
 
@@ -210,6 +222,151 @@ paint_backdrop (ObCpu cpu, KernelInput *in)
   in->out_size = (gsize) 4 * batch.count;
 }
 
+/* One of several rows of output, each with room for floats. */
+static void *
+out_row (KernelInput *in, gsize row)
+{
+  gsize stride = sizeof (float) * ob_round_up (in->width + 1, 64);
+
+  in->out_size = MAX (in->out_size, (row + 1) * stride);
+  return in->out + row * stride;
+}
+
+static const ObFlowModel MODEL = {
+  { { 0.98F, -0.03F, 2.5F, 0.004F, 0.95F, 1.5F, 1e-5F, -4e-4F, 1 } },
+  { { 1, 0.001F, -0.4F, -0.001F, 1, 0.2F, 0, 0, 1 } }, { 9, 4, 0.1F }
+};
+
+static void
+shrink (ObCpu cpu, KernelInput *in)
+{
+  const ObImageKernels *kernels = ob_image_kernels (cpu);
+
+  kernels->average (BYTES (in, 0, 4), in->bytes[0]->stride, in->width / 2, out_row (in, 0));
+  kernels->halve (BYTES (in, 0, 4), in->bytes[0]->stride, in->width / 2, out_row (in, 1));
+  kernels->pair (BYTES (in, 0, 4), in->width, out_row (in, 2));
+}
+
+static void
+warp (ObCpu cpu, KernelInput *in)
+{
+  const ObImageKernels *kernels = ob_image_kernels (cpu);
+
+  kernels->warp (in->pairs, MODEL.ground.m, 70, in->width, out_row (in, 0));
+  kernels->follow (in->pairs, FLOATS (in, 0, 0), FLOATS (in, 1, 0), 70, in->width, out_row (in, 1));
+  kernels->misfit (
+      BYTES (in, 0, 4), BYTES (in, 1, 4), in->bytes[0]->stride, in->width, out_row (in, 2));
+}
+
+static void
+search_patches (ObCpu cpu, KernelInput *in)
+{
+  enum {
+    COUNT = 13
+  };
+  const ObPatchKernels *kernels = ob_patch_kernels (cpu);
+  ObPoint centres[COUNT];
+  ObPatch patches[COUNT];
+  ObProbe probes[COUNT];
+
+  for (int i = 0; i < COUNT; i++) {
+    centres[i] = (ObPoint){ (float) in->width * (0.5F + 0.4F * FLOATS (in, 0, 0)[i]),
+      80 + 70 * FLOATS (in, 1, 0)[i] };
+    probes[i] = (ObProbe){ &patches[i], in->pairs,
+      { centres[i].x + FLOATS (in, 2, 0)[i], centres[i].y + FLOATS (in, 3, 0)[i] } };
+  }
+  kernels->take (in->pairs, centres, COUNT, patches);
+  kernels->search (probes, COUNT, 4);
+  for (gsize i = 0; i < COUNT; i++) {
+    const float found[] = { probes[i].at.x, probes[i].at.y, probes[i].cost, patches[i].variance };
+
+    memcpy (out_row (in, 2 * i), found, sizeof found);
+    kernels->differ (&probes[i], out_row (in, 2 * i + 1), OB_PATCH_SIZE);
+  }
+}
+
+static void
+relax (ObCpu cpu, KernelInput *in)
+{
+  ObGrid grid = { .columns = in->width, .rows = KERNEL_ROWS };
+
+  for (gsize i = 0; i < G_N_ELEMENTS (grid.fields); i++)
+    grid.fields[i] = in->floats[i % 2];
+  grid.fields[OB_GRID_XX] = grid.fields[OB_GRID_YY] = in->shares;
+  ob_field_kernels (cpu)->relax (
+      &grid, 5, FLOATS (in, 2, 0), FLOATS (in, 3, 0), out_row (in, 0), out_row (in, 1));
+}
+
+static void
+densify (ObCpu cpu, KernelInput *in)
+{
+  const guint8 *differences[4];
+  ObCover covers[4];
+
+  for (int i = 0; i < 4; i++) {
+    covers[i] =
+        (ObCover){ FLOATS (in, 0, i), FLOATS (in, 1, i), SHARES (in, i), SHARES (in, 4 + i) };
+    differences[i] = BYTES (in, 0, i);
+  }
+  ob_field_kernels (cpu)->densify (covers, differences, &MODEL.ground, 70, in->width,
+      out_row (in, 0), out_row (in, 1), out_row (in, 2));
+}
+
+static void
+refine_tv_l1 (ObCpu cpu, KernelInput *in)
+{
+  ObTvRow row = { out_row (in, 1), out_row (in, 4),
+    { out_row (in, 7), out_row (in, 9), out_row (in, 11), out_row (in, 13) }, FLOATS (in, 0, 0),
+    FLOATS (in, 1, 0), FLOATS (in, 2, 0), (float *) out_row (in, 1) - (float *) out_row (in, 0) };
+
+  for (int i = 0; i < 2; i++) {
+    ob_field_kernels (cpu)->tv_primal (&row, in->width);
+    ob_field_kernels (cpu)->tv_dual (&row, in->width);
+  }
+}
+
+static void
+weigh_parallax (ObCpu cpu, KernelInput *in)
+{
+  const ObParallaxKernels *kernels = ob_parallax_kernels (cpu);
+  const ObParallaxRow row = { out_row (in, 0), out_row (in, 1), out_row (in, 2), out_row (in, 3) };
+
+  kernels->decompose (&MODEL, FLOATS (in, 0, 0), FLOATS (in, 1, 0), 70, in->width, &row);
+  kernels->deviate (&MODEL, FLOATS (in, 0, 0), FLOATS (in, 1, 0), row.ground, 70, in->width,
+      out_row (in, 4), out_row (in, 5));
+  kernels->weigh (&MODEL, &(ObThreshold){ 0.05F, 0.02F, 0.01F }, in->floats[2], in->floats[3],
+      row.ground, SHARES (in, 0), 70, out_row (in, 6));
+  kernels->climb (out_row (in, 6), 3, 10, in->width, out_row (in, 7), out_row (in, 8));
+}
+
+static void
+claim_superpixel (ObCpu cpu, KernelInput *in)
+{
+  ObPlane keys = *in->floats[0];
+
+  keys.data = in->out + keys.stride;
+  in->out_size = keys.stride * 24;
+  memset (in->out, 0x7f, in->out_size);
+  for (int i = 0; i < 3; i++)
+    ob_parallax_kernels (cpu)->claim (
+        in->bytes[0], (ObSeed){ in->width / 3 + 4 * i, 9 + i, 90 + 30 * i, i }, 9, 5, &keys);
+}
+
+static void
+match_edges (ObCpu cpu, KernelInput *in)
+{
+  const ObEdgeKernels *kernels = ob_edge_kernels (cpu);
+  gssize stride = (gint8 *) out_row (in, 1) - (gint8 *) out_row (in, 0);
+  const ObGradientRow actual = { out_row (in, 1), out_row (in, 5), stride },
+                      predicted = { out_row (in, 3), out_row (in, 7), stride };
+
+  for (int i = 0; i < 4; i++)
+    kernels->find_gradients (BYTES (in, 0, 4 + 3 * i), in->bytes[0]->stride, in->width,
+        out_row (in, 1 + i), out_row (in, 5 + i));
+  kernels->find_edges (&actual, BYTES (in, 0, 4), 8, in->width, out_row (in, 9));
+  kernels->strike_predicted (&actual, &predicted, in->width, out_row (in, 9));
+}
+
 #define CASE(name) \
   { \
 #name, name \
@@ -224,5 +381,14 @@ const KernelCase kernel_cases[] = {
   CASE (measure_cells),
   CASE (label_cells),
   CASE (paint_backdrop),
+  CASE (shrink),
+  CASE (warp),
+  CASE (search_patches),
+  CASE (relax),
+  CASE (densify),
+  CASE (refine_tv_l1),
+  CASE (weigh_parallax),
+  CASE (claim_superpixel),
+  CASE (match_edges),
 };
 const int n_kernel_cases = G_N_ELEMENTS (kernel_cases);

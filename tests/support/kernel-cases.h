@@ -14,7 +14,9 @@ typedef struct {
   int width;
   guint32 seed;
   ObPlane *bytes[2];  /* smooth noise */
+  ObPlane *pairs;     /* of the first of those */
   ObPlane *words;     /* 0 to 4095, with some zeros */
+  ObPlane *shares;    /* floats from 0 to 1 */
   ObPlane *floats[4]; /* -1 to 1 */
   guint8 *out;        /* zeroed, aligned; the first `out_size` bytes are compared */
   gsize out_size;
