@@ -196,5 +196,8 @@ ob_course_assess (const ObCourse *self, const ObCluster *cluster, double *depth)
   obstacle.collision = !isnan (obstacle.ttc) &&
       is_in_the_way (
           self, cluster, &obstacle, ob_known_or (*depth, ASSUMED_DEPTH * self->view.height), span);
+  /* Without our own motion the lowest corner only says how far a thing is at most. */
+  if (!isnan (obstacle.ttc + *depth) && self->motion->status != OB_STATUS_OK)
+    obstacle.collision |= is_in_the_way (self, cluster, &obstacle, *depth / 2, span);
   return obstacle;
 }

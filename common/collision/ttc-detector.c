@@ -13,6 +13,7 @@
 #define GROUND_SPREAD 0.2
 #define GROUND_NOISE 0.15
 #define MAX_GROUND_SHARE 0.7 /* of a cluster's corners */
+#define MIN_CORNERS 9        /* that are left without those */
 
 /* Degrees to either side for which a corner on the ground vouches. */
 #define VOUCHED 4
@@ -22,6 +23,7 @@
 #define MERGE_GAP 16
 #define MERGE_RATIO 1.6
 
+#define SUSPICION_SECONDS 0.5
 #define MAX_OBSTACLES 32
 
 struct _ObTtcDetector {
@@ -30,6 +32,7 @@ struct _ObTtcDetector {
   ObClusters clusters;
   ObTracker tracker;
   ObArray candidates;
+  double suspicion;    /* seconds for which a collision in an earlier frame still counts */
   ObHomography ground; /* over the span of the clusters */
 };
 
@@ -135,14 +138,26 @@ add_to_scan (const ObView *view, const ObCluster *cluster, double depth, ObScan 
   }
 }
 
+/* Takes the corners on the ground out of a cluster. Returns whether it is more than ground. */
 static gboolean
-is_ground (const ObTtcDetector *self, const ObCourse *course, const ObCluster *cluster)
+drop_ground (const ObTtcDetector *self, const ObCourse *course, ObCluster *cluster)
 {
-  int count = 0;
+  int all = cluster->count;
 
-  for (int i = 0; i < cluster->count; i++)
-    count += is_on_ground (course, &self->ground, cluster->members[i]);
-  return count > MAX_GROUND_SHARE * cluster->count;
+  cluster->count = 0;
+  for (int i = 0; i < all; i++)
+    if (!is_on_ground (course, &self->ground, cluster->members[i]))
+      cluster->members[cluster->count++] = cluster->members[i];
+  return ob_expansion_fit (&cluster->expansion, cluster->members, cluster->count, course->span) >=
+      MAX ((1 - MAX_GROUND_SHARE) * all, MIN_CORNERS);
+}
+
+/* To a standing camera the whole scenery is one cluster that does not move. */
+static gboolean
+is_scenery (const ObCourse *course, const ObCluster *cluster, const ObObstacle *obstacle)
+{
+  return course->motion->status == OB_STATUS_NO_MOTION && isnan (obstacle->epipole.x) &&
+      hypotf (cluster->expansion.shift.x, cluster->expansion.shift.y) < 2 * GROUND_NOISE;
 }
 
 /* A vehicle's bonnet and windscreen expand at different rates, but they are one collision. */
@@ -168,19 +183,39 @@ merge_collision (GArray *obstacles, const ObObstacle *part)
   return FALSE;
 }
 
+/* One frame's clusters can be wrong, so a collision is flagged when it shows for the second time.
+ */
+static void
+confirm_collisions (ObTtcDetector *self, GArray *obstacles, double interval)
+{
+  gboolean was_suspected = self->suspicion > 0;
+
+  self->suspicion -= interval;
+  for (guint i = 0; i < obstacles->len; i++) {
+    ObObstacle *obstacle = &g_array_index (obstacles, ObObstacle, i);
+
+    if (obstacle->collision)
+      self->suspicion = SUSPICION_SECONDS;
+    obstacle->collision &= was_suspected;
+  }
+}
+
 static void
 assess_clusters (ObTtcDetector *self, const ObCourse *course, double scale, ObDetection *detection)
 {
   for (guint i = 0; i < self->clusters.found->len; i++) {
-    const ObCluster *cluster = &g_array_index (self->clusters.found, ObCluster, i);
-    double depth;
-    ObObstacle obstacle = ob_course_assess (course, cluster, &depth);
-    double lowest = ob_view_point (&course->view, obstacle.box.x + obstacle.box.width / 2,
-        obstacle.box.y + obstacle.box.height, depth)
-                        .z;
+    ObCluster *cluster = &g_array_index (self->clusters.found, ObCluster, i);
+    ObObstacle obstacle;
+    double depth, lowest;
 
-    if (is_ground (self, course, cluster))
+    if (!drop_ground (self, course, cluster))
       continue;
+    obstacle = ob_course_assess (course, cluster, &depth);
+    if (is_scenery (course, cluster, &obstacle))
+      continue;
+    lowest = ob_view_point (&course->view, obstacle.box.x + obstacle.box.width / 2,
+        obstacle.box.y + obstacle.box.height, depth)
+                 .z;
     if (obstacle.collision && !isnan (depth))
       add_to_scan (&course->view, cluster, depth, &detection->scan);
     /* Treetops and the far scenery are clusters too. */
@@ -192,6 +227,7 @@ assess_clusters (ObTtcDetector *self, const ObCourse *course, double scale, ObDe
     if (!merge_collision (detection->obstacles, &obstacle))
       g_array_append_val (detection->obstacles, obstacle);
   }
+  confirm_collisions (self, detection->obstacles, self->trails.ages[1]);
   ob_obstacles_sort (detection->obstacles);
   g_array_set_size (detection->obstacles, MIN (detection->obstacles->len, MAX_OBSTACLES));
   ob_tracker_update (&self->tracker, detection->obstacles);

@@ -42,9 +42,11 @@ cut_column (GArray *sticks, const ObEvidence *evidence, int x)
 static gboolean
 belong_together (const ObStick *a, const ObStick *b, float noise)
 {
+  /* A hole's rim runs away from the camera at its sides. */
+  float step = a->kind == OB_LABEL_DEPRESSION ? 3 * STEP_BETWEEN_STICKS : STEP_BETWEEN_STICKS;
+
   return a->kind == b->kind && a->top <= b->end + MAX_GAP && b->top <= a->end + MAX_GAP &&
-      fabsf (a->nearness - b->nearness) <=
-      noise + STEP_BETWEEN_STICKS * MAX (a->nearness, b->nearness);
+      fabsf (a->nearness - b->nearness) <= noise + step * MAX (a->nearness, b->nearness);
 }
 
 /* Sticks are ordered by column and then by row, so those that can touch one from the column before

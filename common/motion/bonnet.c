@@ -4,11 +4,9 @@
 
 #include "image/image-kernels.h"
 
-#include <string.h>
-
 #define MAX_SHARE 0.3    /* of the picture's height */
 #define MIN_PARALLAX 2.5 /* pixels */
-#define LEARNING_RATE 0.2F
+#define LEARNING_STEPS 5
 
 /* In grey levels: the most that a pixel can say, and the stillness that compression fakes. */
 #define MAX_EVIDENCE 16
@@ -36,6 +34,7 @@ ob_bonnet_finder_observe (
 
   if (hypotf (from.x - probe.x, from.y - probe.y) < MIN_PARALLAX)
     return;
+  self->steps = MIN (self->steps + 1, LEARNING_STEPS);
   ob_warp_rows (step->before.pairs[level], &map, (int) ((1 - MAX_SHARE) * now->height) - 2,
       now->height + 1, ob_plane_ensure (&self->warped, now->width, now->height, 1), NULL);
   for (int row = 0; row < OB_BONNET_ROWS; row++) {
@@ -52,7 +51,8 @@ ob_bonnet_finder_observe (
       for (int x = first; x < end; x++)
         sum += CLAMP (moved[x] - 3 * still[x] / 2, -MAX_EVIDENCE, MAX_EVIDENCE);
       self->stillness[row][column] +=
-          LEARNING_RATE * ((float) sum / (float) (end - first) - self->stillness[row][column]);
+          ((float) sum / (float) (end - first) - self->stillness[row][column]) /
+          (float) MAX (self->steps, 2);
     }
   }
 }
@@ -96,5 +96,5 @@ void
 ob_bonnet_finder_clear (ObBonnetFinder *self)
 {
   ob_plane_clear (&self->warped);
-  memset (self->stillness, 0, sizeof self->stillness);
+  *self = (ObBonnetFinder){ 0 };
 }

@@ -13,6 +13,7 @@
 /* Start from all zero. */
 typedef struct {
   float stillness[OB_BONNET_ROWS][OB_BONNET_COLUMNS]; /* from the bottom up */
+  int steps;
   ObPlane *warped;
 } ObBonnetFinder;
 

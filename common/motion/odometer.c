@@ -15,6 +15,10 @@
 #define MIN_SUPPORT 1.5
 #define GOOD_SUPPORT 6
 
+/* Shares: of the distance, within which two steps agree, and of the support that is handed on. */
+#define HUNCH_TOLERANCE 0.08
+#define HUNCH_MEMORY 0.7
+
 #define MAX_ACCELERATION 8.0 /* m/s^2 */
 #define MAX_STEPS_UNSEEN 30
 #define LEARNING_STEPS 20
@@ -47,6 +51,7 @@ start_afresh (ObOdometer *self, const ObCamera *camera)
   self->usual_up = ob_mat3_row (&view.to_level, 2);
   self->latest = (ObEgoMotion){ ob_mat3_rotation ((ObVec3){ 0, 0, 0 }), self->usual_heading, 0,
     self->usual_up };
+  self->hunch = 0;
   self->steps_moved = 0;
   self->steps_unseen = MAX_STEPS_UNSEEN;
 }
@@ -91,8 +96,11 @@ predict (Job *job)
   problem->climb_spread = ob_radians (CLIMB_SPREAD);
   problem->distance_spread =
       (0.1 * MAX_ACCELERATION * interval * (1 + self->steps_unseen)) * interval / job->height;
-  if (self->steps_unseen >= MAX_STEPS_UNSEEN)
+  if (self->steps_unseen >= MAX_STEPS_UNSEEN) {
     problem->distance_spread = 10;
+    if (self->hunch != 0 && isnan (camera->speed))
+      prior->distance = self->hunch;
+  }
   if (!isnan (camera->speed))
     problem->distance_spread = 0.05 * fabs (prior->distance) + 0.002;
 }
@@ -159,6 +167,17 @@ is_standing (Job *job, ObEgoMotion *ego)
   return TRUE;
 }
 
+/* A smooth road at speed gives little support in any one step, so steps that agree pool theirs. */
+static double
+add_to_hunch (ObOdometer *self, double distance, double support)
+{
+  gboolean agrees = fabs (distance - self->hunch) < HUNCH_TOLERANCE * fabs (distance);
+
+  self->hunch = support > 0 ? distance : 0;
+  self->hunch_support = support + (agrees ? HUNCH_MEMORY * self->hunch_support : 0);
+  return self->hunch_support;
+}
+
 /* Follows the distance from the last step, and sweeps for it if the ground does not confirm that.
  * Returns the support. */
 static double
@@ -182,6 +201,8 @@ find_distance (Job *job, ObEgoMotion *ego)
       support = rival;
     }
   }
+  if (job->self->steps_unseen >= MAX_STEPS_UNSEEN)
+    support = add_to_hunch (job->self, followed.distance, support);
   if (support >= MIN_SUPPORT)
     *ego = followed;
   return support;
@@ -193,6 +214,7 @@ learn (ObOdometer *self, const ObEgoMotion *ego)
   double rate;
 
   self->steps_moved = MIN (self->steps_moved + 1, LEARNING_STEPS);
+  self->hunch = 0;
   rate = 1.0 / self->steps_moved;
   self->usual_heading = blend_units (self->usual_heading, ego->heading, MIN (2 * rate, 1));
   self->usual_up = blend_units (self->usual_up, ego->up, rate);

@@ -19,8 +19,9 @@ typedef struct {
   double interval;
   ObVec3 usual_heading; /* the vehicle's own axis, as the camera sees it */
   ObVec3 usual_up;
-  int steps_moved;  /* that these two have learnt from */
-  int steps_unseen; /* since the ground confirmed the distance */
+  int steps_moved;             /* that these two have learnt from */
+  int steps_unseen;            /* since the ground confirmed the distance */
+  double hunch, hunch_support; /* a distance that the ground has not yet confirmed, or 0 */
 } ObOdometer;
 
 /* `camera` describes the step's frame, and `height` gives the speed its scale. */

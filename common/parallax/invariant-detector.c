@@ -8,7 +8,7 @@
 
 /* In cells. The upper bound keeps a reference region full of obstacles from blinding the detector.
  */
-#define MIN_NOISE 0.03
+#define MIN_NOISE 0.018
 #define MAX_NOISE 0.1
 
 /* Ground may be uneven by this share of the least height of an obstacle. */

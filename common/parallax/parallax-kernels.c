@@ -83,10 +83,13 @@ weigh (const ObFlowModel *shared, const ObThreshold *limits, const ObPlane *acro
         0.5F * ob_maxf (threshold.far_nearness * rate - ob_maxf (ground[x], 0), 0);
     /* Whatever is not a still protrusion needs more to be believed, since wrong flow looks like it.
      */
-    float still = (nearer / limit - 1) * ob_clampf (confidence[x] * 3, 0, 1);
+    float still = (nearer - limit) /
+        ob_minf (limit, threshold.noise * (1 + 30 * (1 - confidence[x]))) *
+        ob_clampf (confidence[x] * 3, 0, 1);
     float other = (sqrtf (dx * dx + dy * dy) / (2 * limit) - 1) *
         ob_clampf ((confidence[x] - DOUBTFUL) * 3, 0, 1);
-    float sunk = (float) (nearer > -0.5F * ground[x]) * (-nearer / limit - 1) *
+    float sunk = (float) (nearer > -0.5F * ground[x]) * (-nearer - limit) /
+        ob_minf (limit, threshold.noise * (1 + 30 * (1 - confidence[x]))) *
         ob_clampf ((confidence[x] - DOUBTFUL) * 3, 0, 1);
     float level = (1 - fabsf (nearer) / limit) * (0.3F + 0.7F * confidence[x]) *
         ob_minf (ob_maxf (ground[x], threshold.far_nearness * rate) / limit, 2);

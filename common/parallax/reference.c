@@ -259,6 +259,10 @@ ob_reference_fit (ObReference *self, const ObParallaxField *field, const ObLens 
       : 1;
 
   ob_ego_refine (problem, &ego, 1, 2);
+  /* Clean flow can tell a low obstacle from a tilt of the ground, if the fit is as strict. */
+  for (int i = 0; i < 2; i++)
+    ob_ego_refine (
+        problem, &ego, CLAMP (3 * PIXELS_A_CELL * measure_noise (&job, &ego), 0.1, 1), 1);
   self->ego = ego;
   self->noise = measure_noise (&job, &ego);
   self->is_known = TRUE;

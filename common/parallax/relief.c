@@ -14,9 +14,13 @@
 #define MEMORY 0.5
 
 /* In log odds: what it costs a column to change, and what each cell leans towards the ground. */
-#define TO_OBSTACLE 3.5
+#define TO_OBSTACLE 4.0F
 #define TO_GROUND 10
 #define LEAN 0.25
+
+/* A standing camera cannot check a foot against parallax, and wheels and shoes hardly show in the
+ * flow. So the lowest motion is taken to lie this share of the camera's height above the ground. */
+#define STANDING_CLEARANCE 0.2
 
 #define MAX_SAMPLES 16
 
@@ -182,6 +186,8 @@ place_run (const Job *job, int x, int top, int end, gboolean is_open, gboolean i
     end -= (int) MIN (hidden, (end - top) / 2.0);
     nearness = MAX (ground_nearness (job, x, end - 0.5), 1e-6);
   }
+  if (job->motion->status == OB_STATUS_NO_MOTION)
+    nearness /= 1 - STANDING_CLEARANCE;
   if (nearness * job->evidence.max_range < 1)
     return;
   /* Past the ground's end only the distance competes, and what keeps pace with us looks distant. */
@@ -221,6 +227,22 @@ label_column (const Job *job, int x)
   }
 }
 
+/* A standing camera sees only the parts of a thing that have texture across its motion, which often
+ * lie well above its foot. Each stretch of a row is as near as its nearest column. */
+static void
+level_stretches (const Job *job, int y)
+{
+  const guint8 *labels = OB_ROW (guint8, job->evidence.labels.plane, y);
+  float *nearness = OB_ROW (float, job->self->nearness, y);
+
+  for (int x = 1; x < job->field->width; x++)
+    if (labels[x] == OB_LABEL_PROTRUSION && labels[x - 1] == OB_LABEL_PROTRUSION)
+      nearness[x] = MAX (nearness[x], nearness[x - 1]);
+  for (int x = job->field->width - 2; x >= 0; x--)
+    if (labels[x] == OB_LABEL_PROTRUSION && labels[x + 1] == OB_LABEL_PROTRUSION)
+      nearness[x] = nearness[x + 1];
+}
+
 ObDetection *
 ob_relief_detect (ObRelief *self, const ObLimits *limits, const ObFrame *frame,
     const ObParallaxField *field, const ObMotion *motion, const ObCamera *camera,
@@ -240,6 +262,8 @@ ob_relief_detect (ObRelief *self, const ObLimits *limits, const ObFrame *frame,
   climb_columns (&job);
   for (int x = 0; x < field->width; x++)
     label_column (&job, x);
+  for (int y = 0; y < field->height && motion->status == OB_STATUS_NO_MOTION; y++)
+    level_stretches (&job, y);
   detection = ob_survey_run (&self->survey, frame, &job.evidence);
   detection->status = motion->status;
   return detection;

@@ -197,15 +197,15 @@ sum_row (const ObTemplateDetector *self, const ObHomography maps[2], int y, Sums
 
 /* How far the flow can be believed where it leaves the template. A still obstacle gives itself away
  * by keeping to its epipolar line. Anything else needs more contrast, since the blocks of a
- * compressed picture move as they please. */
+ * compressed picture move as they please while the camera does. */
 static float
 credibility (const Sums *sum)
 {
   float each = 1 / MAX (sum->count, 1), own = sum->misfits[BY_FLOW] * each,
         gain = sum->misfits[BY_TEMPLATE] * each - own;
-  gboolean looks_still = sum->surplus > 4 * fabsf (sum->across);
-  float by_pixels = looks_still ? gain / (own + STILL_MISFIT_NOISE) / STILL_GIVEN_UP
-                                : (gain / (own + MISFIT_NOISE) - DOUBTED) / GIVEN_UP;
+  gboolean looks_still = sum->surplus > 4 * fabsf (sum->across), is_standing = sum->parallax == 0;
+  float by_pixels = looks_still || is_standing ? gain / (own + STILL_MISFIT_NOISE) / STILL_GIVEN_UP
+                                               : (gain / (own + MISFIT_NOISE) - DOUBTED) / GIVEN_UP;
   float by_geometry = looks_still && gain > 0 ? (sum->weight * each - SURE_FLOW) * 3 : 0;
 
   return ob_clampf (MAX (by_pixels, by_geometry), 0, 1);

@@ -6,9 +6,12 @@
 #define BLIND_MARGIN 1.35
 #define EDGE_MARGIN 3 /* degrees */
 
+/* As ratios of ranges. */
+#define SAME_PLACE 1.1
+#define SEEN_PAST 1.5
+
 #define MAX_POINTS 1024
 
-/* Then the scan says what is there now, and the memory has no say. */
 static gboolean
 is_in_view (const ObScan *scan, const ObRemembered *point)
 {
@@ -17,6 +20,18 @@ is_in_view (const ObScan *scan, const ObRemembered *point)
   return range > BLIND_MARGIN * scan->blind &&
       scan->seen[ob_scan_bin (bearing - EDGE_MARGIN)] > 0 &&
       scan->seen[ob_scan_bin (bearing + EDGE_MARGIN)] > 0;
+}
+
+/* The scan has seen past the point, or has something there itself. An obstacle that has merely
+ * turned unknown, as a hole does from close by, stays in the memory. */
+static gboolean
+is_superseded (const ObScan *scan, const ObRemembered *point)
+{
+  double range = hypot (point->x, point->y);
+  int bin = ob_scan_bin (ob_degrees (atan2 (point->y, point->x)));
+
+  return is_in_view (scan, point) &&
+      (scan->ranges[bin] < SAME_PLACE * range || scan->seen[bin] > SEEN_PAST * range);
 }
 
 static void
@@ -49,7 +64,8 @@ ob_memory_update (ObMemory *self, const ObScan *scan, double distance, double tu
     ObRemembered point = { c * (old.x - ahead) + s * (old.y - aside),
       c * (old.y - aside) - s * (old.x - ahead), old.travelled + fabs (distance) };
 
-    if (point.travelled <= span && hypot (point.x, point.y) <= span && !is_in_view (scan, &point))
+    if (point.travelled <= span && hypot (point.x, point.y) <= span &&
+        !is_superseded (scan, &point))
       g_array_index (self->points, ObRemembered, kept++) = point;
   }
   g_array_set_size (self->points, kept);

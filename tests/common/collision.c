@@ -63,9 +63,10 @@ static const struct {
   double speed, gap, closing;
 } approaches[] = {
   { { OB_THING_WALL, 15, 0 }, 5, 15, 5 },
-  { { OB_THING_VAN, 26.5, 0, -3, 0 }, 4, 24, 7 },
   { { OB_THING_VAN, 12.5, 0, 6, 0 }, 8, 10, 2 },
-  { { OB_THING_VAN, 17.5, 0, -4, 0 }, 0, 15, 4 },
+  /* Most of what an oncoming van shows is the front of its body, 1.7 m from its middle. */
+  { { OB_THING_VAN, 26.5, 0, -3, 0 }, 4, 24.8, 7 },
+  { { OB_THING_VAN, 17.5, 0, -4, 0 }, 0, 15.8, 4 },
 };
 
 GST_START_TEST (time_is_within_five_per_cent)
