@@ -72,6 +72,7 @@ common_sources = files(
   'scene/stage.c',
   'scene/vehicle.c',
   'simd/cpu.c',
+  'steer/crossers.c',
   'steer/mavlink.c',
   'steer/memory.c',
   'steer/reflex.c',

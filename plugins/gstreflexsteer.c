@@ -85,9 +85,10 @@ measure_travel (GstReflexSteer *self, const GstObstacleJob *job, ObReflexInput *
       ? NAN
       : ob_known_or (job->frame.time - self->latest_time, job->frame.duration);
 
-  input->distance =
+  input->interval = interval;
+  input->travel.distance =
       interval * ob_known_or (motion ? motion->speed : NAN, camera ? camera->speed : NAN);
-  input->turn =
+  input->travel.turn =
       interval * ob_known_or (motion ? motion->turn_rate.z : NAN, camera ? camera->yaw_rate : NAN);
   self->latest_time = job->frame.time;
 }

@@ -48,11 +48,8 @@ add_scan (GArray *points, const ObScan *scan)
 }
 
 void
-ob_memory_update (ObMemory *self, const ObScan *scan, double distance, double turn, double span)
+ob_memory_update (ObMemory *self, const ObScan *scan, ObTravel travel, double span)
 {
-  double c = cos (ob_radians (turn)), s = sin (ob_radians (turn));
-  double ahead = distance * cos (ob_radians (turn / 2)),
-         aside = distance * sin (ob_radians (turn / 2));
   guint kept = 0;
 
   if (self->points)
@@ -61,8 +58,8 @@ ob_memory_update (ObMemory *self, const ObScan *scan, double distance, double tu
     self->points = g_array_new (FALSE, FALSE, sizeof (ObRemembered));
   for (guint i = 0; i < self->points->len; i++) {
     ObRemembered old = g_array_index (self->points, ObRemembered, i);
-    ObRemembered point = { c * (old.x - ahead) + s * (old.y - aside),
-      c * (old.y - aside) - s * (old.x - ahead), old.travelled + fabs (distance) };
+    ObPoint at = ob_travel_carry (travel, (ObPoint){ (float) old.x, (float) old.y });
+    ObRemembered point = { at.x, at.y, old.travelled + fabs (travel.distance) };
 
     if (point.travelled <= span && hypot (point.x, point.y) <= span &&
         !is_superseded (scan, &point))

@@ -4,7 +4,7 @@
 
 #pragma once
 
-#include "detect/detection.h"
+#include "steer/travel.h"
 
 /* In the vehicle's axes. */
 typedef struct {
@@ -18,9 +18,7 @@ typedef struct {
   ObScan latest;
 } ObMemory;
 
-/* The vehicle has gone `distance` along an arc that turned it by `turn` degrees, and now sees
- * `scan`. What is out of view is kept for `span` metres of travel. */
-void ob_memory_update (
-    ObMemory *self, const ObScan *scan, double distance, double turn, double span);
+/* The vehicle has moved and now sees `scan`. What is out of view is kept for `span` metres. */
+void ob_memory_update (ObMemory *self, const ObScan *scan, ObTravel travel, double span);
 
 void ob_memory_clear (ObMemory *self);

@@ -187,13 +187,16 @@ decide (ObReflex *self, const ObReflexSettings *settings, const GPtrArray *detec
 {
   double goal = CLAMP (settings->goal_angle, -settings->max_angle, settings->max_angle),
          ttc = soonest_collision (detections);
+  double meeting =
+      ob_crossers_time_to_meet (&self->crossers, settings->max_speed, settings->vehicle_width);
   Choice best[2] = { { FALSE }, { FALSE } }, choice;
   Directions directions;
 
   widen_obstacles (self, settings, scan, &directions);
   if (directions.nearest < settings->halt_range)
     return OB_HALT_TOO_CLOSE;
-  if (ttc <= settings->min_ttc)
+  /* Slowing down would only move the meeting, so the vehicle gives way. */
+  if (ttc <= settings->min_ttc || meeting <= SLOWING_SPAN * settings->min_ttc)
     return OB_HALT_COLLISION;
   if (search (settings, scan, &directions, goal, best)) {
     choice = choose_side (self, settings, best, goal);
@@ -220,10 +223,15 @@ ob_reflex_steer (ObReflex *self, const ObReflexSettings *settings, const ObRefle
   ObSteering *steering = ob_result_new (&klass, 0, 0);
   ObScan scan = ob_scan_merge (input->detections);
 
-  if (settings->memory > 0 && !isnan (input->distance + input->turn))
-    ob_memory_update (&self->memory, &scan, input->distance, input->turn, settings->memory);
-  else
+  if (settings->memory > 0 && !isnan (input->travel.distance + input->travel.turn)) {
+    ob_memory_update (&self->memory, &scan, input->travel, settings->memory);
+    if (input->interval > 0)
+      ob_crossers_update (
+          &self->crossers, input->detections, input->travel, input->interval, settings->max_range);
+  } else {
     ob_memory_clear (&self->memory);
+    self->crossers.count = 0;
+  }
   steering->vehicle_width = settings->vehicle_width;
   steering->max_speed = settings->max_speed;
   steering->max_range = settings->max_range;
@@ -235,5 +243,5 @@ void
 ob_reflex_clear (ObReflex *self)
 {
   ob_memory_clear (&self->memory);
-  self->side = 0;
+  *self = (ObReflex){ 0 };
 }

@@ -5,6 +5,7 @@
 
 #pragma once
 
+#include "steer/crossers.h"
 #include "steer/memory.h"
 #include "steer/steering.h"
 
@@ -33,12 +34,14 @@ typedef struct {
 
 typedef struct {
   const GPtrArray *detections; /* of ObDetection */
-  double distance, turn;       /* since the frame before, in metres and degrees; NaN if unknown */
+  ObTravel travel;
+  double interval; /* seconds since the frame before */
 } ObReflexInput;
 
 /* Start from all zero. */
 typedef struct {
   ObMemory memory;
+  ObCrossers crossers;
   int side; /* of the goal that the vehicle is passing something on: 1 left, -1 right, or 0 */
 } ObReflex;
 

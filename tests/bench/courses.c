@@ -21,8 +21,9 @@ typedef struct {
 } Rig;
 
 static const Rig RIGS[] = {
-  { "one camera", "! video/x-raw,width=640,height=360", "opticalflow ! flowtemplate @preset=rover",
-      "creep-speed=1", 2, 0.9 },
+  { "one camera", "! video/x-raw,width=640,height=360",
+      "opticalflow ! flowtemplate @preset=rover ! flowinvariant @preset=rover", "creep-speed=1", 2,
+      0.9 },
   { "two cameras", "stereo=true ! video/x-raw,width=1280,height=360",
       "stereodisparity @preset=rover", "", 0, 0.95 },
 };

@@ -35,16 +35,18 @@ share_wrong (const Mono *mono, gboolean confident_only)
 static const struct {
   double speed, curvature;
   ObFlowPreset preset;
-  double most_wrong;
+  double most_wrong, bounce;
 } drives[] = {
-  { 3, 0, OB_FLOW_BALANCED, 0.02 },
-  { 3, 0, OB_FLOW_FAST, 0.05 },
-  { 3, 0, OB_FLOW_ACCURATE, 0.02 },
-  { 4, 0.06, OB_FLOW_BALANCED, 0.03 },
-  { -3, 0, OB_FLOW_BALANCED, 0.03 },
-  { 0, 0, OB_FLOW_BALANCED, 0.001 },
+  { 3, 0, OB_FLOW_BALANCED, 0.02, 0.3 },
+  { 3, 0, OB_FLOW_FAST, 0.05, 0.3 },
+  { 3, 0, OB_FLOW_ACCURATE, 0.02, 0.3 },
+  { 4, 0.06, OB_FLOW_BALANCED, 0.03, 0.3 },
+  { -3, 0, OB_FLOW_BALANCED, 0.03, 0.3 },
+  { 0, 0, OB_FLOW_BALANCED, 0.001, 0 },
+  /* A rocking camera moves level edges, along which no flow can be seen. */
+  { 0, 0, OB_FLOW_BALANCED, 0.02, 0.3 },
   /* The near road moves by 60 pixels and stretches to twice its length. */
-  { 14, 0, OB_FLOW_BALANCED, 0.06 },
+  { 14, 0, OB_FLOW_BALANCED, 0.06, 0.3 },
 };
 
 GST_START_TEST (is_right_from_the_first_pair_on)
@@ -52,7 +54,7 @@ GST_START_TEST (is_right_from_the_first_pair_on)
   g_autoptr (Mono) mono = mono_new ((ObScene){ .things = STREET,
                                         .speed = drives[__i__].speed,
                                         .curvature = drives[__i__].curvature,
-                                        .bounce = 0.3 },
+                                        .bounce = drives[__i__].bounce },
       MONO_FLOW);
 
   mono->preset = drives[__i__].preset;

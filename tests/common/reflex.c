@@ -42,7 +42,8 @@ steer (const ObReflexSettings *settings, ObDetection *first, ObDetection *second
 
   g_ptr_array_add (detections, first);
   g_ptr_array_add (detections, second);
-  result = ob_reflex_steer (&(ObReflex){ 0 }, settings, &(ObReflexInput){ detections, NAN, NAN });
+  result =
+      ob_reflex_steer (&(ObReflex){ 0 }, settings, &(ObReflexInput){ detections, { NAN, NAN } });
   copy = *result;
   ob_result_unref (result);
   return copy;
@@ -128,9 +129,100 @@ GST_START_TEST (chosen_corridor_is_free_in_random_scenes)
 }
 GST_END_TEST
 
+static ObSteering
+step (ObReflex *reflex, const ObReflexSettings *settings, ObDetection *detection, double distance)
+{
+  g_autoptr (GPtrArray) detections = g_ptr_array_new_with_free_func (ob_result_unref);
+  ObSteering *result, copy;
+
+  g_ptr_array_add (detections, detection);
+  result = ob_reflex_steer (reflex, settings, &(ObReflexInput){ detections, { distance, 0 }, 0.1 });
+  copy = *result;
+  ob_result_unref (result);
+  return copy;
+}
+
+GST_START_TEST (keeps_to_the_goal_and_can_stop_in_what_it_sees)
+{
+  ObReflexSettings settings = PAPER;
+
+  settings.goal_angle = -12;
+  assert_near (step (&(ObReflex){ 0 }, &settings, detect (100, (Wall){ 0 }), 0).angle, -12, 0);
+  settings.goal_angle = 0;
+  settings.deceleration = 2;
+  /* v^2 = 2 a s, with s = 14 - 5. */
+  assert_near (step (&(ObReflex){ 0 }, &settings, detect (14, (Wall){ 0 }), 0).speed, 6, 1e-6);
+}
+GST_END_TEST
+
+GST_START_TEST (a_long_vehicle_steers_harder)
+{
+  ObReflexSettings settings = PAPER;
+
+  /* At 40 feet the path has reached 1 - (1 - 1 / e^2) / 2 = 0.57 of the angle; 4.8 / 0.57 = 8.5. */
+  settings.wheelbase = 20;
+  assert_near (step (&(ObReflex){ 0 }, &settings, detect (100, (Wall){ 0, 0, 40 }), 0).angle, 9, 0);
+}
+GST_END_TEST
+
+GST_START_TEST (does_not_dither)
+{
+  ObReflexSettings settings = PAPER;
+  ObReflex reflex = { 0 };
+
+  settings.hysteresis = 8 * __i__;
+  fail_unless (step (&reflex, &settings, detect (100, (Wall){ 1, 1, 40 }), 0).angle < 0);
+  fail_unless_equals_int (
+      step (&reflex, &settings, detect (100, (Wall){ -1, -1, 40 }), 0).angle < 0, __i__);
+}
+GST_END_TEST
+
+GST_START_TEST (remembers_what_turns_unknown_but_not_what_has_left)
+{
+  ObReflexSettings settings = PAPER;
+  ObReflex reflex = { 0 };
+
+  settings.memory = 60;
+  step (&reflex, &settings, detect (100, (Wall){ 0, 0, 40 }), 0);
+  fail_unless (step (&reflex, &settings, detect (30, (Wall){ 0 }), 10).angle != 0);
+  assert_near (step (&reflex, &settings, detect (100, (Wall){ 0 }), 1).angle, 0, 0);
+  ob_reflex_clear (&reflex);
+}
+GST_END_TEST
+
+/* The vehicle needs 3 s to get there: who walks in at 2 a second from 6 aside will be met. */
+GST_START_TEST (gives_way_to_someone_who_will_cross_its_path)
+{
+  const double leftwards = (const double[]){ 2, 0, -2 }[__i__];
+  ObReflexSettings settings = PAPER;
+  ObReflex reflex = { 0 };
+  ObSteering steering;
+
+  settings.memory = 60;
+  settings.min_ttc = 1.5;
+  for (int frame = 0; frame < 8; frame++) {
+    ObDetection *detection = detect (100, (Wall){ 0 });
+    double x = 30 - frame, y = -6 + 0.1 * frame * leftwards;
+    ObObstacle walker = { 1, OB_LABEL_PROTRUSION, { 40, 0, 10, 10 }, 1, hypot (x, y),
+      ob_degrees (atan2 (y, x)), NAN };
+
+    detection->result.width = 100;
+    g_array_append_val (detection->obstacles, walker);
+    steering = step (&reflex, &settings, detection, 1);
+  }
+  fail_unless_equals_int (steering.halt, leftwards > 0 ? OB_HALT_COLLISION : OB_HALT_NONE);
+  ob_reflex_clear (&reflex);
+}
+GST_END_TEST
+
 /* clang-format off */
 TESTS (reflex,
     EACH (follows_the_papers_law, situations);
+    ONCE (keeps_to_the_goal_and_can_stop_in_what_it_sees);
+    ONCE (a_long_vehicle_steers_harder);
+    tcase_add_loop_test (cases, does_not_dither, 0, 2);
+    ONCE (remembers_what_turns_unknown_but_not_what_has_left);
+    tcase_add_loop_test (cases, gives_way_to_someone_who_will_cross_its_path, 0, 3);
     ONCE (halts_only_if_every_detector_is_blind);
     ONCE (never_steers_where_nothing_was_seen);
     ONCE (chosen_corridor_is_free_in_random_scenes))

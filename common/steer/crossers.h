@@ -1,0 +1,30 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* Things that are about to cross the vehicle's path, followed by their ids. Something on a
+ * collision course keeps its bearing, so the scan shows a free way until it is too late. */
+
+#pragma once
+
+#include "steer/travel.h"
+
+#define OB_MAX_CROSSERS 32
+
+/* In the vehicle's axes; the velocity is over the ground. */
+typedef struct {
+  guint detector, id;
+  ObPoint at, velocity;
+  double age;
+} ObCrosser;
+
+/* Start from all zero. */
+typedef struct {
+  ObCrosser things[OB_MAX_CROSSERS];
+  int count;
+} ObCrossers;
+
+/* Follows the obstacles within `max_range` over one step of `interval` seconds. */
+void ob_crossers_update (ObCrossers *self, const GPtrArray *detections, ObTravel travel,
+    double interval, double max_range);
+
+/* Seconds until a vehicle that drove straight on at `speed` would meet one; infinite if never. */
+double ob_crossers_time_to_meet (const ObCrossers *self, double speed, double width);
