@@ -23,6 +23,8 @@ test_env = environment({
   'CK_DEFAULT_TIMEOUT': '200',
   'G_SLICE': 'always-malloc',
   'UBSAN_OPTIONS': 'halt_on_error=1:print_stacktrace=1',
+  # GLib has no frame pointers, and the suppressions need to see past it.
+  'ASAN_OPTIONS': 'fast_unwind_on_malloc=0:malloc_context_size=8',
   'LSAN_OPTIONS': 'print_suppressions=0:suppressions=' + meson.current_source_dir() / 'leaks.supp',
   # Fresh memory is filled with junk by ASan; meson's own way of doing so is slow on large frames.
   'MALLOC_PERTURB_': '0',
@@ -31,6 +33,13 @@ sanitized = get_option('b_sanitize') != 'none'
 if sanitized
   # The stock plugin scanner cannot load a sanitized plugin.
   test_env.set('GST_REGISTRY_FORK', 'no')
+  # Some stock plugins leak when they are scanned, so the registry is made before the tests.
+  custom_target('registry', output: 'registry.stamp', capture: true,
+    command: executable('scan', 'scan.c', dependencies: gst_dep),
+    env: {'GST_PLUGIN_PATH': plugin_build_dir, 'GST_REGISTRY_FORK': 'no',
+      'GST_REGISTRY': meson.current_build_dir() / 'registry.bin',
+      'ASAN_OPTIONS': 'detect_leaks=0', 'TSAN_OPTIONS': 'report_bugs=0'},
+    depends: plugin, build_by_default: true)
 endif
 
 foreach name : [
@@ -59,6 +68,21 @@ foreach name : [
 endforeach
 
 courses = executable('courses', 'bench/courses.c', dependencies: support_dep)
+if not sanitized
+  test('courses', courses, args: ['0', '3'], suite: 'shipping', env: test_env, depends: plugin,
+    timeout: 600)
+endif
+
+pipelines = find_program('bench/pipelines')
+foreach name, command : {
+  'kernels': [executable('bench_kernels', 'bench/kernels.c', dependencies: support_dep), []],
+  'pipelines': [pipelines, []],
+  'soak': [pipelines, ['--soak']],
+  'courses': [courses, []],
+}
+  benchmark(name, command[0], args: command[1], env: test_env, depends: plugin, timeout: 0,
+    verbose: true)
+endforeach
 
 subdir('live')
 subdir('shipping')

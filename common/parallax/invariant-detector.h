@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
 /* Protrusions and depressions as deviations from reference flow lines, after Young, Hong, Herman
- * and Yang, "New Visual Invariants for Obstacle Detection Using Optical Flow Induced from General
- * Motion". It needs no calibration and no known motion; only its ranges come from the camera. */
+ * and Yang, "Safe Navigation for Autonomous Vehicles: A Purposive and Direct Solution". It needs no
+ * calibration and no known motion; only its ranges come from the camera. */
 
 #pragma once
 

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* The reference flow of Young, Hong, Herman and Yang, "New Visual Invariants for Obstacle Detection
- * Using Optical Flow Induced from General Motion", section 5, step 2.
+/* The reference flow of Young, Hong, Herman and Yang, "Safe Navigation for Autonomous Vehicles: A
+ * Purposive and Direct Solution", section 5, step 2.
  *
  * Along a row the ground's vertical flow is a straight line, and along a column its horizontal flow
  * (equation 4). Fitted one by one those lines are at the mercy of whatever stands in each row. The
