@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
 /* Finds what is off the ground by the edges that the ground's motion fails to predict, after
- * Batavia, Pomerleau and Thorpe, "Overtaking Vehicle Detection Using Implicit Optical Flow". */
+ * Batavia, Pomerleau and Thorpe, "Detecting Overtaking Vehicles With Implicit Optical Flow". */
 
 #pragma once
 

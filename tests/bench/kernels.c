@@ -4,6 +4,8 @@
 
 #include "support/kernel-cases.h"
 
+#include <math.h>
+
 #define WIDTH 640
 #define ROUNDS 7
 #define ROUND_MICROSECONDS 3000
