@@ -32,8 +32,15 @@ add_project_arguments(
 subdir('common')
 subdir('gst')
 subdir('plugins')
-if get_option('tests').allowed()
+if get_option('examples').disable_auto_if(meson.is_subproject()).allowed()
+  subdir('examples')
+endif
+if get_option('tests').disable_auto_if(meson.is_subproject()).allowed()
   subdir('tests')
 endif
 
-meson.add_devenv({'GST_PLUGIN_PATH': plugin_build_dir}, method: 'prepend')
+meson.add_devenv({
+  'GST_PLUGIN_PATH': plugin_build_dir,
+  'GI_TYPELIB_PATH': obstacle_build_dir,
+  'LD_LIBRARY_PATH': obstacle_build_dir,
+}, method: 'prepend')

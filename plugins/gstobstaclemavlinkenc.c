@@ -7,8 +7,8 @@
  * once a second, for PX4 or ArduPilot.
  *
  * |[
- * gst-launch-1.0 obstacletestsrc stereo=true is-live=true ! stereodisparity ! obstaclemavlinkenc !
- * \ udpsink host=127.0.0.1 port=14550
+ * gst-launch-1.0 obstacletestsrc stereo=true is-live=true ! stereodisparity ! \
+ *     obstaclemavlinkenc ! udpsink host=127.0.0.1 port=14550
  * ]|
  */
 

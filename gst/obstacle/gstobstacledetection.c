@@ -11,6 +11,27 @@ GST_OBSTACLE_DEFINE_RESULT (GstObstacleDetection, gst_obstacle_detection, TRUE)
 G_STATIC_ASSERT ((int) GST_OBSTACLE_STATUS_NO_INPUT == (int) OB_STATUS_NO_INPUT);
 G_STATIC_ASSERT ((int) GST_OBSTACLE_LABEL_DISTANT == (int) OB_LABEL_DISTANT);
 
+G_DEFINE_BOXED_TYPE (
+    GstObstacleInfo, gst_obstacle_info, gst_obstacle_info_copy, gst_obstacle_info_free)
+
+/**
+ * gst_obstacle_info_copy:
+ * @self: a #GstObstacleInfo
+ *
+ * Returns: (transfer full): a copy, for gst_obstacle_info_free()
+ */
+GstObstacleInfo *
+gst_obstacle_info_copy (const GstObstacleInfo *self)
+{
+  return g_memdup2 (self, sizeof *self);
+}
+
+void
+gst_obstacle_info_free (GstObstacleInfo *self)
+{
+  g_free (self);
+}
+
 /**
  * gst_obstacle_detection_from_buffer:
  * @buffer: a video buffer
@@ -72,6 +93,7 @@ gboolean
 gst_obstacle_detection_get_obstacle (
     const GstObstacleDetection *self, guint index, GstObstacleInfo *info)
 {
+  gboolean has_epipoles = DETECTION (self)->has_epipoles;
   const ObObstacle *obstacle;
 
   g_return_val_if_fail (info != NULL, FALSE);
@@ -91,6 +113,10 @@ gst_obstacle_detection_get_obstacle (
     .bearing = obstacle->bearing,
     .ttc = obstacle->ttc,
     .collision = obstacle->collision,
+    .epipole_x = has_epipoles ? obstacle->epipole.x : NAN,
+    .epipole_y = has_epipoles ? obstacle->epipole.y : NAN,
+    .crossing_speed = has_epipoles ? obstacle->crossing_speed : NAN,
+    .keeps_pace = DETECTION (self)->has_windows && obstacle->keeps_pace,
   };
   return TRUE;
 }
@@ -121,6 +147,15 @@ gst_obstacle_detection_get_scan_at (
   return isfinite (scan->ranges[bin]) || scan->seen[bin] > 0;
 }
 
+/* The bytes of the cell under a pixel; NULL outside the frame, or if there is no such map. */
+static const guint8 *
+cell_at (const ObResult *frame, const ObMap *map, gsize cell_bytes, gint x, gint y)
+{
+  if (!map->plane || x < 0 || y < 0 || x >= frame->width || y >= frame->height)
+    return NULL;
+  return OB_ROW (guint8, map->plane, ob_map_row (map, y)) + cell_bytes * ob_map_column (map, x);
+}
+
 /**
  * gst_obstacle_detection_get_label_at:
  * @self: a #GstObstacleDetection
@@ -132,10 +167,65 @@ gst_obstacle_detection_get_scan_at (
 GstObstacleLabel
 gst_obstacle_detection_get_label_at (const GstObstacleDetection *self, gint x, gint y)
 {
-  const ObMap *labels = &DETECTION (self)->labels;
-  const ObResult *frame = &DETECTION (self)->result;
+  const guint8 *cell = cell_at (&DETECTION (self)->result, &DETECTION (self)->labels, 1, x, y);
 
-  if (!labels->plane || x < 0 || y < 0 || x >= frame->width || y >= frame->height)
-    return GST_OBSTACLE_LABEL_UNKNOWN;
-  return OB_ROW (guint8, labels->plane, ob_map_row (labels, y))[ob_map_column (labels, x)];
+  return cell ? *cell : GST_OBSTACLE_LABEL_UNKNOWN;
+}
+
+/**
+ * gst_obstacle_detection_get_probabilities_at:
+ * @self: a #GstObstacleDetection
+ * @x: a column of the frame
+ * @y: a row of the frame
+ * @obstacle: (out) (optional): that the pixel shows an obstacle
+ * @ground: (out) (optional): that it shows the ground
+ * @distant: (out) (optional): that it shows something distant
+ *
+ * The class probabilities of flowtemplate, in steps of 1/255. They are those of this frame alone,
+ * so the label may differ from the likeliest class.
+ *
+ * Returns: %FALSE outside the frame, or if the detection has none
+ */
+gboolean
+gst_obstacle_detection_get_probabilities_at (const GstObstacleDetection *self, gint x, gint y,
+    gdouble *obstacle, gdouble *ground, gdouble *distant)
+{
+  const guint8 *cell =
+      cell_at (&DETECTION (self)->result, &DETECTION (self)->probabilities, 4, x, y);
+
+  GST_OBSTACLE_SET_OUT (obstacle, cell ? cell[0] / 255.0 : NAN);
+  GST_OBSTACLE_SET_OUT (ground, cell ? cell[1] / 255.0 : NAN);
+  GST_OBSTACLE_SET_OUT (distant, cell ? cell[2] / 255.0 : NAN);
+  return cell != NULL;
+}
+
+/**
+ * gst_obstacle_detection_get_window:
+ * @self: a #GstObstacleDetection
+ * @index: counts from 0
+ * @name: (out) (optional) (nullable) (transfer none): left, right, ahead, or a number from 1
+ * @alarm: (out) (optional): whether something is in it
+ * @x: (out) (optional): the left edge of its box
+ * @y: (out) (optional): the top edge of its box
+ * @width: (out) (optional): of its box
+ * @height: (out) (optional): of its box
+ *
+ * A watch window of warpobstacle. No alarm means an empty window only if the status is ok.
+ *
+ * Returns: %FALSE past the last window
+ */
+gboolean
+gst_obstacle_detection_get_window (const GstObstacleDetection *self, guint index,
+    const gchar **name, gboolean *alarm, gdouble *x, gdouble *y, gdouble *width, gdouble *height)
+{
+  gboolean exists = index < (guint) DETECTION (self)->n_windows;
+  ObWindow window = exists ? DETECTION (self)->windows[index] : (ObWindow){ NULL };
+
+  GST_OBSTACLE_SET_OUT (name, window.name);
+  GST_OBSTACLE_SET_OUT (alarm, window.alarm);
+  GST_OBSTACLE_SET_OUT (x, window.box.x);
+  GST_OBSTACLE_SET_OUT (y, window.box.y);
+  GST_OBSTACLE_SET_OUT (width, window.box.width);
+  GST_OBSTACLE_SET_OUT (height, window.box.height);
+  return exists;
 }

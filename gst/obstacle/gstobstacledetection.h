@@ -55,6 +55,10 @@ typedef enum {
  * @bearing: of its middle
  * @ttc: the time to collision
  * @collision: whether it is on a collision course
+ * @epipole_x: the column that its points stream away from; epipolettc only, else NaN
+ * @epipole_y: the row of that point
+ * @crossing_speed: to the left; epipolettc only, else NaN
+ * @keeps_pace: whether it travels with the vehicle or is catching up; warpobstacle only
  *
  * One obstacle.
  */
@@ -65,10 +69,20 @@ typedef struct {
   gdouble confidence;
   gdouble range, bearing, ttc;
   gboolean collision;
+  gdouble epipole_x, epipole_y, crossing_speed;
+  gboolean keeps_pace;
 
   /*< private >*/
   gpointer _gst_reserved[GST_PADDING_LARGE];
 } GstObstacleInfo;
+
+#define GST_TYPE_OBSTACLE_INFO (gst_obstacle_info_get_type ())
+
+GST_OBSTACLE_API GType gst_obstacle_info_get_type (void);
+GST_OBSTACLE_API GstObstacleInfo *gst_obstacle_info_copy (const GstObstacleInfo *self);
+GST_OBSTACLE_API void gst_obstacle_info_free (GstObstacleInfo *self);
+
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstObstacleInfo, gst_obstacle_info_free)
 
 /**
  * GstObstacleDetection:
@@ -97,6 +111,12 @@ GST_OBSTACLE_API gboolean gst_obstacle_detection_get_scan_at (
     const GstObstacleDetection *self, gdouble bearing, gdouble *range, gdouble *seen);
 GST_OBSTACLE_API GstObstacleLabel gst_obstacle_detection_get_label_at (
     const GstObstacleDetection *self, gint x, gint y);
+GST_OBSTACLE_API gboolean gst_obstacle_detection_get_probabilities_at (
+    const GstObstacleDetection *self, gint x, gint y, gdouble *obstacle, gdouble *ground,
+    gdouble *distant);
+GST_OBSTACLE_API gboolean gst_obstacle_detection_get_window (const GstObstacleDetection *self,
+    guint index, const gchar **name, gboolean *alarm, gdouble *x, gdouble *y, gdouble *width,
+    gdouble *height);
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstObstacleDetection, gst_obstacle_detection_unref)
 

@@ -1,1 +1,27 @@
 # The examples, the launch lines and the manual, as users get them.
+
+test('shipping-accessors', executable('accessors', 'accessors.c', dependencies: support_dep),
+  env: test_env, depends: plugin, timeout: 600)
+
+# Neither gst-launch nor Python can load a sanitized plugin.
+if sanitized
+  subdir_done()
+endif
+
+shipping_env = test_env
+shipping_env.set('BUILD_DIR', meson.project_build_root())
+shipping_env.set('GST_OBSTACLE_DEMO_PLUGINS', plugin_build_dir)
+shipping_env.set('PYTHONDONTWRITEBYTECODE', '1')
+shipping_env.prepend('GI_TYPELIB_PATH', obstacle_build_dir)
+shipping_env.prepend('LD_LIBRARY_PATH', obstacle_build_dir)
+
+foreach name, program : {
+  'examples': [files('applications.py'), ['Examples']],
+  'demo': [files('applications.py'), ['Demo']],
+  'launch-lines': [files('launch_lines.py'), []],
+  'mavlink': [files('mavlink.py'), []],
+  'reference': [files('../../scripts/element-reference'), ['--check']],
+}
+  test('shipping-' + name, program[0], args: program[1], suite: 'shipping', env: shipping_env,
+    depends: [plugin, obstacle_gir, get_variable('c_examples', [])], timeout: 600)
+endforeach

@@ -1,0 +1,77 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* Attaches a detection of its own, as a neural detector would: own-detection [PIPELINE]
+ *
+ * It does so after the element named "detector". The steering avoids it and the overlay draws it.
+ */
+
+#include <gst/obstacle/obstacle.h>
+#include <gst/video/video.h>
+
+#define DEFAULT_PIPELINE \
+  "obstacletestsrc scene=empty stereo=true num-buffers=150 ! stereodisparity name=detector ! " \
+  "reflexsteer ! obstacleoverlay ! videoconvert ! autovideosink"
+
+/* Stands in for the inference: one box on the road, a little to the right. */
+static GstObstacleInfo
+infer (GstBuffer *buffer, const GstVideoInfo *video)
+{
+  return (GstObstacleInfo){
+    .id = 1,
+    .x = 0.5 * video->width,
+    .y = 0.4 * video->height,
+    .width = 0.06 * video->width,
+    .height = 0.15 * video->height,
+    .confidence = 0.9,
+  };
+}
+
+static GstPadProbeReturn
+detect (GstPad *pad, GstPadProbeInfo *probe, gpointer data)
+{
+  g_autoptr (GstCaps) caps = gst_pad_get_current_caps (pad);
+  g_autoptr (GstObstacleBuilder) builder = NULL;
+  GstObstacleInfo found;
+  GstVideoInfo video;
+
+  if (!caps || !gst_video_info_from_caps (&video, caps))
+    return GST_PAD_PROBE_OK;
+  found = infer (probe->data, &video);
+  builder = gst_obstacle_builder_new ("network", video.width, video.height, GST_OBSTACLE_STATUS_OK);
+  gst_obstacle_builder_add_obstacle (builder, &found);
+
+  /* This does not copy the pixels. */
+  probe->data = gst_buffer_make_writable (probe->data);
+  gst_obstacle_builder_attach (builder, probe->data);
+  return GST_PAD_PROBE_OK;
+}
+
+int
+main (int argc, char **argv)
+{
+  g_autoptr (GstElement) pipeline = NULL;
+  g_autoptr (GstElement) detector = NULL;
+  g_autoptr (GstPad) pad = NULL;
+  g_autoptr (GstMessage) end = NULL;
+  g_autoptr (GError) error = NULL;
+
+  gst_init (&argc, &argv);
+  pipeline = gst_parse_launch (argc > 1 ? argv[1] : DEFAULT_PIPELINE, &error);
+  if (error || !GST_IS_BIN (pipeline) ||
+      !(detector = gst_bin_get_by_name (GST_BIN (pipeline), "detector"))) {
+    g_printerr ("%s\n", error ? error->message : "There is no element named \"detector\"");
+    return 1;
+  }
+  pad = gst_element_get_static_pad (detector, "src");
+  gst_pad_add_probe (pad, GST_PAD_PROBE_TYPE_BUFFER, detect, NULL, NULL);
+
+  gst_element_set_state (pipeline, GST_STATE_PLAYING);
+  end = gst_bus_timed_pop_filtered (
+      GST_ELEMENT_BUS (pipeline), GST_CLOCK_TIME_NONE, GST_MESSAGE_EOS | GST_MESSAGE_ERROR);
+  gst_element_set_state (pipeline, GST_STATE_NULL);
+  if (GST_MESSAGE_TYPE (end) == GST_MESSAGE_ERROR) {
+    gst_message_parse_error (end, &error, NULL);
+    g_printerr ("%s\n", error->message);
+  }
+  return error != NULL;
+}

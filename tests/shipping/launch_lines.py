@@ -1,0 +1,163 @@
+#!/usr/bin/python3
+# SPDX-License-Identifier: LGPL-2.1-or-later
+"""Runs the lines of docs/pipelines.md. Only cameras, windows and port numbers are replaced."""
+import json
+import re
+import socket
+import subprocess
+import threading
+import time
+import unittest
+from pathlib import Path
+from typing import Any
+
+import gi  # type: ignore[import]
+from shipping import ROOT, TIMEOUT, InFolder, count_frames, launch, run
+
+gi.require_versions({"Gst": "1.0", "GstRtspServer": "1.0"})
+from gi.repository import GLib, Gst, GstRtspServer  # type: ignore[import]  # noqa: E402
+
+PAGE = (ROOT / "docs/pipelines.md").read_text(encoding="utf-8")
+LINES = {re.sub(r"\W", "_", title.lower()): line.replace("\\\n", " ").strip()
+         for title, line in re.findall(r"^## ([^\n]+)\n.*?```sh\n(.*?)```", PAGE, re.M | re.S)}
+FRAMES = 12
+FOCAL_LENGTH = 457.0
+BASELINE = 0.3
+
+
+def write_calibration(name: str, shift: float) -> None:
+    f = FOCAL_LENGTH
+    Path(name).write_text(f"""image_width: 640
+image_height: 480
+camera_matrix: {{rows: 3, cols: 3, data: [{f}, 0, 319.5, 0, {f}, 239.5, 0, 0, 1]}}
+distortion_model: plumb_bob
+distortion_coefficients: {{rows: 1, cols: 5, data: [0, 0, 0, 0, 0]}}
+rectification_matrix: {{rows: 3, cols: 3, data: [1, 0, 0, 0, 1, 0, 0, 0, 1]}}
+projection_matrix:
+  {{rows: 3, cols: 4, data: [{f}, 0, 319.5, {shift}, 0, {f}, 239.5, 0, 0, 0, 1, 0]}}
+""")
+
+
+def stand_in(name: str, *recordings: str, paced: bool = False) -> str:
+    """A line with recordings for its cameras, and with JSON in a file for its window."""
+    line = LINES[name]
+    for recording in recordings:
+        line, count = re.subn(r"v4l2src device=\S+", f"filesrc location={recording}.mkv"
+                              f" ! matroskademux ! identity sync={paced}", line, count=1)
+        assert count == 1
+    assert "v4l2src" not in line
+    return line.replace("autovideosink", f"identity eos-after={FRAMES + 1} ! obstaclejsonenc"
+                        f" ! filesink location={name}.json")
+
+
+def with_port(line: str, written: int, port: int) -> str:
+    assert "127.0.0.1" in line and line.count(str(written)) == 1
+    return line.replace(str(written), str(port))
+
+
+def shell(line: str) -> str:
+    return run("bash", "-o", "pipefail", "-c", line if "|" in line else "exec " + line)
+
+
+class LaunchLines(InFolder):
+    @classmethod
+    def setUpClass(cls) -> None:
+        super().setUpClass()
+        mjpeg = "jpegenc quality=95 ! matroskamux ! filesink location="
+        launch(f"obstacletestsrc stereo=true num-buffers={FRAMES}"
+               " ! video/x-raw,format=I420,framerate=10/1 ! tee name=both"
+               f" both. ! queue ! {mjpeg}packed.mkv"
+               f" both. ! queue ! videocrop left=640 ! {mjpeg}right.mkv"
+               " both. ! queue ! videocrop right=640 ! capssetter replace=true"
+               " caps=video/x-raw,format=I420,width=640,height=480,framerate=10/1 ! tee name=left"
+               f" left. ! queue ! {mjpeg}left.mkv"
+               " left. ! queue ! x264enc tune=zerolatency speed-preset=veryfast pass=quant"
+               " quantizer=18 ! mp4mux ! filesink location=drive.mp4")
+        write_calibration("left.yaml", 0)
+        write_calibration("right.yaml", -FOCAL_LENGTH * BASELINE)
+
+    def assert_finds_the_parked_car(self, record: dict[str, Any], detector: str) -> None:
+        """By the last frames, its rear is about 8 m ahead and 3 m to the right."""
+        detection = record["detectors"][detector]
+        self.assertEqual(detection["status"], "ok")
+        self.assertTrue(any(-30 < found["bearing"] < -10 and 6 < found["range"] < 12
+                            for found in detection["obstacles"]), detection["obstacles"])
+
+    def watch(self, name: str, line: str, detector: str) -> Any:
+        shell(line)
+        record = json.loads(Path(f"{name}.json").read_text().splitlines()[-1])
+        self.assert_finds_the_parked_car(record, detector)
+        return record
+
+    def test_every_line_is_tested(self) -> None:
+        self.assertEqual(PAGE.count("gst-launch-1.0"), len(LINES))
+        self.assertEqual([name for name in LINES if not hasattr(self, f"test_{name}")], [])
+
+    def test_usb_camera(self) -> None:
+        record = self.watch("usb_camera", stand_in("usb_camera", "left"), "flowtemplate")
+        self.assertAlmostEqual(record["motion"]["speed"], 3, delta=0.5)
+
+    def test_side_by_side_camera(self) -> None:
+        name = "side_by_side_camera"
+        record = self.watch(name, stand_in(name, "packed"), "stereodisparity")
+        self.assertTrue(record["camera"]["calibrated"])
+
+    def test_two_cameras(self) -> None:
+        name = "two_cameras"
+        record = self.watch(name, stand_in(name, "left", "right"), "stereodisparity")
+        self.assertAlmostEqual(record["ground"]["height"], 1.3, delta=0.1)
+
+    def test_rtsp(self) -> None:
+        Gst.init(None)
+        server = GstRtspServer.RTSPServer(address="127.0.0.1", service="0")
+        factory = GstRtspServer.RTSPMediaFactory()
+        factory.set_launch("( filesrc location=drive.mp4 ! qtdemux ! rtph264pay name=pay0 )")
+        server.get_mount_points().add_factory("/camera", factory)
+        server.attach(None)
+        loop = GLib.MainLoop()
+        threading.Thread(target=loop.run, daemon=True).start()
+        self.addCleanup(loop.quit)
+        line = with_port(stand_in("rtsp"), 8554, server.get_bound_port())
+        self.assertIn("utc", self.watch("rtsp", line, "flowtemplate"))
+
+    def test_recording_to_annotated_mp4(self) -> None:
+        shell(stand_in("recording_to_annotated_mp4"))
+        self.assertEqual(count_frames("annotated.mp4"), FRAMES)
+
+    def test_blind_spot_alarm(self) -> None:
+        launch("obstacletestsrc scene=overtaking num-buffers=75"
+               " ! video/x-raw,format=I420,framerate=15/1"
+               " ! jpegenc quality=95 ! matroskamux ! filesink location=rear.mkv")
+        alarms = shell(stand_in("blind_spot_alarm", "rear")).splitlines()
+        self.assertEqual(set(alarms), {'"name":"left","alarm":true'})
+
+    def test_json_over_tcp(self) -> None:
+        with socket.create_server(("127.0.0.1", 0)) as spare:
+            address = spare.getsockname()
+        line = with_port(stand_in("json_over_tcp", "packed", paced=True), 5000, address[1])
+        sender = subprocess.Popen(["bash", "-c", "exec " + line], stdout=subprocess.DEVNULL)
+        self.addCleanup(sender.kill)
+        end = time.monotonic() + TIMEOUT
+        with socket.socket() as client:
+            while client.connect_ex(address) != 0:
+                self.assertTrue(sender.poll() is None and time.monotonic() < end)
+                time.sleep(0.02)
+            client.settimeout(TIMEOUT)
+            with client.makefile() as lines:
+                records = [json.loads(text) for text in lines]
+        self.assertEqual(sender.wait(TIMEOUT), 0)
+        self.assert_finds_the_parked_car(records[-1], "stereodisparity")
+
+    def test_mavlink_over_udp(self) -> None:
+        with socket.socket(type=socket.SOCK_DGRAM) as autopilot:
+            autopilot.bind(("127.0.0.1", 0))
+            autopilot.settimeout(5)
+            port = autopilot.getsockname()[1]
+            shell(with_port(stand_in("mavlink_over_udp", "packed"), 14550, port))
+            datagrams = [autopilot.recv(1500) for _ in range(FRAMES)]
+        # Each ends in a MAVLink 2 frame of message 330; mavlink.py reads what is in them.
+        self.assertEqual({(data[-179], data[-172:-169]) for data in datagrams},
+                         {(0xfd, (330).to_bytes(3, "little"))})
+
+
+unittest.main()
