@@ -18,8 +18,9 @@ gi.require_versions({"Gst": "1.0", "GstRtspServer": "1.0"})
 from gi.repository import GLib, Gst, GstRtspServer  # type: ignore[import]  # noqa: E402
 
 PAGE = (ROOT / "docs/pipelines.md").read_text(encoding="utf-8")
-LINES = {re.sub(r"\W", "_", title.lower()): line.replace("\\\n", " ").strip()
-         for title, line in re.findall(r"^## ([^\n]+)\n.*?```sh\n(.*?)```", PAGE, re.M | re.S)}
+LINES: dict[str, str] = {
+    re.sub(r"\W", "_", title.lower()): line.replace("\\\n", " ").strip()
+    for title, line in re.findall(r"^## ([^\n]+)\n.*?```sh\n(.*?)```", PAGE, re.M | re.S)}
 FRAMES = 12
 FOCAL_LENGTH = 457.0
 BASELINE = 0.3
