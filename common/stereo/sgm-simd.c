@@ -6,6 +6,12 @@
 #include "simd/bytes.h"
 #include "stereo/sgm-kernels.h"
 
+/* Unrolled and instrumented, this file takes minutes to compile. */
+#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
+#undef UNROLLED
+#define UNROLLED _Pragma ("GCC unroll 1")
+#endif
+
 #define MAX_VECTORS (OB_SGM_MAX_LANES / OB_BYTES)
 
 /* Calls `function` with the number of vectors a cell as a constant, to keep cells in registers. */
