@@ -124,7 +124,7 @@ propose (const Job *job, int seed, ObExpansion *best)
       count = find_free_neighbours (job, job->trails[seed]->at[0], neighbours), most = 0;
 
   for (int i = 0; i < count; i += 1 + count / 8) {
-    ObExpansion model;
+    ObExpansion model = { 0 };
     int fitting = 0;
 
     if (neighbours[i] == seed)

@@ -24,6 +24,7 @@ find_gradients (
         (gint16) (at[-2 * stride] + at[2 * stride] + 4 * (at[-stride] + at[stride]) + 6 * at[0]);
     slope[x] = (gint16) (at[2 * stride] - at[-2 * stride] + 2 * (at[stride] - at[-stride]));
   }
+  /* NOLINTBEGIN(clang-analyzer-core.UndefinedBinaryOperatorResult): the loop above filled them. */
   for (int x = 0; x < width; x++) {
     gint16 gx =
         (gint16) (smooth[x + 4] - smooth[x] + 2 * (smooth[x + 3] - smooth[x + 1]) + 32) >> 6;
@@ -34,6 +35,7 @@ find_gradients (
     across[x] = (gint8) CLAMP (gx, -127, 127);
     down[x] = (gint8) CLAMP (gy, -127, 127);
   }
+  /* NOLINTEND(clang-analyzer-core.UndefinedBinaryOperatorResult) */
 }
 
 OB_INLINE gint16

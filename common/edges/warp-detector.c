@@ -139,7 +139,7 @@ find_failures (const ObWarpDetector *self)
   ob_plane_fill (self->cells, 0);
   for (int y = self->top / 2; y < self->cells->height; y++)
     ob_image_kernels (ob_cpu_get ())
-        ->average (OB_ROW (guint8, failures, 2 * y), failures->stride, self->cells->width,
+        ->average (OB_ROW (guint8, failures, (gssize) 2 * y), failures->stride, self->cells->width,
             OB_ROW (guint8, self->cells, y));
 }
 

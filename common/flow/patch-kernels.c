@@ -118,7 +118,7 @@ static void
 search_some (ObProbe *probes, int count, int steps)
 {
   ObPoint next[SIDE_BY_SIDE];
-  int active[SIDE_BY_SIDE];
+  int active[SIDE_BY_SIDE] = { 0 };
 
   for (int i = 0; i < count; i++) {
     probes[i].cost = compare (&probes[i], probes[i].at, &next[i]);

@@ -24,6 +24,7 @@ halve (const guint8 *row, gssize stride, int width, guint8 *restrict out)
     sums[x + 1] =
         (guint16) (row[x - stride] + 3 * (row[x] + row[x + stride]) + row[x + 2 * stride]);
   for (gssize x = 0; x < width; x++)
+    /* NOLINTNEXTLINE(clang-analyzer-core.UndefinedBinaryOperatorResult): filled just above. */
     out[x] = (guint8) ((guint16) (sums[2 * x] + 3 * (sums[2 * x + 1] + sums[2 * x + 2]) +
                            sums[2 * x + 3] + 32) >>
         6);

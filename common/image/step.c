@@ -63,7 +63,7 @@ build_pyramid (ObStepper *self, const ObPixels *pixels, int factor, ObPyramid *p
       ob_luma_read (pixels, factor, grey);
     } else {
       for (int y = 0; y < height; y++)
-        kernels->halve (OB_ROW (guint8, pyramid->grey[level - 1], 2 * y),
+        kernels->halve (OB_ROW (guint8, pyramid->grey[level - 1], (gssize) 2 * y),
             pyramid->grey[level - 1]->stride, width, OB_ROW (guint8, grey, y));
       ob_plane_extend_edges (grey, OB_PLANE_MARGIN);
     }

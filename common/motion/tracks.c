@@ -59,7 +59,7 @@ follow_corners (gpointer data, int first, int end, int worker)
   int count = end - first;
   ObPatch patches[BATCH];
   ObPoint centres[BATCH], shifts[BATCH];
-  ObProbe probes[2 * BATCH];
+  ObProbe probes[2 * BATCH] = { 0 };
 
   for (int i = 0; i < count; i++)
     shifts[i] = corners[i].velocity =

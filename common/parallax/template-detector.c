@@ -137,7 +137,7 @@ measure_misfit (ObTemplateDetector *self, int explanation)
   /* To cells, into the picture that is no longer needed. */
   for (int y = 0; y < now->height >> self->level; y++) {
     if (self->level)
-      kernels->average (OB_ROW (guint8, misfits, 2 * y), misfits->stride, now->width / 2,
+      kernels->average (OB_ROW (guint8, misfits, (gssize) 2 * y), misfits->stride, now->width / 2,
           OB_ROW (guint8, warped, y));
     else
       memcpy (OB_ROW (guint8, warped, y), OB_ROW (guint8, misfits, y), now->width);

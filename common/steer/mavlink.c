@@ -6,7 +6,7 @@
 
 #define HEADER_BYTES 10
 #define SECTORS 72
-#define SECTOR_DEGREES (360 / SECTORS)
+#define SECTOR_DEGREES 5
 #define UNKNOWN G_MAXUINT16
 
 /* From the MAVLink common message set. */

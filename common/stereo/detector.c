@@ -74,7 +74,7 @@ convert_rows (gpointer data, int first, int end, int worker)
 
   for (int y = first; y < end; y++) {
     self->kernels->find_texture (
-        OB_ROW (guint8, left, y * step), left->stride, left->width, texture);
+        OB_ROW (guint8, left, (gssize) y * step), left->stride, left->width, texture);
     matched += self->kernels->to_nearness (OB_ROW (guint16, cells, y), texture, step, cells->width,
         (float) (disparity->unit / disparity->depth_scale),
         (float) (disparity->depth_offset / disparity->depth_scale),

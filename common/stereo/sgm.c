@@ -89,7 +89,7 @@ describe_row (const ObSgm *self, const ObPlane *view, int y, const ObPlane *cens
 static void
 average_cells (const ObPlane *view, int step, int y, int width, guint8 *restrict out)
 {
-  const guint8 *upper = OB_ROW (guint8, view, y * step), *lower = upper + view->stride;
+  const guint8 *upper = OB_ROW (guint8, view, (gssize) y * step), *lower = upper + view->stride;
 
   if (step == 1)
     memcpy (out, upper, width);

@@ -90,8 +90,9 @@ GST_START_TEST (reduced_luma_is_the_mean)
     double sum = 0;
 
     ob_luma_read (&pixels, factor, luma);
-    for (int i = 0; i < factor * factor; i++)
-      sum += OB_ROW (guint8, full, 7 * factor + i / factor)[9 * factor + i % factor];
+    for (int y = 7 * factor; y < 8 * factor; y++)
+      for (int x = 9 * factor; x < 10 * factor; x++)
+        sum += OB_ROW (guint8, full, y)[x];
     assert_near (OB_ROW (guint8, luma, 7)[9], sum / (factor * factor), 0.5);
   }
 }

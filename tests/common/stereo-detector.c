@@ -65,6 +65,7 @@ GST_START_TEST (fits_the_ground_and_finds_nothing_on_it)
   rig.drive->settings.pose = poses[__i__];
   drive_next (rig.drive);
   detection = detect (&rig);
+  expect (rig.results.ground, "no ground was fitted");
   assert_near (
       rig.results.ground->terrain.pose.height, poses[__i__].height, 0.02 * poses[__i__].height);
   assert_near (rig.results.ground->terrain.pose.pitch, poses[__i__].pitch, 0.3);
