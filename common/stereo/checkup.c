@@ -5,6 +5,7 @@
 #include "flow/patch-kernels.h"
 #include "image/luma.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 /* The alignment is checked this often, on views of about this width. */
@@ -23,6 +24,42 @@
  * moment. */
 #define MAX_REPEATS_OF_ONE 1
 #define MAX_SECONDS_OF_BOTH 0.5
+
+/* A view shows something if, at 1% of the sites of a grid, neighbouring blocks differ by this many
+ * grey levels. Sensor noise averages out over a block. */
+#define MIN_CONTRAST 3
+#define BLOCK 8
+#define SITES 20
+#define MIN_TEXTURED_SITES (SITES * SITES / 100)
+
+static int
+block_sum (const ObPlane *view, int left, int top)
+{
+  int sum = 0;
+
+  for (int y = top; y < top + BLOCK; y++)
+    for (int x = left; x < left + BLOCK; x++)
+      sum += OB_ROW (guint8, view, y)[x];
+  return sum;
+}
+
+/* The matcher does not notice: its cost ignores contrast, so it finds matches in noise. */
+static gboolean
+is_covered (const ObPlane *view)
+{
+  int textured = 0;
+
+  if (MIN (view->width, view->height) < 2 * BLOCK)
+    return FALSE;
+  for (int i = 0; i < SITES * SITES && textured < MIN_TEXTURED_SITES; i++) {
+    int x = i % SITES * (view->width - 2 * BLOCK) / (SITES - 1),
+        y = i / SITES * (view->height - 2 * BLOCK) / (SITES - 1), sum = block_sum (view, x, y);
+
+    textured += MAX (abs (block_sum (view, x + BLOCK, y) - sum),
+                    abs (block_sum (view, x, y + BLOCK) - sum)) > MIN_CONTRAST * BLOCK * BLOCK;
+  }
+  return textured < MIN_TEXTURED_SITES;
+}
 
 /* Over every fourth row; sensor noise alone changes it. */
 static guint32
@@ -44,8 +81,6 @@ fingerprint (const ObPlane *view)
 static gboolean
 is_frozen (ObCheckup *self, const ObFrame *frame, const ObPlane *const views[2])
 {
-  int both;
-
   for (int i = 0; i < 2; i++) {
     guint32 now = fingerprint (views[i]);
 
@@ -53,9 +88,9 @@ is_frozen (ObCheckup *self, const ObFrame *frame, const ObPlane *const views[2])
         now == self->fingerprints[i] && !frame->follows_cut ? self->repeats[i] + 1 : 0;
     self->fingerprints[i] = now;
   }
-  both = MIN (self->repeats[0], self->repeats[1]);
-  return both ? both * ob_known_or (frame->duration, 1.0 / 30) > MAX_SECONDS_OF_BOTH
-              : MAX (self->repeats[0], self->repeats[1]) > MAX_REPEATS_OF_ONE;
+  if (self->repeats[0] != self->repeats[1])
+    return MAX (self->repeats[0], self->repeats[1]) > MAX_REPEATS_OF_ONE;
+  return self->repeats[0] * ob_known_or (frame->duration, 1.0 / 30) > MAX_SECONDS_OF_BOTH;
 }
 
 /* Looks for a patch in every direction. Returns FALSE unless one place stands out. */
@@ -125,9 +160,12 @@ check_alignment (ObCheckup *self, const ObFrame *frame, const ObPlane *const vie
 gboolean
 ob_checkup_run (ObCheckup *self, const ObFrame *frame, const ObPlane *const views[2], int factor)
 {
-  if (self->frames++ % INTERVAL == 0)
+  gboolean is_dark = is_covered (views[0]) || is_covered (views[1]);
+
+  /* Cameras often start with black frames, which must not use up the first check. */
+  if (!is_dark && self->frames++ % INTERVAL == 0)
     check_alignment (self, frame, views, factor);
-  return !is_frozen (self, frame, views);
+  return !is_frozen (self, frame, views) && !is_dark;
 }
 
 void

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* Notices what is wrong with a pair of cameras: views that are swapped, not rectified, or frozen.
- */
+/* Notices what is wrong with a pair of cameras: views that are swapped, not rectified, frozen or
+ * covered. */
 
 #pragma once
 
@@ -17,7 +17,7 @@ typedef struct {
 } ObCheckup;
 
 /* Warns if the views, as they were matched, seem swapped or not rectified. `factor` is the frame
- * pixels for each of theirs. Returns FALSE if a camera has frozen. */
+ * pixels for each of theirs. Returns FALSE if a camera has frozen or is covered. */
 gboolean ob_checkup_run (
     ObCheckup *self, const ObFrame *frame, const ObPlane *const views[2], int factor);
 
