@@ -62,7 +62,7 @@ gst_obstacle_core_stop (GstObstacleCore *self)
   g_clear_pointer (&self->workers, ob_workers_free);
   ob_warnings_clear (&self->warnings);
   self->recorder = (GstObstacleRecorder){ 0 };
-  self->pace = (GstObstaclePace){ .is_live = FALSE };
+  gst_obstacle_pace_reset (&self->pace);
 }
 
 static double

@@ -8,6 +8,17 @@
 /* Work that is reported for less than this changes nothing at a sink. */
 #define MIN_LATENCY GST_MSECOND
 
+void
+gst_obstacle_pace_reset (GstObstaclePace *self)
+{
+  self->latency = 0;
+  self->is_live = FALSE;
+  self->upstream_latency = 0;
+  self->asked_at = self->started_at = self->finished_at = self->passed_at = 0;
+  self->usual_work = 0;
+  self->processed = self->skipped = 0;
+}
+
 static void
 ask_upstream (GstObstaclePace *self, GstPad *sinkpad, gint64 now)
 {

@@ -30,6 +30,9 @@ typedef struct {
   gboolean is_analysed; /* upstream has spent time on it already */
 } GstObstacleArrival;
 
+/* Forgets the stream. Another thread may be reading the latency meanwhile. */
+void gst_obstacle_pace_reset (GstObstaclePace *self);
+
 /* Call as a frame arrives. Returns TRUE, with a QoS message, if it should be skipped. */
 gboolean gst_obstacle_pace_should_skip (GstObstaclePace *self, const GstObstacleArrival *arrival);
 

@@ -142,6 +142,19 @@ hand_on (GstObstaclePairer *self, GstObstaclePair *pair, GstClockTime time)
   return GET_CLASS (self)->process (self, pair);
 }
 
+/* The camera that still runs must not be held up, even if it is the faster one or its clock is
+ * ahead. */
+static void
+drop_frames_until (GstAggregatorPad *pad, GstClockTime time)
+{
+  while (gst_aggregator_pad_drop_buffer (pad) && GST_CLOCK_TIME_IS_VALID (time)) {
+    g_autoptr (GstBuffer) next = gst_aggregator_pad_peek_buffer (pad);
+
+    if (running_time_of (pad, next) > time)
+      return;
+  }
+}
+
 static GstFlowReturn
 stand_in (GstObstaclePairer *self, GstObstaclePair *pair, GstAggregatorPad *right_pad)
 {
@@ -149,9 +162,8 @@ stand_in (GstObstaclePairer *self, GstObstaclePair *pair, GstAggregatorPad *righ
       ? next_stand_in_time (self)
       : get_next_time (GST_AGGREGATOR (self));
 
-  /* The camera that still runs must not be held up. */
   if (right_pad)
-    gst_aggregator_pad_drop_buffer (right_pad);
+    drop_frames_until (right_pad, time);
   if (!GST_CLOCK_TIME_IS_VALID (time))
     return GST_AGGREGATOR_FLOW_NEED_DATA;
   if (GST_VIDEO_INFO_FORMAT (&pair->left.info) == GST_VIDEO_FORMAT_UNKNOWN)
@@ -320,7 +332,8 @@ static void
 allow_for_one_feeder (GstObstaclePairer *self, GstAggregatorPad *pad)
 {
   g_autoptr (GstQuery) query = gst_query_new_latency ();
-  gboolean is_one_thread, is_live = FALSE;
+  gboolean is_one_thread, is_live = FALSE, needs_lead, had_lead;
+  guint64 latency;
 
   GST_OBJECT_LOCK (self);
   self->feeders[pad != self->left_pad] = g_thread_self ();
@@ -328,8 +341,20 @@ allow_for_one_feeder (GstObstaclePairer *self, GstAggregatorPad *pad)
   GST_OBJECT_UNLOCK (self);
   if (is_one_thread && gst_pad_peer_query (GST_PAD (pad), query))
     gst_query_parse_latency (query, &is_live, NULL, NULL);
-  if (is_one_thread && !is_live)
-    g_object_set (self, "latency", (guint64) LEAD_OF_ONE_THREAD, NULL);
+  needs_lead = is_one_thread && !is_live;
+
+  /* A live stream that follows would be delayed by the lead, so it is taken back. */
+  GST_OBJECT_LOCK (self);
+  had_lead = self->has_lead;
+  self->has_lead = needs_lead;
+  GST_OBJECT_UNLOCK (self);
+  if (needs_lead == had_lead)
+    return;
+  g_object_get (self, "latency", &latency, NULL);
+  g_object_set (self, "latency",
+      needs_lead ? latency + LEAD_OF_ONE_THREAD
+                 : latency - MIN (latency, (guint64) LEAD_OF_ONE_THREAD),
+      NULL);
 }
 
 static GstFlowReturn
@@ -402,6 +427,17 @@ sink_query_pre_queue (GstAggregator *aggregator, GstAggregatorPad *pad, GstQuery
   return TRUE;
 }
 
+/* It takes caps with no frame rate, as the one-camera elements do. */
+static GstAggregatorPad *
+new_sink_pad (GstPadTemplate *template)
+{
+  GstAggregatorPad *pad = g_object_new (GST_TYPE_AGGREGATOR_PAD, "name", template->name_template,
+      "direction", GST_PAD_SINK, "template", template, NULL);
+
+  GST_PAD_SET_ACCEPT_INTERSECT (pad);
+  return pad;
+}
+
 static GstAggregatorPad *
 create_new_pad (
     GstAggregator *aggregator, GstPadTemplate *template, const char *name, const GstCaps *caps)
@@ -410,8 +446,7 @@ create_new_pad (
 
   if (existing || template->presence != GST_PAD_REQUEST)
     return NULL;
-  return g_object_new (GST_TYPE_AGGREGATOR_PAD, "name", "sink_right", "direction", GST_PAD_SINK,
-      "template", template, NULL);
+  return new_sink_pad (template);
 }
 
 /* The subclass sets the caps when it knows what a pair gives. */
@@ -495,7 +530,6 @@ gst_obstacle_pairer_init (GstObstaclePairer *self)
   GstPadTemplate *template = gst_element_class_get_pad_template (
       g_type_class_peek (GST_TYPE_OBSTACLE_PAIRER), "sink_left");
 
-  self->left_pad = g_object_new (GST_TYPE_AGGREGATOR_PAD, "name", "sink_left", "direction",
-      GST_PAD_SINK, "template", template, NULL);
+  self->left_pad = new_sink_pad (template);
   gst_element_add_pad (GST_ELEMENT (self), GST_PAD (self->left_pad));
 }

@@ -31,6 +31,7 @@ typedef struct {
 
   /* Under the object lock: the threads that started the left and the right stream. */
   GThread *feeders[2];
+  gboolean has_lead; /* the latency is raised because they are the same */
 
   /* The rest belongs to the streaming thread. */
   GstObstacleCore core;
