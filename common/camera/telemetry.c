@@ -61,6 +61,24 @@ identify (char *heading, const char **unit)
   return g_ascii_strcasecmp (heading, "yawrate") == 0 ? OB_TELEMETRY_YAW_RATE : -1;
 }
 
+static gboolean
+is_unit_of (int field, const char *unit)
+{
+  g_autofree char *word = g_strdup_printf (" %s ", unit);
+  g_autofree char *lower = g_ascii_strdown (word, -1);
+
+  return strstr (FIELDS[field].units, lower) != NULL;
+}
+
+static gboolean
+check_unit (const Reader *self, int field, const char *unit, GError **error)
+{
+  return is_unit_of (field, unit) ||
+      ob_text_fail (error, self->csv.name, self->csv.line, "%s is in %.20s; convert it to %.*s",
+          FIELDS[field].name, unit, (int) strcspn (FIELDS[field].units + 1, " "),
+          FIELDS[field].units + 1);
+}
+
 /* Leaves cells[TIME] at -1 if the row is no header. */
 static gboolean
 read_header (Reader *self, GError **error)
@@ -72,18 +90,14 @@ read_header (Reader *self, GError **error)
   for (guint i = 0; i < self->n_cells; i++) {
     const char *unit;
     int field = identify (self->csv.cells->pdata[i], &unit);
-    g_autofree char *word = unit ? g_strdup_printf (" %s ", unit) : NULL;
-    g_autofree char *lower = word ? g_ascii_strdown (word, -1) : NULL;
 
     if (field < 0)
       continue;
     if (self->cells[field] >= 0)
       return ob_text_fail (error, self->csv.name, self->csv.line, "there are two columns named %s",
           FIELDS[field].name);
-    if (lower && !strstr (FIELDS[field].units, lower))
-      return ob_text_fail (error, self->csv.name, self->csv.line,
-          "%s is in %.20s; convert it to %.*s", FIELDS[field].name, unit,
-          (int) strcspn (FIELDS[field].units + 1, " "), FIELDS[field].units + 1);
+    if (unit && !check_unit (self, field, unit, error))
+      return FALSE;
     self->cells[field] = (int) i;
     has_values |= field != TIME;
   }
@@ -105,6 +119,47 @@ find_header (Reader *self, GError **error)
       "there is no header with time and any of speed, yaw_rate, pitch and roll");
 }
 
+static const char *
+cell_of (const Reader *self, int field)
+{
+  int cell = self->cells[field];
+
+  return cell >= 0 && (guint) cell < self->csv.cells->len ? self->csv.cells->pdata[cell] : "";
+}
+
+/* Loggers put a row of units under the header, with a dash for none. */
+static gboolean
+is_units_row (const Reader *self)
+{
+  const char *time = cell_of (self, TIME);
+
+  return isinf (self->latest) && (is_unit_of (TIME, time) || g_str_equal (time, "-"));
+}
+
+static gboolean
+read_units (const Reader *self, GError **error)
+{
+  for (int field = 0; field < N_FIELDS; field++) {
+    const char *unit = cell_of (self, field);
+
+    if (*unit && !g_str_equal (unit, "-") && !check_unit (self, field, unit, error))
+      return FALSE;
+  }
+  return TRUE;
+}
+
+/* A spreadsheet's error, such as #DIV/0! or #N/A, is no comment. */
+static gboolean
+is_comment (const char *cell)
+{
+  const char *rest;
+
+  if (*cell != '#')
+    return FALSE;
+  rest = cell + strspn (cell, "#/0ABCDEFGHIJKLMNOPQRSTUVWXYZ");
+  return !g_str_equal (cell, "#N/A") && !g_str_equal (rest, "!") && !g_str_equal (rest, "?");
+}
+
 static gboolean
 read_row (Reader *self, ObTelemetry *telemetry, GError **error)
 {
@@ -123,6 +178,9 @@ read_row (Reader *self, ObTelemetry *telemetry, GError **error)
       return ob_text_fail (error, self->csv.name, self->csv.line, "%s is %g, which is beyond %g",
           FIELDS[field].name, values[field], FIELDS[field].limit);
   }
+  if (isnan (values[TIME]) && *cell_of (self, TIME))
+    return ob_text_fail (error, self->csv.name, self->csv.line,
+        "time is \"%s\", which is not a number", cell_of (self, TIME));
   if (isnan (values[TIME]))
     return ob_text_fail (error, self->csv.name, self->csv.line, "time is empty");
   if (values[TIME] < self->latest)
@@ -148,7 +206,8 @@ ob_telemetry_parse (const char *name, char *text, GError **error)
   if (!find_header (&reader, error))
     return NULL;
   while (ob_csv_next_row (&reader.csv, FALSE))
-    if (*(char *) cells->pdata[0] != '#' && !read_row (&reader, self, error))
+    if (!is_comment (cells->pdata[0]) &&
+        !(is_units_row (&reader) ? read_units (&reader, error) : read_row (&reader, self, error)))
       return NULL;
   if (isinf (reader.latest)) {
     ob_text_fail (error, name, 0, "there are no rows under the header");

@@ -132,6 +132,20 @@ blank_preamble (char *text)
   }
 }
 
+/* YAML forbids tabs where editors put them. Nothing says how many spaces one stands for. */
+static gboolean
+parse_yaml_with_tabs (ObDocument *self, char *text, GError **error)
+{
+  gboolean is_mixed = strstr (text, "\n\t") && strstr (text, "\n  ");
+  g_autoptr (GError) cause = NULL;
+
+  if (ob_document_parse_yaml (self, g_strdelimit (text, "\t", ' '), &cause))
+    return TRUE;
+  g_set_error (error, cause->domain, cause->code, "%s%s", cause->message,
+      is_mixed ? ". The file is indented with both tabs and spaces; use spaces only." : "");
+  return FALSE;
+}
+
 ObDocument *
 ob_document_parse (const char *name, char *text, GError **error)
 {
@@ -144,10 +158,7 @@ ob_document_parse (const char *name, char *text, GError **error)
     return g_steal_pointer (&self);
   }
   blank_preamble (text);
-  /* YAML forbids tabs where editors put them. */
-  return ob_document_parse_yaml (self, g_strdelimit (text, "\t", ' '), error)
-      ? g_steal_pointer (&self)
-      : NULL;
+  return parse_yaml_with_tabs (self, text, error) ? g_steal_pointer (&self) : NULL;
 }
 
 ObDocument *

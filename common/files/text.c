@@ -56,6 +56,9 @@ tidy (char *text)
     } else if ((guint8) *in >= 0x80 && strncmp (in, "\xe2\x88\x92", 3) == 0) {
       *out++ = '-'; /* a typographic minus */
       in += 2;
+    } else if ((guint8) in[0] == 0xc2 && (guint8) in[1] >= 0x80 && (guint8) in[1] < 0xa0) {
+      *out++ = '_'; /* a letter of another code page, which YAML would refuse as a control */
+      in += 1;
     } else if (*in == '\r') {
       *out++ = '\n';
       in += in[1] == '\n';
