@@ -1,1 +1,51 @@
 # Live sources, networks, stream events and damaged files.
+
+feed_dep = declare_dependency(
+  link_with: static_library('feed', 'feed.c', dependencies: support_dep),
+  dependencies: [support_dep, gst_base_dep])
+
+threads_env = test_env
+locks = []
+if get_option('b_sanitize').contains('thread')
+  locks = files('locks.c')
+  # Of GLib's recursive mutexes, races.supp hides some calls and not others.
+  threads_env.set('TSAN_OPTIONS',
+    'report_mutex_bugs=0:suppressions=' + meson.current_source_dir() / 'races.supp')
+endif
+
+foreach name : ['cameras', 'chain', 'events']
+  test('live-' + name, executable('live_' + name, name + '.c', locks, dependencies: feed_dep),
+    env: threads_env, depends: plugin, suite: 'threads', timeout: 600)
+endforeach
+
+test('live-files', executable('live_files', 'files.c', dependencies: feed_dep),
+  env: test_env, depends: plugin, timeout: 600)
+
+rtsp_server_dep = dependency('gstreamer-rtsp-server-1.0', required: false)
+if rtsp_server_dep.found()
+  test('live-network',
+    executable('live_network', 'network.c', dependencies: [feed_dep, rtsp_server_dep]),
+    env: test_env, depends: plugin, timeout: 600)
+endif
+
+traced_env = test_env
+traced_env.set('GST_TRACERS', 'leaks')
+# GStreamer never frees the factory of a tracer, and here the tracer is what looks for leaks.
+traced_env.set('ASAN_OPTIONS', 'detect_leaks=0')
+test('live-leaks', executable('live_leaks', 'leaks.c', dependencies: feed_dep),
+  env: traced_env, depends: plugin, timeout: 600)
+
+foreach reader, samples : {
+  'calibration': files('samples/kalibr.yaml', 'samples/kitti.txt', 'samples/opencv.xml',
+    'samples/opencv.yml', 'samples/ros.yaml'),
+  'telemetry': files('samples/spreadsheet.csv', 'samples/telemetry.csv'),
+}
+  test('fuzz-' + reader,
+    executable('fuzz_' + reader, 'fuzz-' + reader + '.c', 'mutate.c',
+      include_directories: support_inc, dependencies: common_dep),
+    args: ['2000', samples], env: test_env, timeout: 600)
+endforeach
+
+test('live-chessboard', find_program('chessboard'),
+  args: executable('rectify', 'rectify.c', dependencies: common_dep),
+  env: test_env, timeout: 600)
