@@ -59,12 +59,12 @@ follow_corners (gpointer data, int first, int end, int worker)
   int count = end - first;
   ObPatch patches[BATCH];
   ObPoint centres[BATCH], shifts[BATCH];
-  ObProbe probes[2 * BATCH] = { 0 };
+  ObProbe probes[2 * BATCH];
 
   for (int i = 0; i < count; i++)
     shifts[i] = corners[i].velocity =
         (ObPoint){ corners[i].velocity.x * job->speed_up, corners[i].velocity.y * job->speed_up };
-  for (int level = MIN (TOP_LEVEL, job->step->now.levels - 1); level >= 0; level--) {
+  for (int level = CLAMP (job->step->now.levels - 1, 0, TOP_LEVEL); level >= 0; level--) {
     float size = (float) (1 << level);
 
     for (int i = 0; i < count; i++) {
