@@ -59,6 +59,7 @@ foreach name : [
   'elements/metas',
   'elements/outputs',
   'elements/overlay',
+  'elements/presets',
   'elements/stereodisparity',
   'elements/testsrc',
 ]

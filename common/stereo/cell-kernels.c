@@ -13,8 +13,9 @@
 /* How much of a gentle change in height the ground's level follows in one row. */
 #define LEVEL_FOLLOWS 0.35F
 
-/* A hole shows its rim. Without ground just in front, a point below the ground is a false match. */
-#define RIM_ROWS 3
+/* A hole shows its rim. Without ground just in front, a point below the ground is a false match.
+ * The rows allow for the strip behind a slanting rim that only one camera sees. */
+#define RIM_ROWS 6
 
 /* The least depth is less than the least height, and noise must not reach it. */
 #define DEPTH_MARGINS 3
