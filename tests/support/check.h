@@ -31,6 +31,18 @@
 #define assert_contains(text, part) \
   expect ((text) && strstr (text, part), "\"%s\" lacks \"%s\"", (text) ? (text) : "", part)
 
+/* GStreamer keeps a reference to this feature once it has parsed multiview caps. A pointer to it
+ * tells LeakSanitizer that it is not ours. */
+static inline void
+excuse_gstreamers_leak (void)
+{
+  static gpointer volatile feature;
+
+  feature = gst_registry_lookup_feature (gst_registry_get (), "GstVideoMultiviewFlagsSet");
+  if (feature)
+    gst_object_unref (feature);
+}
+
 /* Defines main() with a suite of these tests. ONCE and EACH say how often one runs. */
 #define ONCE(test) tcase_add_test (cases, test)
 #define EACH(test, table) tcase_add_loop_test (cases, test, 0, G_N_ELEMENTS (table))
@@ -39,6 +51,7 @@
   { \
     Suite *suite = suite_create (#name); \
     TCase *cases = tcase_create ("all"); \
+    excuse_gstreamers_leak (); \
     suite_add_tcase (suite, cases); \
     __VA_ARGS__; \
     return suite; \
