@@ -17,13 +17,13 @@
   " ! stereodisparity layout=side-by-side baseline=0.3 ! reflexsteer ! obstaclejsonenc"
 #define MAX_FRAMES 300
 
-/* souphttpsrc leaks when it is stopped during a read. */
+/* souphttpsrc leaks, partly through GIO, when it is stopped during a read. */
 const char *__lsan_default_suppressions (void); /* NOLINT: the name is LeakSanitizer's */
 
 const char *
 __lsan_default_suppressions (void) /* NOLINT */
 {
-  return "leak:libsoup\nleak:libgstsoup\n";
+  return "leak:libsoup\nleak:libgstsoup\nleak:libgio\n";
 }
 
 static gboolean
