@@ -13,9 +13,9 @@
  */
 
 #include "base/analyser.h"
-#include "base/presets.h"
-#include "collision/ttc-detector.h"
+#include "detectors/ttc/ttc-detector.h"
 #include "elements.h"
+#include "support/presets.h"
 
 G_DECLARE_FINAL_TYPE (GstEpipoleTtc, gst_epipole_ttc, GST, EPIPOLE_TTC, GstObstacleAnalyser)
 

@@ -13,10 +13,10 @@
  */
 
 #include "base/analyser.h"
-#include "base/limit-properties.h"
-#include "base/presets.h"
+#include "detectors/invariant/invariant-detector.h"
 #include "elements.h"
-#include "parallax/invariant-detector.h"
+#include "support/limit-properties.h"
+#include "support/presets.h"
 
 G_DECLARE_FINAL_TYPE (
     GstFlowInvariant, gst_flow_invariant, GST, FLOW_INVARIANT, GstObstacleAnalyser)

@@ -13,10 +13,10 @@
  */
 
 #include "base/analyser.h"
-#include "base/limit-properties.h"
-#include "base/presets.h"
+#include "detectors/template/template-detector.h"
 #include "elements.h"
-#include "parallax/template-detector.h"
+#include "support/limit-properties.h"
+#include "support/presets.h"
 
 G_DECLARE_FINAL_TYPE (GstFlowTemplate, gst_flow_template, GST, FLOW_TEMPLATE, GstObstacleAnalyser)
 

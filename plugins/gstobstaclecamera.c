@@ -13,9 +13,9 @@
  */
 
 #include "base/analyser.h"
-#include "base/rectify.h"
-#include "base/rig-properties.h"
 #include "elements.h"
+#include "support/rectify.h"
+#include "support/rig-properties.h"
 
 G_DECLARE_FINAL_TYPE (GstObstacleCameraElement, gst_obstacle_camera_element, GST,
     OBSTACLE_CAMERA_ELEMENT, GstObstacleAnalyser)

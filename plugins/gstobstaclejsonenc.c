@@ -11,9 +11,9 @@
  */
 
 #include "base/encoder.h"
-#include "base/json.h"
-#include "base/record.h"
 #include "elements.h"
+#include "support/json.h"
+#include "support/record.h"
 
 G_DECLARE_FINAL_TYPE (
     GstObstacleJsonEnc, gst_obstacle_json_enc, GST, OBSTACLE_JSON_ENC, GstObstacleEncoder)

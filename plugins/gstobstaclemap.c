@@ -12,10 +12,10 @@
  * ]|
  */
 
-#include "base/properties.h"
-#include "base/results.h"
-#include "base/video.h"
 #include "elements.h"
+#include "support/properties.h"
+#include "support/results.h"
+#include "support/video.h"
 
 #include <string.h>
 

@@ -13,11 +13,11 @@
  */
 
 #include "base/encoder.h"
-#include "base/freshness.h"
-#include "base/properties.h"
-#include "base/results.h"
 #include "elements.h"
-#include "steer/mavlink.h"
+#include "mavlink/mavlink.h"
+#include "support/freshness.h"
+#include "support/properties.h"
+#include "support/results.h"
 
 #define MAV_COMP_ID_OBSTACLE_AVOIDANCE 196
 

@@ -13,11 +13,11 @@
  */
 
 #include "base/analyser.h"
-#include "base/command.h"
-#include "base/freshness.h"
-#include "base/presets.h"
 #include "elements.h"
 #include "steer/reflex.h"
+#include "support/command.h"
+#include "support/freshness.h"
+#include "support/presets.h"
 
 #define FOOT 0.3048
 

@@ -13,10 +13,10 @@
  */
 
 #include "base/analyser.h"
-#include "base/limit-properties.h"
-#include "base/presets.h"
-#include "edges/warp-detector.h"
+#include "detectors/warp/warp-detector.h"
 #include "elements.h"
+#include "support/limit-properties.h"
+#include "support/presets.h"
 
 G_DECLARE_FINAL_TYPE (GstWarpObstacle, gst_warp_obstacle, GST, WARP_OBSTACLE, GstObstacleAnalyser)
 

@@ -4,7 +4,7 @@
 
 #pragma once
 
-#include "flow/patch-kernels.h"
+#include "tracking/patch-kernels.h"
 
 #define OB_GRID_STEP 4
 

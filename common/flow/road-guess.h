@@ -6,7 +6,7 @@
 #pragma once
 
 #include "flow/grid.h"
-#include "motion/road.h"
+#include "tracking/road.h"
 
 /* Takes the rotation and the heading from `grid`, of pyramid level `level`, and the distance from
  * the pixels. Sets grid->plane and returns TRUE if the ground bears that out. */

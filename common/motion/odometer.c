@@ -256,7 +256,7 @@ ob_odometer_run (ObOdometer *self, const ObStep *step, const ObTracks *tracks,
 {
   ObMotion *motion = ob_motion_new (step->result.width, step->result.height, step->status);
   ObLens lens = ob_lens_scale (camera->lens, 1.0 / step->factor, 1.0 / step->factor);
-  Job job = { self, camera, { step, lens, motion }, ob_ego_problem_new (lens), height };
+  Job job = { self, camera, { step, lens, motion->bonnet }, ob_ego_problem_new (lens), height };
 
   if (step->status == OB_STATUS_OK &&
       tracks->count < MIN_FOUND_SHARE * (tracks->count + tracks->lost))

@@ -5,8 +5,8 @@
 #pragma once
 
 #include "motion/bonnet.h"
-#include "motion/road.h"
-#include "motion/tracks.h"
+#include "tracking/road.h"
+#include "tracking/tracks.h"
 
 /* Start from all zero. */
 typedef struct {

@@ -3,7 +3,7 @@
 #include "gstobstaclemeta-private.h"
 
 #include "base/maths.h"
-#include "stereo/disparity.h"
+#include "disparity/disparity.h"
 
 #define DISPARITY(self) ((const ObDisparity *) (self))
 

@@ -5,8 +5,8 @@
 #pragma once
 
 #include "base/core.h"
-#include "base/video.h"
 #include "motion/odometer.h"
+#include "support/video.h"
 
 #include <gst/base/gstbasetransform.h>
 

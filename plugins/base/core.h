@@ -5,11 +5,11 @@
 #pragma once
 
 #include "base/frame.h"
-#include "base/pace.h"
-#include "base/properties.h"
-#include "base/record.h"
-#include "base/results.h"
 #include "detect/regions.h"
+#include "support/pace.h"
+#include "support/properties.h"
+#include "support/record.h"
+#include "support/results.h"
 
 /* Start from all zero. Only the streaming thread touches it. */
 typedef struct {

@@ -2,7 +2,7 @@
 
 #include "base/encoder.h"
 
-#include "base/properties.h"
+#include "support/properties.h"
 
 G_DEFINE_ABSTRACT_TYPE (GstObstacleEncoder, gst_obstacle_encoder, GST_TYPE_BASE_TRANSFORM);
 

@@ -4,7 +4,7 @@
 
 #pragma once
 
-#include "base/video.h"
+#include "support/video.h"
 
 #include <gst/base/gstbasetransform.h>
 

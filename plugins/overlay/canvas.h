@@ -5,7 +5,7 @@
 #pragma once
 
 #include "base/array.h"
-#include "base/results.h"
+#include "support/results.h"
 
 #include <pango/pangocairo.h>
 

@@ -2,8 +2,8 @@
 
 /* Words over the picture: the command in the top left corner, and blind detectors below. */
 
-#include "base/properties.h"
 #include "overlay/layers.h"
+#include "support/properties.h"
 
 #define MARGIN 8
 #define PANEL_HEIGHT 48

@@ -4,7 +4,7 @@
 
 #pragma once
 
-#include "stereo/pairer.h"
+#include "base/pairer.h"
 
 typedef enum {
   GST_STEREO_LAYOUT_AUTO,

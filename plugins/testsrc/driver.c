@@ -2,7 +2,7 @@
 
 #include "testsrc/driver.h"
 
-#include "base/command.h"
+#include "support/command.h"
 
 #define PATIENCE (5 * G_TIME_SPAN_SECOND)
 

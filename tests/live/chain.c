@@ -2,8 +2,8 @@
 
 /* All the analysers in one pipeline, and what their results must not depend on. */
 
-#include "base/video.h"
 #include "live/feed.h"
+#include "support/video.h"
 
 #define STEREO_SOURCE(count) \
   "obstacletestsrc stereo=true num-buffers=" #count " ! " PACKED_CAPS RATE

@@ -2,16 +2,16 @@
 
 #include "support/kernel-cases.h"
 
-#include "edges/edge-kernels.h"
+#include "detect/parallax-kernels.h"
+#include "detectors/warp/edge-kernels.h"
+#include "disparity/block-kernels.h"
+#include "disparity/cell-kernels.h"
+#include "disparity/sgm-kernels.h"
 #include "flow/field-kernels.h"
-#include "flow/patch-kernels.h"
 #include "image/image-kernels.h"
-#include "parallax/parallax-kernels.h"
 #include "scene/backdrop-kernels.h"
-#include "stereo/block-kernels.h"
-#include "stereo/cell-kernels.h"
-#include "stereo/sgm-kernels.h"
 #include "support/drive.h"
+#include "tracking/patch-kernels.h"
 
 #include <string.h>
 

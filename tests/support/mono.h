@@ -4,12 +4,12 @@
 
 #pragma once
 
-#include "collision/ttc-detector.h"
-#include "edges/warp-detector.h"
+#include "detectors/invariant/invariant-detector.h"
+#include "detectors/template/template-detector.h"
+#include "detectors/ttc/ttc-detector.h"
+#include "detectors/warp/warp-detector.h"
 #include "flow/estimator.h"
 #include "motion/odometer.h"
-#include "parallax/invariant-detector.h"
-#include "parallax/template-detector.h"
 #include "support/drive.h"
 
 typedef enum {

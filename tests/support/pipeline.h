@@ -4,8 +4,8 @@
 
 #pragma once
 
-#include "base/results.h"
 #include "support/check.h"
+#include "support/results.h"
 
 #include <gst/video/video.h>
 #include <json-glib/json-glib.h>

@@ -1,0 +1,135 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "detect/parallax-kernels.h"
+
+/* The confidence below which flow can show nothing but a still protrusion. */
+#define DOUBTFUL 0.45F
+
+/* The log odds that one cell can give to an obstacle. */
+#define MAX_ODDS 3
+
+static void
+decompose (const ObFlowModel *shared, const float *u, const float *v, int y, int width,
+    const ObParallaxRow *rows)
+{
+  const ObFlowModel model = *shared;
+  const ObParallaxRow out = *rows;
+
+  OB_INDEPENDENT
+  for (int x = 0; x < width; x++) {
+    ObPoint far = ob_homography_apply (&model.distant, (float) x, (float) y),
+            ground = ob_homography_apply (&model.ground, (float) x, (float) y);
+    float line_x = model.epipole[0] - far.x * model.epipole[2] + 1e-6F,
+          line_y = model.epipole[1] - far.y * model.epipole[2];
+    float scale = 1 / sqrtf (line_x * line_x + line_y * line_y + 1e-14F);
+    float dx = (float) x - u[x] - far.x, dy = (float) y - v[x] - far.y,
+          along = (dx * line_x + dy * line_y) * scale;
+
+    out.along[x] = along;
+    out.across[x] = (dy * line_x - dx * line_y) * scale;
+    out.ground[x] = ((ground.x - far.x) * line_x + (ground.y - far.y) * line_y) * scale;
+    out.nearness[x] = along * scale / ob_maxf (1 - along * scale * model.epipole[2], 0.1F);
+  }
+}
+
+static void
+deviate (const ObFlowModel *shared, const float *u, const float *v, const float *ground, int y,
+    int width, float *restrict across, float *restrict down)
+{
+  const ObFlowModel model = *shared;
+
+  for (int x = 0; x < width; x++) {
+    ObPoint far = ob_homography_apply (&model.distant, (float) x, (float) y),
+            near = ob_homography_apply (&model.ground, (float) x, (float) y);
+
+    across[x] = (float) x - u[x] - (ground[x] > 0 ? near.x : far.x);
+    down[x] = (float) y - v[x] - (ground[x] > 0 ? near.y : far.y);
+  }
+}
+
+OB_INLINE float
+median_of_three (float a, float b, float c)
+{
+  return ob_maxf (ob_minf (a, b), ob_minf (ob_maxf (a, b), c));
+}
+
+/* The median of the three rows' medians. */
+OB_INLINE float
+median_around (const float *at, gssize stride)
+{
+  return median_of_three (median_of_three (at[-stride - 1], at[-stride], at[-stride + 1]),
+      median_of_three (at[-1], at[0], at[1]),
+      median_of_three (at[stride - 1], at[stride], at[stride + 1]));
+}
+
+static void
+weigh (const ObFlowModel *shared, const ObThreshold *limits, const ObPlane *across,
+    const ObPlane *down, const float *ground, const float *confidence, int y, float *restrict odds)
+{
+  const ObFlowModel model = *shared;
+  const ObThreshold threshold = *limits;
+  const float *by_column = OB_ROW (float, across, y), *by_row = OB_ROW (float, down, y);
+  gssize stride = across->stride / (gssize) sizeof (float);
+
+  for (int x = 0, width = across->width; x < width; x++) {
+    /* Young's -T_X + x T_Z and -T_Y + y T_Z, whose signs say which way a protrusion deviates. */
+    float line_x = model.epipole[0] - (float) x * model.epipole[2] + 1e-6F,
+          line_y = model.epipole[1] - (float) y * model.epipole[2];
+    float rate = sqrtf (line_x * line_x + line_y * line_y + 1e-14F);
+    float dx = median_around (by_column + x, stride), dy = median_around (by_row + x, stride),
+          nearer = (dx * line_x + dy * line_y) / rate;
+    float limit = threshold.noise * (1 + 2 * (1 - confidence[x])) +
+        threshold.unevenness * ob_maxf (ground[x], 0) +
+        0.5F * ob_maxf (threshold.far_nearness * rate - ob_maxf (ground[x], 0), 0);
+    /* Whatever is not a still protrusion needs more to be believed, since wrong flow looks like it.
+     */
+    float still = (nearer - limit) /
+        ob_minf (limit, threshold.noise * (1 + 30 * (1 - confidence[x]))) *
+        ob_clampf (confidence[x] * 3, 0, 1);
+    float other = (sqrtf (dx * dx + dy * dy) / (2 * limit) - 1) *
+        ob_clampf ((confidence[x] - DOUBTFUL) * 3, 0, 1);
+    float sunk = (float) (nearer > -0.5F * ground[x]) * (-nearer - limit) /
+        ob_minf (limit, threshold.noise * (1 + 30 * (1 - confidence[x]))) *
+        ob_clampf ((confidence[x] - DOUBTFUL) * 3, 0, 1);
+    float level = (1 - fabsf (nearer) / limit) * (0.3F + 0.7F * confidence[x]) *
+        ob_minf (ob_maxf (ground[x], threshold.far_nearness * rate) / limit, 2);
+
+    odds[x] =
+        ob_clampf (3 * ob_maxf (ob_maxf (still, sunk), other), 0, MAX_ODDS) - ob_maxf (level, 0);
+  }
+}
+
+static void
+climb (const float *odds, float to_obstacle, float to_ground, int width, float *restrict lead,
+    float *restrict history)
+{
+  for (int x = 0; x < width; x++)
+    history[x] = lead[x] = ob_clampf (lead[x], -to_obstacle, to_ground) + odds[x];
+}
+
+static void
+claim (const ObPlane *grey, ObSeed seed, int reach, int compactness, const ObPlane *keys)
+{
+  int left = MAX (seed.x - reach, 0), end = MIN (seed.y + reach + 1, grey->height);
+
+  /* Whole vectors, which may run into the margin. */
+  for (int first = left; first <= MIN (seed.x + reach, grey->width - 1); first += 16) {
+    for (int y = MAX (seed.y - reach, 0); y < end; y++) {
+      const guint8 *row = OB_ROW (guint8, grey, y) + first;
+      int *out = OB_ROW (int, keys, y) + first, greys[16];
+
+      for (int i = 0; i < 16; i++)
+        greys[i] = row[i] - seed.grey;
+#pragma GCC unroll 1
+      for (int i = 0; i < 16; i++) {
+        int dx = first + i - seed.x,
+            distance = greys[i] * greys[i] + compactness * (dx * dx + (y - seed.y) * (y - seed.y));
+
+        out[i] = MIN (out[i], MIN (distance, G_MAXINT16 - 1) << 16 | seed.index);
+      }
+    }
+  }
+}
+
+const ObParallaxKernels OB_KERNEL_TABLE (
+    ob_parallax_kernels) = { decompose, deviate, weigh, climb, claim };

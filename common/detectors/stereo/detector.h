@@ -1,0 +1,32 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* Obstacles from two views, after Badal, Ravela, Draper and Hanson, "A Practical Obstacle Detection
+ * and Avoidance System", section 3. */
+
+#pragma once
+
+#include "camera/ground.h"
+#include "detect/regions.h"
+#include "disparity/matcher.h"
+
+typedef struct {
+  ObMatcherSettings matcher;
+  ObLimits limits;
+  double min_depth; /* of a depression */
+} ObStereoSettings;
+
+/* Each is the caller's to release. */
+typedef struct {
+  ObDisparity *disparity;
+  ObGround *ground; /* NULL until it has been seen or given */
+  ObDetection *detection;
+} ObStereoResults;
+
+typedef struct _ObStereoDetector ObStereoDetector;
+
+ObStereoDetector *ob_stereo_detector_new (void);
+void ob_stereo_detector_free (ObStereoDetector *self);
+
+ObStereoResults ob_stereo_detector_run (ObStereoDetector *self, const ObStereoSettings *settings,
+    const ObFrame *frame, const ObCamera *camera, const ObRegions *ignored,
+    const ObPixels views[2]);

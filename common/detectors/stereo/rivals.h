@@ -1,0 +1,20 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* Checks a match against the simplest rival explanation: that the cell shows the ground.
+ *
+ * Along a horizontal line, or on nearly white road, every disparity fits and smoothness drags the
+ * wrong one along the row. Such a streak looks like a low wall or a trench. */
+
+#pragma once
+
+#include "detect/evidence.h"
+#include "disparity/disparity.h"
+
+typedef struct {
+  const ObPlane *left, *right; /* as they were matched */
+  const ObDisparity *disparity;
+  const ObEvidence *evidence;
+} ObRivals;
+
+/* An ObWeighFunc; `data` is an ObRivals. */
+void ob_rivals_weigh (gconstpointer data, int x, int top, int end, ObMisfits *misfits);

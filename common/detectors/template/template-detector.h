@@ -1,0 +1,30 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* Labels superpixels as ground, distant or obstacle by the flow template that explains them. */
+
+#pragma once
+
+#include "detect/relief.h"
+#include "image/step.h"
+
+/* The defaults. */
+#define OB_TEMPLATE_SUPERPIXELS 2000
+#define OB_TEMPLATE_FLOW_NOISE 0.15
+
+typedef struct {
+  ObLimits limits;
+  int superpixels;
+  int iterations;    /* of EM */
+  double flow_noise; /* in pixels of the step */
+  double obstacle_prior;
+} ObTemplateSettings;
+
+typedef struct _ObTemplateDetector ObTemplateDetector;
+
+ObTemplateDetector *ob_template_detector_new (void);
+void ob_template_detector_free (ObTemplateDetector *self);
+
+/* Starts from `motion`, and refines it. */
+ObDetection *ob_template_detector_run (ObTemplateDetector *self, const ObTemplateSettings *settings,
+    const ObFrame *frame, const ObStep *step, const ObFlow *flow, ObMotion *motion,
+    const ObCamera *camera, const ObRegions *ignored);

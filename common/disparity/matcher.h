@@ -1,0 +1,34 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* From two views to a disparity, by either method and at a working resolution. */
+
+#pragma once
+
+#include "base/frame.h"
+#include "camera/camera.h"
+#include "disparity/block.h"
+#include "disparity/disparity.h"
+#include "image/luma.h"
+
+typedef enum {
+  OB_STEREO_SGM,
+  OB_STEREO_BLOCK,
+} ObStereoMethod;
+
+typedef struct {
+  ObStereoMethod method;
+  int max_disparity; /* frame pixels; 0 picks it from the width */
+  int working_width; /* the most cells across */
+  ObBlockSettings block;
+} ObMatcherSettings;
+
+typedef struct _ObMatcher ObMatcher;
+
+ObMatcher *ob_matcher_new (void);
+void ob_matcher_free (ObMatcher *self);
+
+ObDisparity *ob_matcher_run (ObMatcher *self, const ObMatcherSettings *settings,
+    const ObFrame *frame, const ObCamera *camera, const ObPixels views[2]);
+
+/* A view of the latest run as it was matched: 0 left, 1 right. */
+const ObPlane *ob_matcher_get_view (const ObMatcher *self, int index);

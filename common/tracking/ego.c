@@ -1,0 +1,32 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "tracking/ego.h"
+
+static ObHomography
+to_pixels (ObMat3 map, const ObLens *lens)
+{
+  ObMat3 project = { { { lens->fx, 0, lens->cx }, { 0, lens->fy, lens->cy }, { 0, 0, 1 } } };
+  ObMat3 lift = { { { 1 / lens->fx, 0, -lens->cx / lens->fx },
+      { 0, 1 / lens->fy, -lens->cy / lens->fy }, { 0, 0, 1 } } };
+
+  return ob_homography_from_matrix (ob_mat3_multiply (ob_mat3_multiply (project, map), lift));
+}
+
+/* On the ground up . X is -1, so the travel can be written as -travel (up . X). */
+ObHomography
+ob_ego_ground_map (const ObEgoMotion *self, const ObLens *lens)
+{
+  ObVec3 t = ob_ego_travel (self);
+  const double travel[3] = { t.x, t.y, t.z }, up[3] = { self->up.x, self->up.y, self->up.z };
+  ObMat3 map = self->rotation;
+
+  for (int i = 0; i < 9; i++)
+    map.m[i / 3][i % 3] -= travel[i / 3] * up[i % 3];
+  return to_pixels (map, lens);
+}
+
+ObHomography
+ob_ego_distant_map (const ObEgoMotion *self, const ObLens *lens)
+{
+  return to_pixels (self->rotation, lens);
+}

@@ -1,0 +1,42 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* The geometry of a camera that moves over flat ground, between two of its frames. */
+
+#pragma once
+
+#include "camera/view.h"
+#include "image/warp.h"
+
+/* In optical axes. A still point X of this frame was at rotation X + travel in the frame before,
+ * with lengths in camera heights. */
+typedef struct {
+  ObMat3 rotation;
+  ObVec3 heading;  /* a unit vector */
+  double distance; /* along it; negative in reverse */
+  ObVec3 up;       /* the ground's normal in this frame */
+} ObEgoMotion;
+
+#define OB_BONNET_COLUMNS 64
+
+static inline gboolean
+ob_bonnet_covers (const float *bonnet, double x, double y)
+{
+  return y >= bonnet[(int) CLAMP (x * OB_BONNET_COLUMNS, 0, OB_BONNET_COLUMNS - 1)];
+}
+
+static inline ObVec3
+ob_ego_travel (const ObEgoMotion *self)
+{
+  return ob_vec3_scale (self->heading, self->distance);
+}
+
+/* Where the frame before showed each pixel of this one, if it lies on the ground or far away. */
+ObHomography ob_ego_ground_map (const ObEgoMotion *self, const ObLens *lens);
+ObHomography ob_ego_distant_map (const ObEgoMotion *self, const ObLens *lens);
+
+/* The row of the horizon in column `x`. */
+static inline double
+ob_horizon_row (ObVec3 up, const ObLens *lens, double x)
+{
+  return lens->cy + lens->fy * (up.x * (x - lens->cx) / lens->fx + up.z) / MAX (-up.y, 1e-3);
+}

@@ -1,0 +1,246 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "tracking/tracks.h"
+
+#include <string.h>
+
+/* Each cell of this many pixels gets a corner if it has none. */
+#define CELL 10
+#define BORDER 5
+#define TOP_LEVEL 3
+#define BATCH 64
+
+/* In (grey levels a pixel) squared. */
+#define MIN_CORNERNESS 3
+
+/* A match may leave this share of the patch's variance unexplained, and this much noise. */
+#define MAX_UNEXPLAINED 0.16
+#define NOISE 3
+
+typedef struct {
+  guint id;             /* 0 marks one that is lost */
+  ObPoint at, velocity; /* pixels a step */
+  int age;
+} Corner;
+
+typedef struct {
+  const ObStep *step;
+  const ObPatchKernels *kernels;
+  Corner *corners;
+  float speed_up; /* this step's interval over the last one's */
+
+  int columns;
+  Corner *cells; /* the corner that each cell holds */
+  gboolean *is_new;
+} Job;
+
+static ObPoint
+at_level (ObPoint point, int level)
+{
+  float scale = 1.0F / (float) (1 << level);
+
+  return (ObPoint){ (point.x + 0.5F) * scale - 0.5F, (point.y + 0.5F) * scale - 0.5F };
+}
+
+static gboolean
+is_inside (const ObPlane *picture, ObPoint at)
+{
+  return at.x >= BORDER && at.y >= BORDER && at.x <= (float) (picture->width - 1 - BORDER) &&
+      at.y <= (float) (picture->height - 1 - BORDER);
+}
+
+/* Coarse to fine from the expected place. A coarse patch can be carried off by what lies around a
+ * small thing, so the expected place itself gets a try too. */
+static void
+follow_corners (gpointer data, int first, int end, int worker)
+{
+  const Job *job = data;
+  Corner *corners = job->corners + first;
+  int count = end - first;
+  ObPatch patches[BATCH];
+  ObPoint centres[BATCH], shifts[BATCH];
+  ObProbe probes[2 * BATCH];
+
+  for (int i = 0; i < count; i++)
+    shifts[i] = corners[i].velocity =
+        (ObPoint){ corners[i].velocity.x * job->speed_up, corners[i].velocity.y * job->speed_up };
+  for (int level = CLAMP (job->step->now.levels - 1, 0, TOP_LEVEL); level >= 0; level--) {
+    float size = (float) (1 << level);
+
+    for (int i = 0; i < count; i++) {
+      centres[i] = at_level (corners[i].at, level);
+      probes[i] = (ObProbe){ &patches[i], job->step->now.pairs[level],
+        { centres[i].x + shifts[i].x / size, centres[i].y + shifts[i].y / size }, 0 };
+      probes[count + i] = (ObProbe){ &patches[i], job->step->now.pairs[level],
+        { centres[i].x + corners[i].velocity.x, centres[i].y + corners[i].velocity.y }, 0 };
+    }
+    job->kernels->take (job->step->before.pairs[level], centres, count, patches);
+    job->kernels->search (probes, level ? count : 2 * count, level ? 3 : 5);
+    for (int i = 0; i < count; i++)
+      shifts[i] = (ObPoint){ (probes[i].at.x - centres[i].x) * size,
+        (probes[i].at.y - centres[i].y) * size };
+  }
+  for (int i = 0; i < count; i++) {
+    const ObProbe *best =
+        probes[i].cost <= probes[count + i].cost ? &probes[i] : &probes[count + i];
+
+    corners[i].velocity = (ObPoint){ best->at.x - corners[i].at.x, best->at.y - corners[i].at.y };
+    corners[i].at = best->at;
+    corners[i].age = MIN (corners[i].age + 1, G_MAXINT16);
+    if (best->cost > MAX_UNEXPLAINED * patches[i].variance + NOISE ||
+        ob_tensor_weakest (patches[i].tensor) < MIN_CORNERNESS / 2.0 ||
+        !is_inside (best->target, best->at))
+      corners[i].id = 0;
+  }
+}
+
+static void
+find_corner (const Job *job, int column, int row)
+{
+  const ObPlane *picture = job->step->now.pairs[0];
+  int cell = row * job->columns + column;
+  float best = MIN_CORNERNESS;
+  ObPoint centres[4];
+  ObPatch patches[4];
+
+  for (int i = 0; i < 4; i++)
+    centres[i] = (ObPoint){ (float) (column * CELL + (i & 1 ? CELL * 3 / 4 : CELL / 4)),
+      (float) (row * CELL + (i & 2 ? CELL * 3 / 4 : CELL / 4)) };
+  for (int i = 0; i < 4; i++)
+    centres[i] = (ObPoint){ floorf (centres[i].x) + 0.5F, floorf (centres[i].y) + 0.5F };
+  job->kernels->take (picture, centres, 4, patches);
+  for (int i = 0; i < 4; i++) {
+    float cornerness = ob_tensor_weakest (patches[i].tensor);
+
+    if (cornerness > best && cornerness > 0.04F * (patches[i].tensor.xx + patches[i].tensor.yy) &&
+        is_inside (picture, centres[i])) {
+      best = cornerness;
+      job->cells[cell].at = centres[i];
+      job->is_new[cell] = TRUE;
+    }
+  }
+}
+
+static void
+find_corners (gpointer data, int first, int end, int worker)
+{
+  const Job *job = data;
+
+  for (int row = first; row < end; row++)
+    for (int column = 0; column < job->columns; column++)
+      if (!job->cells[row * job->columns + column].id)
+        find_corner (job, column, row);
+}
+
+/* A new corner is expected to move like a tracked one nearby. */
+static ObPoint
+velocity_near (const Job *job, int cell, int n_cells)
+{
+  for (int reach = 1; reach <= 3; reach++) {
+    const int others[] = { cell - reach, cell + reach, cell - reach * job->columns,
+      cell + reach * job->columns };
+
+    for (guint i = 0; i < G_N_ELEMENTS (others); i++)
+      if (others[i] >= 0 && others[i] < n_cells && job->cells[others[i]].id)
+        return job->cells[others[i]].velocity;
+  }
+  return (ObPoint){ 0, 0 };
+}
+
+/* Drops the lost corners and the younger of two that have run together, and fills the empty cells.
+ */
+static void
+replenish (ObCornerTracker *self, ObWorkers *workers, Job *job)
+{
+  const ObPlane *picture = job->step->now.grey[0];
+  int rows = ob_div_up (picture->height, CELL), n_cells;
+  guint kept = 0;
+
+  job->columns = ob_div_up (picture->width, CELL);
+  n_cells = job->columns * rows;
+  job->cells = ob_array_reserve (&self->scratch, n_cells, sizeof (Corner) + sizeof (gboolean));
+  job->is_new = (gboolean *) (job->cells + n_cells);
+  memset (job->cells, 0, n_cells * (sizeof (Corner) + sizeof (gboolean)));
+  for (guint i = 0; i < self->corners->len; i++) {
+    Corner corner = g_array_index (self->corners, Corner, i);
+    Corner *cell = corner.id
+        ? &job->cells[(int) (corner.at.y / CELL) * job->columns + (int) (corner.at.x / CELL)]
+        : NULL;
+
+    if (cell &&
+        !(cell->id &&
+            fabsf (cell->at.x - corner.at.x) + fabsf (cell->at.y - corner.at.y) < CELL / 2.0))
+      g_array_index (self->corners, Corner, kept++) = *cell = corner;
+  }
+  g_array_set_size (self->corners, kept);
+  ob_workers_run_rows (workers, rows, 4, find_corners, job);
+  for (int cell = 0; cell < n_cells; cell++) {
+    if (job->is_new[cell]) {
+      Corner corner = { self->last_id = self->last_id % G_MAXUINT + 1, job->cells[cell].at,
+        velocity_near (job, cell, n_cells) };
+
+      g_array_append_val (self->corners, corner);
+    }
+  }
+}
+
+static void
+clear (gpointer self)
+{
+  g_free (((ObTracks *) self)->at);
+}
+
+static void
+collect_tracks (const GArray *corners, ObTracks *tracks)
+{
+  tracks->at = g_new (ObTrack, corners->len);
+  for (guint i = 0; i < corners->len; i++) {
+    const Corner *corner = &g_array_index (corners, Corner, i);
+
+    if (corner->id)
+      tracks->at[tracks->count++] = (ObTrack){ corner->id, corner->at,
+        { corner->at.x - corner->velocity.x, corner->at.y - corner->velocity.y }, corner->age };
+  }
+  tracks->lost = (int) corners->len - tracks->count;
+}
+
+ObTracks *
+ob_corner_tracker_run (ObCornerTracker *self, ObWorkers *workers, const ObStep *step)
+{
+  static const ObResultClass klass = { sizeof (ObTracks), NULL, clear };
+  ObTracks *tracks = ob_result_new (&klass, step->result.width, step->result.height);
+  Job job = { .step = step, .kernels = ob_patch_kernels (ob_cpu_get ()) };
+
+  tracks->serial = step->serial;
+  if (step->status == OB_STATUS_NO_INPUT)
+    return tracks;
+  if (!self->corners)
+    self->corners = g_array_new (FALSE, FALSE, sizeof (Corner));
+  if (step->status == OB_STATUS_OK && step->serial_before != self->serial) {
+    /* The frame before was dropped on its way here, but the step still holds its picture. */
+    ObStep earlier = { .now = step->before };
+
+    g_array_set_size (self->corners, 0);
+    replenish (self, workers, &(Job){ .step = &earlier, .kernels = job.kernels });
+  }
+  if (step->status == OB_STATUS_OK) {
+    job.corners = (Corner *) self->corners->data;
+    job.speed_up = self->interval > 0 ? (float) (step->interval / self->interval) : 1;
+    ob_workers_run_rows (workers, (int) self->corners->len, BATCH, follow_corners, &job);
+    collect_tracks (self->corners, tracks);
+  } else {
+    g_array_set_size (self->corners, 0);
+  }
+  replenish (self, workers, &job);
+  self->serial = step->serial;
+  self->interval = step->interval;
+  return tracks;
+}
+
+void
+ob_corner_tracker_clear (ObCornerTracker *self)
+{
+  g_clear_pointer (&self->corners, g_array_unref);
+  ob_array_clear (&self->scratch);
+  self->serial = 0;
+}

@@ -1,0 +1,133 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "support/results.h"
+
+#include <gst/obstacle/gstobstaclemeta-private.h>
+
+static gboolean
+init_work (GstMeta *meta, gpointer result, GstBuffer *buffer)
+{
+  ((GstObstacleMeta *) meta)->result = result;
+  return TRUE;
+}
+
+static void
+clear_work (GstMeta *meta, GstBuffer *buffer)
+{
+  ob_result_unref (((GstObstacleMeta *) meta)->result);
+}
+
+static gboolean
+copy_work (GstBuffer *dest, GstMeta *meta, GstBuffer *source, GQuark type, gpointer data)
+{
+  return GST_META_TRANSFORM_IS_COPY (type) &&
+      gst_buffer_add_meta (dest, meta->info, ob_result_ref (((GstObstacleMeta *) meta)->result));
+}
+
+/* Intermediate work holds for these very pixels only, as the tag says. Tests link this file too, so
+ * the meta may be registered already. */
+static const GstMetaInfo *
+register_work (const GstMetaInfo **info, const char *name, const char *api_name)
+{
+  static const char *tags[] = { GST_META_TAG_MEMORY_STR, NULL };
+
+  if (g_once_init_enter (info)) {
+    const GstMetaInfo *known = gst_meta_get_info (name);
+
+    g_once_init_leave (info,
+        known ? known
+              : gst_meta_register (gst_meta_api_type_register (api_name, tags), name,
+                    sizeof (GstObstacleMeta), init_work, clear_work, copy_work));
+  }
+  return *info;
+}
+
+const GstMetaInfo *
+gst_obstacle_step_meta_get_info (void)
+{
+  static const GstMetaInfo *info;
+
+  return register_work (&info, "GstObstacleStepMeta", "GstObstacleStepMetaAPI");
+}
+
+const GstMetaInfo *
+gst_obstacle_tracks_meta_get_info (void)
+{
+  static const GstMetaInfo *info;
+
+  return register_work (&info, "GstObstacleTracksMeta", "GstObstacleTracksMetaAPI");
+}
+
+static gconstpointer
+next_result (GstBuffer *buffer, GType api, gpointer *state, int width, int height)
+{
+  const ObResult *result;
+
+  do
+    result = gst_obstacle_meta_iterate (buffer, api, state);
+  while (result && result->width && (result->width != width || result->height != height));
+  return result;
+}
+
+static gconstpointer
+first_result (GstBuffer *buffer, GType api, int width, int height)
+{
+  gpointer state = NULL;
+
+  return next_result (buffer, api, &state, width, height);
+}
+
+GstObstacleResults
+gst_obstacle_results_read (GstBuffer *buffer, int width, int height)
+{
+  GstObstacleResults self = {
+#define READ(Type, field, meta) \
+  .field = first_result (buffer, meta##_meta_get_info ()->api, width, height),
+    GST_OBSTACLE_SINGLE_RESULTS (READ).detections = g_ptr_array_new (),
+  };
+  gpointer state = NULL;
+  gconstpointer detection;
+
+  while ((detection = next_result (
+              buffer, gst_obstacle_detection_meta_api_get_type (), &state, width, height)))
+    g_ptr_array_add (self.detections, (gpointer) detection);
+  return self;
+}
+
+void
+gst_obstacle_results_clear (GstObstacleResults *self)
+{
+  g_clear_pointer (&self->detections, g_ptr_array_unref);
+}
+
+gboolean
+gst_obstacle_detection_matches (const ObDetection *detection, const char *name)
+{
+  return !name || !*name || g_strcmp0 (name, detection->name) == 0 ||
+      g_strcmp0 (name, detection->element) == 0;
+}
+
+const ObDetection *
+gst_obstacle_results_find_labelled (const GstObstacleResults *self, const char *name)
+{
+  for (guint i = self->detections->len; i-- > 0;) {
+    const ObDetection *detection = self->detections->pdata[i];
+
+    if (detection->labels.plane && gst_obstacle_detection_matches (detection, name))
+      return detection;
+  }
+  return NULL;
+}
+
+void
+gst_obstacle_buffer_attach (GstBuffer *buffer, const GstMetaInfo *kind, gpointer result)
+{
+  GstMeta *earlier;
+
+  if (!result)
+    return;
+  if (kind != gst_obstacle_detection_meta_get_info () &&
+      (earlier = gst_buffer_get_meta (buffer, kind->api)))
+    gst_buffer_remove_meta (buffer, earlier);
+  gst_buffer_add_meta (buffer, kind, result);
+}

@@ -1,0 +1,221 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "support/video.h"
+
+#include "base/report.h"
+
+void
+gst_obstacle_add_pad_template (
+    gpointer element_class, const char *name, GstPadDirection direction, const char *caps)
+{
+  g_autoptr (GstCaps) parsed = gst_caps_from_string (caps);
+
+  gst_element_class_add_pad_template (
+      element_class, gst_pad_template_new (name, direction, GST_PAD_ALWAYS, parsed));
+}
+
+GstVideoInfo
+gst_obstacle_info_with_format (
+    const GstVideoInfo *info, GstVideoFormat format, int width, int height)
+{
+  GstVideoInfo other;
+
+  gst_video_info_set_interlaced_format (&other, format, info->interlace_mode, width, height);
+  GST_VIDEO_INFO_FIELD_ORDER (&other) = GST_VIDEO_INFO_FIELD_ORDER (info);
+  other.flags = info->flags;
+  other.par_n = info->par_n;
+  other.par_d = info->par_d;
+  other.fps_n = info->fps_n;
+  other.fps_d = info->fps_d;
+  if (format == GST_VIDEO_INFO_FORMAT (info)) {
+    other.colorimetry = info->colorimetry;
+    other.chroma_site = info->chroma_site;
+  }
+  return other;
+}
+
+static ObPixels
+pixels_of (const GstVideoFrame *frame)
+{
+  ObPixels pixels = { .width = GST_VIDEO_FRAME_WIDTH (frame),
+    .height = GST_VIDEO_FRAME_HEIGHT (frame),
+    .step = GST_VIDEO_FRAME_COMP_PSTRIDE (frame, 0),
+    .stride = GST_VIDEO_FRAME_COMP_STRIDE (frame, 0) };
+
+  for (int i = 0; i < (GST_VIDEO_INFO_IS_RGB (&frame->info) ? 3 : 1); i++)
+    pixels.channels[i] = GST_VIDEO_FRAME_COMP_DATA (frame, i);
+  if (GST_VIDEO_FRAME_FORMAT (frame) == GST_VIDEO_FORMAT_GRAY16_LE)
+    pixels.channels[0]++; /* the high byte */
+  return pixels;
+}
+
+/* gst_video_frame_map() takes a video meta's word, and raises a critical for a frame that is short.
+ */
+static gboolean
+holds_frame (GstBuffer *buffer, const GstVideoInfo *info)
+{
+  const GstVideoMeta *meta = gst_buffer_get_video_meta (buffer);
+
+  if (!meta)
+    return gst_buffer_get_size (buffer) >= info->size;
+  return meta->format == GST_VIDEO_INFO_FORMAT (info) && (int) meta->width >= info->width &&
+      (int) meta->height >= info->height &&
+      (gssize) meta->offset[0] + (gssize) meta->stride[0] * (meta->height - 1) +
+          (gssize) meta->width * GST_VIDEO_INFO_COMP_PSTRIDE (info, 0) <=
+      (gssize) gst_buffer_get_size (buffer);
+}
+
+gboolean
+gst_obstacle_video_map (
+    GstObstacleVideo *self, const GstVideoInfo *info, GstBuffer *buffer, GError **error)
+{
+  const GstVideoCropMeta *crop = gst_buffer_get_video_crop_meta (buffer);
+
+  if (!holds_frame (buffer, info) ||
+      !gst_video_frame_map (&self->frame, info, buffer, GST_MAP_READ)) {
+    self->frame.buffer = NULL;
+    g_set_error (error, OB_ERROR, OB_ERROR_FORMAT,
+        "A buffer of %" G_GSIZE_FORMAT
+        " bytes does not hold the %dx%d %s frame that the caps announce.",
+        gst_buffer_get_size (buffer), info->width, info->height, GST_VIDEO_INFO_NAME (info));
+    return FALSE;
+  }
+  self->x = crop ? (int) MIN (crop->x, (guint) (self->frame.info.width - info->width)) : 0;
+  self->y = crop ? (int) MIN (crop->y, (guint) (self->frame.info.height - info->height)) : 0;
+  self->pixels = pixels_of (&self->frame);
+  self->pixels = ob_pixels_crop (&self->pixels, self->x, self->y, info->width, info->height);
+  return TRUE;
+}
+
+void
+gst_obstacle_video_unmap (GstObstacleVideo *self)
+{
+  if (self->frame.buffer)
+    gst_video_frame_unmap (&self->frame);
+  self->frame.buffer = NULL;
+}
+
+GstVideoFrame
+gst_obstacle_video_part (const GstObstacleVideo *self, const GstVideoInfo *info, int x, int y)
+{
+  const GstVideoFormatInfo *format = info->finfo;
+  GstVideoFrame part = self->frame;
+
+  part.info.width = info->width;
+  part.info.height = info->height;
+  for (guint plane = 0; plane < format->n_planes; plane++) {
+    int components[GST_VIDEO_MAX_COMPONENTS], last = 0;
+    gssize offset;
+
+    /* A plane's last component is its most subsampled one, so a pixel pair is never split. */
+    gst_video_format_info_component (format, (int) plane, components);
+    while (last < GST_VIDEO_MAX_COMPONENTS - 1 && components[last + 1] >= 0)
+      last++;
+    last = components[last];
+    offset = (gssize) ((self->y + y) >> format->h_sub[last]) * part.info.stride[plane] +
+        (gssize) ((self->x + x) >> format->w_sub[last]) * format->pixel_stride[last];
+    part.data[plane] = (guint8 *) part.data[plane] + offset;
+    part.info.offset[plane] += offset;
+  }
+  return part;
+}
+
+GstBufferPool *
+gst_obstacle_pool_new (const GstVideoInfo *info)
+{
+  GstBufferPool *pool = gst_buffer_pool_new ();
+  GstStructure *config = gst_buffer_pool_get_config (pool);
+
+  gst_buffer_pool_config_set_params (config, NULL, (guint) info->size, 0, 0);
+  gst_buffer_pool_set_config (pool, config);
+  gst_buffer_pool_set_active (pool, TRUE);
+  return pool;
+}
+
+GstBuffer *
+gst_obstacle_pool_acquire_mapped (
+    GstBufferPool *pool, const GstVideoInfo *info, GstVideoFrame *frame)
+{
+  GstBuffer *buffer = NULL;
+
+  if (gst_buffer_pool_acquire_buffer (pool, &buffer, NULL) == GST_FLOW_OK &&
+      gst_video_frame_map (frame, info, buffer, GST_MAP_WRITE))
+    return buffer;
+  gst_clear_buffer (&buffer);
+  return NULL;
+}
+
+void
+gst_obstacle_pool_clear (GstBufferPool **pool)
+{
+  if (*pool)
+    gst_buffer_pool_set_active (*pool, FALSE);
+  gst_clear_object (pool);
+}
+
+void
+gst_obstacle_choose_plain_pool (GstQuery *query, const GstVideoInfo *info)
+{
+  g_autoptr (GstBufferPool) pool = gst_buffer_pool_new ();
+
+  while (gst_query_get_n_allocation_pools (query))
+    gst_query_remove_nth_allocation_pool (query, 0);
+  gst_query_add_allocation_pool (query, pool, (guint) info->size, 0, 0);
+}
+
+gboolean
+gst_obstacle_accept_any_layout (GstBaseTransform *transform, GstQuery *decided, GstQuery *query)
+{
+  gst_query_add_allocation_meta (query, GST_VIDEO_META_API_TYPE, NULL);
+  return TRUE;
+}
+
+static gboolean
+follows_picture (const GstMeta *meta)
+{
+  GType api = meta->info->api;
+
+  return !gst_meta_api_type_has_tag (api, g_quark_from_static_string (GST_META_TAG_MEMORY_STR)) &&
+      api != GST_VIDEO_CROP_META_API_TYPE && api != GST_PARENT_BUFFER_META_API_TYPE &&
+      meta->info->transform_func;
+}
+
+gboolean
+gst_obstacle_keep_picture_metas (
+    GstBaseTransform *transform, GstBuffer *out, GstMeta *meta, GstBuffer *in)
+{
+  return follows_picture (meta);
+}
+
+void
+gst_obstacle_copy_buffer_info (GstBuffer *to, GstBuffer *from, gboolean keeps_geometry)
+{
+  GstMetaTransformCopy whole = { FALSE, 0, (gsize) -1 };
+  gpointer state = NULL;
+  GstMeta *meta;
+
+  gst_buffer_copy_into (
+      to, from, GST_BUFFER_COPY_FLAGS | GST_BUFFER_COPY_TIMESTAMPS, 0, (gsize) -1);
+  while ((meta = gst_buffer_iterate_meta (from, &state)))
+    if (follows_picture (meta) &&
+        (keeps_geometry ||
+            !gst_meta_api_type_has_tag (
+                meta->info->api, g_quark_from_static_string (GST_META_TAG_VIDEO_SIZE_STR))))
+      meta->info->transform_func (to, meta, from, _gst_meta_transform_copy, &whole);
+}
+
+GstBuffer *
+gst_obstacle_buffer_make_writable (GstBuffer *buffer)
+{
+  GstBuffer *copy;
+
+  if (gst_buffer_is_writable (buffer))
+    return buffer;
+  /* Without the parent meta, a pool discards a buffer that comes back while its memory is shared.
+   */
+  copy = gst_buffer_copy (buffer);
+  if (buffer->pool)
+    gst_buffer_add_parent_buffer_meta (copy, buffer);
+  gst_buffer_unref (buffer);
+  return copy;
+}

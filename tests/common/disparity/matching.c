@@ -1,0 +1,212 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* Both matchers on made-up pairs whose disparity is known exactly. */
+
+#include "disparity/block.h"
+#include "disparity/disparity.h"
+#include "disparity/sgm.h"
+#include "disparity/speckles.h"
+#include "support/check.h"
+#include "support/drive.h"
+
+#define WIDTH 203
+#define HEIGHT 71
+
+/* The right view of `left` at one disparity. */
+static ObPlane *
+shift (const ObPlane *left, double disparity)
+{
+  ObPlane *right = noise_plane (left->width, left->height, 99, 1);
+  int whole = (int) disparity;
+
+  for (int y = 0; y < left->height; y++) {
+    const guint8 *row = OB_ROW (guint8, left, y) + whole;
+
+    for (int x = 0; x + whole < left->width; x++)
+      OB_ROW (guint8, right, y)
+    [x] = (guint8) lround (row[x] + (disparity - whole) * (row[x + 1] - row[x]));
+  }
+  ob_plane_extend_edges (right, OB_PLANE_MARGIN);
+  return right;
+}
+
+static ObPlane *
+match (const ObPlane *left, const ObPlane *right, int step, int disparities)
+{
+  g_autoptr (ObWorkers) workers = ob_workers_new (2);
+  ObPlane *out = ob_plane_new (left->width / step, left->height / step, 2);
+  ObSgm *sgm = ob_sgm_new ();
+
+  ob_sgm_match (sgm, workers, left, right, step, disparities, out);
+  ob_sgm_free (sgm);
+  return out;
+}
+
+static double
+at (const ObPlane *disparity, int x, int y)
+{
+  return (double) OB_ROW (guint16, disparity, y)[x] / OB_DISPARITY_ONE;
+}
+
+static const struct {
+  int step, disparities;
+  double truth;
+} shifts[] = { { 1, 64, 7 }, { 2, 64, 7.5 }, { 1, 50, 30.5 }, { 2, 128, 90 }, { 2, 150, 140.25 },
+  { 1, 256, 3.75 } };
+
+GST_START_TEST (sgm_is_sub_pixel_up_to_the_left_border)
+{
+  int step = shifts[__i__].step, count = 0, known = 0;
+  double truth = shifts[__i__].truth, sum = 0;
+  g_autoptr (ObPlane) left = noise_plane (WIDTH, HEIGHT, __i__, 2);
+  g_autoptr (ObPlane) right = shift (left, truth);
+  g_autoptr (ObPlane) found = match (left, right, step, shifts[__i__].disparities);
+
+  for (int y = 0; y < found->height; y++) {
+    for (int x = 0; x < found->width; x++)
+      expect (at (found, x, y) <= x * step + 0.5, "a match outside the right view at %d, %d", x, y);
+    for (int x = (int) (truth + 5) / step; x < found->width - 3; x++) {
+      count++;
+      known += fabs (at (found, x, y) - truth) < 0.75;
+      sum += fabs (at (found, x, y) - truth) < 0.75 ? at (found, x, y) : 0;
+    }
+  }
+  assert_between ((double) known / count, 0.98, 1);
+  assert_near (sum / known, truth, 0.17);
+}
+GST_END_TEST
+
+GST_START_TEST (sgm_leaves_occlusions_unknown)
+{
+  g_autoptr (ObPlane) left = noise_plane (WIDTH, HEIGHT, 1, 1);
+  g_autoptr (ObPlane) right = shift (left, 5);
+  g_autoptr (ObPlane) found = NULL;
+  int known = 0;
+
+  /* A band at columns 120 to 159 with a disparity of 35 hides columns 90 to 119 from the right. */
+  for (int y = 0; y < HEIGHT; y++) {
+    memcpy (OB_ROW (guint8, right, y) + 85, OB_ROW (guint8, left, y) + 120, 40);
+    memcpy (OB_ROW (guint8, right, y) + 125, OB_ROW (guint8, left, (y + 30) % HEIGHT), 30);
+  }
+  found = match (left, right, 1, 64);
+  for (int y = 0; y < HEIGHT; y++)
+    for (int x = 94; x < 116; x++)
+      known += at (found, x, y) > 0;
+  assert_between (known / (22.0 * HEIGHT), 0, 0.1);
+  assert_near (at (found, 140, 30), 35, 0.5);
+  assert_near (at (found, 60, 30), 5, 0.5);
+}
+GST_END_TEST
+
+static ObPlane *
+match_blocks (const ObPlane *left, const ObPlane *right, ObBlockSettings settings)
+{
+  g_autoptr (ObWorkers) workers = ob_workers_new (2);
+  ObPlane *out = ob_plane_new (WIDTH, HEIGHT, 2);
+  ObBlockMatcher *matcher = ob_block_matcher_new ();
+
+  ob_block_match (matcher, workers, &settings, left, right, 20, out);
+  ob_block_matcher_free (matcher);
+  return out;
+}
+
+/* Step 1 of the paper, word for word. */
+static int
+correlate_slowly (const ObPlane *left, const ObPlane *right, int x, int y)
+{
+  int best = 0, least = G_MAXINT;
+
+  for (int d = 0; d < 20 && d <= x; d++) {
+    int sum = 0;
+
+    for (int i = 0; i < 25; i++)
+      sum += abs (OB_ROW (guint8, left, y + i / 5 - 2)[x + i % 5 - 2] -
+          OB_ROW (guint8, right, y + i / 5 - 2)[x + i % 5 - 2 - d]);
+    if (sum <= least) {
+      least = sum;
+      best = d;
+    }
+  }
+  return best;
+}
+
+GST_START_TEST (block_method_is_the_papers)
+{
+  g_autoptr (ObPlane) left = noise_plane (WIDTH, HEIGHT, 1, 3);
+  g_autoptr (ObPlane) right = noise_plane (WIDTH, HEIGHT, 2, 3);
+  g_autoptr (ObPlane) raw = match_blocks (left, right, (ObBlockSettings){ 5, 1, 1 });
+  g_autoptr (ObPlane) filtered = match_blocks (left, right, (ObBlockSettings){ 5, 5, 9 });
+
+  for (int y = 0; y < HEIGHT; y++) {
+    for (int x = 0; x < WIDTH; x++) {
+      int agreeing = 0;
+
+      assert_near (at (raw, x, y), correlate_slowly (left, right, x, y), 0.02);
+      for (int i = 0; i < 25; i++)
+        agreeing += at (raw, x + i % 5 - 2, y + i / 5 - 2) == at (raw, x, y);
+      assert_near (at (filtered, x, y), agreeing >= 9 ? at (raw, x, y) : 0, 0);
+    }
+  }
+}
+GST_END_TEST
+
+GST_START_TEST (a_tie_goes_to_the_largest_disparity)
+{
+  g_autoptr (ObPlane) blank = ob_plane_new (WIDTH, HEIGHT, 1);
+  g_autoptr (ObPlane) found = match_blocks (blank, blank, (ObBlockSettings){ 5, 5, 9 });
+
+  assert_near (at (found, 100, 30), 19, 0);
+}
+GST_END_TEST
+
+/* The size of a cell's region, by flooding. */
+static int
+flood (const ObPlane *plane, int x, int y)
+{
+  gboolean seen[24][40] = { { 0 } };
+  int queue[24 * 40], count = 1;
+
+  queue[0] = y * 40 + x;
+  seen[y][x] = TRUE;
+  for (int i = 0; i < 4 * count; i++) {
+    int from_x = queue[i / 4] % 40, from_y = queue[i / 4] / 40;
+    int to_x = from_x + (i % 4 == 0) - (i % 4 == 1), to_y = from_y + (i % 4 == 2) - (i % 4 == 3);
+
+    if (at (plane, to_x, to_y) > 0 && !seen[to_y][to_x] &&
+        fabs (at (plane, to_x, to_y) - at (plane, from_x, from_y)) <= 1) {
+      seen[to_y][to_x] = TRUE;
+      queue[count++] = to_y * 40 + to_x;
+    }
+  }
+  return count;
+}
+
+GST_START_TEST (speckle_filter_agrees_with_flooding)
+{
+  g_autoptr (ObPlane) before = ob_plane_new (40, 24, 2);
+  g_autoptr (ObPlane) after = ob_plane_new (40, 24, 2);
+  ObArray scratch = { 0 };
+  guint32 seed = 0;
+
+  for (int round = 0; round < 20; round++) {
+    for (int i = 0; i < 40 * 24; i++)
+      OB_ROW (guint16, after, i / 40)
+    [i % 40] = OB_ROW (guint16, before, i / 40)[i % 40] =
+        (guint16) (OB_DISPARITY_ONE * ob_random_below (&seed, 6));
+    ob_remove_speckles (after, 7, OB_DISPARITY_ONE, &scratch);
+    for (int i = 0; i < 40 * 24; i++)
+      assert_near (at (after, i % 40, i / 40),
+          flood (before, i % 40, i / 40) >= 7 ? at (before, i % 40, i / 40) : 0, 0);
+  }
+  ob_array_clear (&scratch);
+}
+GST_END_TEST
+
+/* clang-format off */
+TESTS (matching,
+    EACH (sgm_is_sub_pixel_up_to_the_left_border, shifts);
+    ONCE (sgm_leaves_occlusions_unknown);
+    ONCE (block_method_is_the_papers);
+    ONCE (a_tie_goes_to_the_largest_disparity);
+    ONCE (speckle_filter_agrees_with_flooding))
+/* clang-format on */
