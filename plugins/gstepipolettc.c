@@ -12,20 +12,20 @@
  * ]|
  */
 
-#include "base/analyser.h"
+#include "base/mono.h"
 #include "detectors/ttc/ttc-detector.h"
 #include "elements.h"
 #include "support/presets.h"
 
-G_DECLARE_FINAL_TYPE (GstEpipoleTtc, gst_epipole_ttc, GST, EPIPOLE_TTC, GstObstacleAnalyser)
+G_DECLARE_FINAL_TYPE (GstEpipoleTtc, gst_epipole_ttc, GST, EPIPOLE_TTC, GstObstacleMono)
 
 struct _GstEpipoleTtc {
-  GstObstacleAnalyser parent;
+  GstObstacleMono parent;
   ObCourseSettings settings;
 };
 
 G_DEFINE_TYPE_WITH_CODE (
-    GstEpipoleTtc, gst_epipole_ttc, GST_TYPE_OBSTACLE_ANALYSER, GST_OBSTACLE_IMPLEMENT_PRESETS);
+    GstEpipoleTtc, gst_epipole_ttc, GST_TYPE_OBSTACLE_MONO, GST_OBSTACLE_IMPLEMENT_PRESETS);
 GST_ELEMENT_REGISTER_DEFINE (epipolettc, "epipolettc", GST_RANK_NONE, gst_epipole_ttc_get_type ());
 
 #define SETTINGS ObCourseSettings
@@ -42,14 +42,13 @@ static const GstObstacleProperty properties[] = {
 };
 
 static gboolean
-analyse (GstObstacleAnalyser *analyser, GstObstacleJob *job, const ObPixels *pixels, GError **error)
+analyse (GstObstacleMono *mono, GstObstacleJob *job, const ObStep *step, GError **error)
 {
-  const ObStep *step = gst_obstacle_analyser_get_step (analyser, job, pixels, FALSE);
-  const ObMotion *motion = gst_obstacle_analyser_get_motion (analyser, job, step);
+  const ObMotion *motion = gst_obstacle_mono_get_motion (mono, job, step);
 
-  job->detection = ob_ttc_detector_run (analyser->algorithm, &GST_EPIPOLE_TTC (analyser)->settings,
-      step, gst_obstacle_analyser_get_tracks (analyser, job, step), motion,
-      gst_obstacle_job_get_camera (job), &job->ignored);
+  job->detection = ob_ttc_detector_run (mono->parent.algorithm, &GST_EPIPOLE_TTC (mono)->settings,
+      step, motion, gst_obstacle_job_get_camera (job), &job->mask);
+  ob_trace_stage (job->frame.trace, "clusters");
   return TRUE;
 }
 

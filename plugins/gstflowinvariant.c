@@ -12,23 +12,22 @@
  * ]|
  */
 
-#include "base/analyser.h"
+#include "base/mono.h"
 #include "detectors/invariant/invariant-detector.h"
 #include "elements.h"
 #include "support/limit-properties.h"
 #include "support/presets.h"
 
-G_DECLARE_FINAL_TYPE (
-    GstFlowInvariant, gst_flow_invariant, GST, FLOW_INVARIANT, GstObstacleAnalyser)
+G_DECLARE_FINAL_TYPE (GstFlowInvariant, gst_flow_invariant, GST, FLOW_INVARIANT, GstObstacleMono)
 
 struct _GstFlowInvariant {
-  GstObstacleAnalyser parent;
+  GstObstacleMono parent;
   ObInvariantSettings settings;
   char *reference_region;
 };
 
-G_DEFINE_TYPE_WITH_CODE (GstFlowInvariant, gst_flow_invariant, GST_TYPE_OBSTACLE_ANALYSER,
-    GST_OBSTACLE_IMPLEMENT_PRESETS);
+G_DEFINE_TYPE_WITH_CODE (
+    GstFlowInvariant, gst_flow_invariant, GST_TYPE_OBSTACLE_MONO, GST_OBSTACLE_IMPLEMENT_PRESETS);
 GST_ELEMENT_REGISTER_DEFINE (
     flowinvariant, "flowinvariant", GST_RANK_NONE, gst_flow_invariant_get_type ());
 
@@ -44,19 +43,18 @@ static const GstObstacleProperty properties[] = {
 };
 
 static gboolean
-analyse (GstObstacleAnalyser *analyser, GstObstacleJob *job, const ObPixels *pixels, GError **error)
+analyse (GstObstacleMono *mono, GstObstacleJob *job, const ObStep *step, GError **error)
 {
-  GstFlowInvariant *self = GST_FLOW_INVARIANT (analyser);
+  GstFlowInvariant *self = GST_FLOW_INVARIANT (mono);
+  const ObMotion *motion = gst_obstacle_mono_get_motion (mono, job, step);
 
-  if (!gst_obstacle_job_require_flow (job, error) ||
-      !ob_regions_parse (
+  if (!ob_regions_parse (
           &self->settings.reference, self->reference_region, "reference-region", error))
     return FALSE;
-  self->settings.cell_size =
-      2 * ob_reduction_factor (pixels->width, pixels->height, analyser->core.working_width);
+  self->settings.cell_size = 2 * step->factor;
   self->settings.pose = gst_obstacle_job_get_pose (job);
-  job->detection = ob_invariant_detector_run (analyser->algorithm, &self->settings, &job->frame,
-      job->upstream.step, job->upstream.flow, gst_obstacle_job_get_camera (job), &job->ignored);
+  job->detection = ob_invariant_detector_run (mono->parent.algorithm, &self->settings, &job->frame,
+      job->upstream.flow, gst_obstacle_job_get_camera (job), &job->mask, motion);
   return TRUE;
 }
 
@@ -71,6 +69,7 @@ gst_flow_invariant_class_init (GstFlowInvariantClass *klass)
       klass, gst_obstacle_limit_properties, offsetof (GstFlowInvariant, settings.limits));
   gst_obstacle_install_properties (klass, properties, 0);
   GST_OBSTACLE_ANALYSER_SET_ALGORITHM (klass, ob_invariant_detector);
+  klass->parent_class.needs_flow = TRUE;
   klass->parent_class.analyse = analyse;
 }
 

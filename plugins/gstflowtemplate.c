@@ -12,21 +12,21 @@
  * ]|
  */
 
-#include "base/analyser.h"
+#include "base/mono.h"
 #include "detectors/template/template-detector.h"
 #include "elements.h"
 #include "support/limit-properties.h"
 #include "support/presets.h"
 
-G_DECLARE_FINAL_TYPE (GstFlowTemplate, gst_flow_template, GST, FLOW_TEMPLATE, GstObstacleAnalyser)
+G_DECLARE_FINAL_TYPE (GstFlowTemplate, gst_flow_template, GST, FLOW_TEMPLATE, GstObstacleMono)
 
 struct _GstFlowTemplate {
-  GstObstacleAnalyser parent;
+  GstObstacleMono parent;
   ObTemplateSettings settings;
 };
 
 G_DEFINE_TYPE_WITH_CODE (
-    GstFlowTemplate, gst_flow_template, GST_TYPE_OBSTACLE_ANALYSER, GST_OBSTACLE_IMPLEMENT_PRESETS);
+    GstFlowTemplate, gst_flow_template, GST_TYPE_OBSTACLE_MONO, GST_OBSTACLE_IMPLEMENT_PRESETS);
 GST_ELEMENT_REGISTER_DEFINE (
     flowtemplate, "flowtemplate", GST_RANK_NONE, gst_flow_template_get_type ());
 
@@ -44,20 +44,14 @@ static const GstObstacleProperty properties[] = {
 };
 
 static gboolean
-analyse (GstObstacleAnalyser *analyser, GstObstacleJob *job, const ObPixels *pixels, GError **error)
+analyse (GstObstacleMono *mono, GstObstacleJob *job, const ObStep *step, GError **error)
 {
-  const ObStep *step;
-  const ObMotion *estimated;
-  ObMotion *motion;
+  ObMotion *motion = ob_result_resize (
+      gst_obstacle_mono_get_motion (mono, job, step), job->frame.width, job->frame.height);
 
-  if (!gst_obstacle_job_require_flow (job, error))
-    return FALSE;
-  step = gst_obstacle_analyser_get_step (analyser, job, pixels, FALSE);
-  estimated = gst_obstacle_analyser_get_motion (analyser, job, step);
-  motion = ob_result_resize (estimated, job->frame.width, job->frame.height);
-  job->detection = ob_template_detector_run (analyser->algorithm,
-      &GST_FLOW_TEMPLATE (analyser)->settings, &job->frame, step, job->upstream.flow, motion,
-      gst_obstacle_job_get_camera (job), &job->ignored);
+  job->detection = ob_template_detector_run (mono->parent.algorithm,
+      &GST_FLOW_TEMPLATE (mono)->settings, &job->frame, step, job->upstream.flow, motion,
+      gst_obstacle_job_get_camera (job), &job->mask);
   g_clear_pointer (&job->motion, ob_result_unref);
   job->motion = motion;
   return TRUE;
@@ -73,6 +67,7 @@ gst_flow_template_class_init (GstFlowTemplateClass *klass)
       klass, gst_obstacle_limit_properties, offsetof (GstFlowTemplate, settings.limits));
   gst_obstacle_install_properties (klass, properties, offsetof (GstFlowTemplate, settings));
   GST_OBSTACLE_ANALYSER_SET_ALGORITHM (klass, ob_template_detector);
+  klass->parent_class.needs_flow = TRUE;
   klass->parent_class.analyse = analyse;
 }
 

@@ -50,13 +50,13 @@ undistort (GstObstacleAnalyser *analyser, GstBuffer *in, GstBuffer **out, GError
 
   if (!rectification)
     return TRUE;
-  if (!gst_obstacle_video_map (&video, &analyser->info, in, error))
+  if (!gst_obstacle_video_map (&video, &analyser->info, in, &analyser->core.grey_bits, error))
     return FALSE;
   if (!self->pool)
     self->pool = gst_obstacle_pool_new (&analyser->info);
   raw = gst_obstacle_video_part (&video, &analyser->info, 0, 0);
-  if (!(*out = gst_obstacle_rectify (
-            &self->rectifier, rectification, &frame, &raw, &analyser->info, self->pool))) {
+  if (!(*out = gst_obstacle_rectify (&self->rectifier, rectification, &frame, &raw,
+            analyser->core.grey_bits, &analyser->info, self->pool))) {
     g_set_error_literal (
         error, OB_ERROR, OB_ERROR_FORMAT, "There is no memory for the undistorted frame.");
     return FALSE;

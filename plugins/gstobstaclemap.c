@@ -13,6 +13,7 @@
  */
 
 #include "elements.h"
+#include "support/log.h"
 #include "support/properties.h"
 #include "support/results.h"
 #include "support/video.h"
@@ -30,6 +31,7 @@ G_DECLARE_FINAL_TYPE (GstObstacleMap, gst_obstacle_map, GST, OBSTACLE_MAP, GstBa
 
 struct _GstObstacleMap {
   GstBaseTransform parent;
+  GstObstacleLog log;
   GstVideoInfo info; /* of the output */
   Map map;
   char *detector;
@@ -151,6 +153,7 @@ transform (GstBaseTransform *transform, GstBuffer *in, GstBuffer *out)
 
   if (!gst_buffer_map (out, &mapped, GST_MAP_WRITE))
     return GST_FLOW_ERROR;
+  gst_obstacle_log_begin (&self->log, self);
   memset (mapped.data, 0, mapped.size);
   for (int y = 0; y < info->height && format_of (self->map) == GST_VIDEO_INFO_FORMAT (info); y++) {
     guint8 *row = mapped.data + (gssize) y * info->stride[0];
@@ -163,6 +166,7 @@ transform (GstBaseTransform *transform, GstBuffer *in, GstBuffer *out)
       write_disparity (results.disparity, self->map == MAP_DEPTH, y, row);
   }
   gst_buffer_unmap (out, &mapped);
+  gst_obstacle_log_end (&self->log, "map");
   return GST_FLOW_OK;
 }
 

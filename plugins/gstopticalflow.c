@@ -11,18 +11,18 @@
  * ]|
  */
 
-#include "base/analyser.h"
+#include "base/mono.h"
 #include "elements.h"
 #include "flow/estimator.h"
 
-G_DECLARE_FINAL_TYPE (GstOpticalFlow, gst_optical_flow, GST, OPTICAL_FLOW, GstObstacleAnalyser)
+G_DECLARE_FINAL_TYPE (GstOpticalFlow, gst_optical_flow, GST, OPTICAL_FLOW, GstObstacleMono)
 
 struct _GstOpticalFlow {
-  GstObstacleAnalyser parent;
+  GstObstacleMono parent;
   ObFlowPreset preset;
 };
 
-G_DEFINE_TYPE (GstOpticalFlow, gst_optical_flow, GST_TYPE_OBSTACLE_ANALYSER);
+G_DEFINE_TYPE (GstOpticalFlow, gst_optical_flow, GST_TYPE_OBSTACLE_MONO);
 GST_ELEMENT_REGISTER_DEFINE (
     opticalflow, "opticalflow", GST_RANK_NONE, gst_optical_flow_get_type ());
 
@@ -39,13 +39,19 @@ static const GstObstacleProperty properties[] = {
 };
 
 static gboolean
-analyse (GstObstacleAnalyser *analyser, GstObstacleJob *job, const ObPixels *pixels, GError **error)
+needs_full_size (GstObstacleMono *mono)
 {
-  GstOpticalFlow *self = GST_OPTICAL_FLOW (analyser);
-  const ObStep *step =
-      gst_obstacle_analyser_get_step (analyser, job, pixels, self->preset == OB_FLOW_ACCURATE);
+  return GST_OPTICAL_FLOW (mono)->preset == OB_FLOW_ACCURATE;
+}
 
-  job->flow = ob_flow_estimator_run (analyser->algorithm, self->preset, job->frame.workers, step);
+static gboolean
+analyse (GstObstacleMono *mono, GstObstacleJob *job, const ObStep *step, GError **error)
+{
+  GstOpticalFlow *self = GST_OPTICAL_FLOW (mono);
+
+  job->flow =
+      ob_flow_estimator_run (mono->parent.algorithm, self->preset, job->frame.workers, step);
+  ob_trace_stage (job->frame.trace, "flow");
   return TRUE;
 }
 
@@ -56,6 +62,7 @@ gst_optical_flow_class_init (GstOpticalFlowClass *klass)
       "Optical flow", "Finds where each pixel was in the frame before");
   gst_obstacle_install_properties (klass, properties, 0);
   GST_OBSTACLE_ANALYSER_SET_ALGORITHM (klass, ob_flow_estimator);
+  klass->parent_class.needs_full_size = needs_full_size;
   klass->parent_class.analyse = analyse;
 }
 

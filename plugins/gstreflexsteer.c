@@ -112,6 +112,7 @@ analyse (GstObstacleAnalyser *analyser, GstObstacleJob *job, const ObPixels *pix
   measure_travel (self, job, &input);
   settings.goal_angle += camera ? camera->goal : 0;
   job->steering = ob_reflex_steer (&self->reflex, &settings, &input);
+  ob_trace_stage (job->frame.trace, "steering");
   if (camera && camera->is_driven)
     gst_pad_push_event (analyser->parent.sinkpad,
         gst_obstacle_command_new (job->steering->angle, job->steering->speed));

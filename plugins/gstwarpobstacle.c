@@ -12,22 +12,22 @@
  * ]|
  */
 
-#include "base/analyser.h"
+#include "base/mono.h"
 #include "detectors/warp/warp-detector.h"
 #include "elements.h"
 #include "support/limit-properties.h"
 #include "support/presets.h"
 
-G_DECLARE_FINAL_TYPE (GstWarpObstacle, gst_warp_obstacle, GST, WARP_OBSTACLE, GstObstacleAnalyser)
+G_DECLARE_FINAL_TYPE (GstWarpObstacle, gst_warp_obstacle, GST, WARP_OBSTACLE, GstObstacleMono)
 
 struct _GstWarpObstacle {
-  GstObstacleAnalyser parent;
+  GstObstacleMono parent;
   ObWarpSettings settings;
   char *windows;
 };
 
 G_DEFINE_TYPE_WITH_CODE (
-    GstWarpObstacle, gst_warp_obstacle, GST_TYPE_OBSTACLE_ANALYSER, GST_OBSTACLE_IMPLEMENT_PRESETS);
+    GstWarpObstacle, gst_warp_obstacle, GST_TYPE_OBSTACLE_MONO, GST_OBSTACLE_IMPLEMENT_PRESETS);
 GST_ELEMENT_REGISTER_DEFINE (
     warpobstacle, "warpobstacle", GST_RANK_NONE, gst_warp_obstacle_get_type ());
 
@@ -44,17 +44,15 @@ static const GstObstacleProperty properties[] = {
 };
 
 static gboolean
-analyse (GstObstacleAnalyser *analyser, GstObstacleJob *job, const ObPixels *pixels, GError **error)
+analyse (GstObstacleMono *mono, GstObstacleJob *job, const ObStep *step, GError **error)
 {
-  GstWarpObstacle *self = GST_WARP_OBSTACLE (analyser);
-  const ObStep *step = gst_obstacle_analyser_get_step (analyser, job, pixels, FALSE);
-  const ObMotion *motion = gst_obstacle_analyser_get_motion (analyser, job, step);
+  GstWarpObstacle *self = GST_WARP_OBSTACLE (mono);
+  const ObMotion *motion = gst_obstacle_mono_get_motion (mono, job, step);
 
   if (!ob_regions_parse (&self->settings.windows, self->windows, "windows", error))
     return FALSE;
-  job->detection = ob_warp_detector_run (analyser->algorithm, &self->settings, &job->frame, step,
-      gst_obstacle_analyser_get_tracks (analyser, job, step), motion,
-      gst_obstacle_job_get_camera (job), &job->ignored);
+  job->detection = ob_warp_detector_run (mono->parent.algorithm, &self->settings, &job->frame, step,
+      motion, gst_obstacle_job_get_camera (job), &job->mask);
   return TRUE;
 }
 

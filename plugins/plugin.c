@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
 #include "elements.h"
+#include "support/log.h"
 
 static gboolean
 plugin_init (GstPlugin *plugin)
@@ -20,6 +21,7 @@ plugin_init (GstPlugin *plugin)
   registered |= GST_ELEMENT_REGISTER (reflexsteer, plugin);
   registered |= GST_ELEMENT_REGISTER (stereodisparity, plugin);
   registered |= GST_ELEMENT_REGISTER (warpobstacle, plugin);
+  gst_obstacle_log_register (plugin);
   return registered;
 }
 

@@ -5,15 +5,18 @@
 #pragma once
 
 #include "base/report.h"
+#include "base/trace.h"
 #include "base/workers.h"
 
 typedef struct {
   int width, height;
-  double pixel_aspect;  /* a pixel's width over its height */
-  double time;          /* stream time in seconds, or NaN */
-  double duration;      /* seconds, or NaN */
-  gboolean follows_cut; /* a seek or a new stream came just before it */
+  double pixel_aspect;            /* a pixel's width over its height */
+  double time;                    /* stream time in seconds, or NaN */
+  double duration;                /* seconds, or NaN */
+  gboolean follows_cut;           /* a seek or a new stream came just before it */
+  const char *stored_orientation; /* such as "rotate-90" if it has yet to be turned, else NULL */
 
   ObWorkers *workers;
   ObWarnings *warnings;
+  ObTrace *trace; /* may be NULL */
 } ObFrame;

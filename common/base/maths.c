@@ -90,6 +90,17 @@ ob_least_squares_solve (const ObLeastSquares *self, double *x)
   return TRUE;
 }
 
+double
+ob_least_squares_variance (const ObLeastSquares *self, int index)
+{
+  ObLeastSquares unit = *self;
+  double column[OB_MAX_UNKNOWNS] = { 0 };
+
+  for (int i = 0; i < self->n; i++)
+    unit.atb[i] = i == index;
+  return ob_least_squares_solve (&unit, column) ? column[index] : INFINITY;
+}
+
 /* Hoare's selection. */
 float
 ob_quantile (float *values, int count, double share)

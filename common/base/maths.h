@@ -77,6 +77,13 @@ ob_known_or (double value, double fallback)
   return isnan (value) ? fallback : value;
 }
 
+/* 0 up to `low`, 1 from `high` on, and a straight line between. */
+static inline double
+ob_ramp (double value, double low, double high)
+{
+  return CLAMP ((value - low) / (high - low), 0, 1);
+}
+
 static inline int
 ob_div_up (int value, int divisor)
 {
@@ -129,6 +136,13 @@ static inline ObVec3
 ob_vec3_unit (ObVec3 a)
 {
   return ob_vec3_scale (a, 1 / ob_vec3_length (a));
+}
+
+/* The unit vector nearest to `a` that is at right angles to the unit vector `normal`. */
+static inline ObVec3
+ob_vec3_flatten (ObVec3 a, ObVec3 normal)
+{
+  return ob_vec3_unit (ob_vec3_sub (a, ob_vec3_scale (normal, ob_vec3_dot (a, normal))));
 }
 
 static inline ObVec3
@@ -191,6 +205,9 @@ ob_least_squares_add_prior (ObLeastSquares *self, int index, double value, doubl
 
 /* FALSE if the equations do not determine x. */
 gboolean ob_least_squares_solve (const ObLeastSquares *self, double *x);
+
+/* That of x[index], if the weights are inverse variances. Infinite if it is not determined. */
+double ob_least_squares_variance (const ObLeastSquares *self, int index);
 
 /* The value that `share` of the others lie below. Reorders `values`; NaN if there are none. */
 float ob_quantile (float *values, int count, double share);

@@ -14,6 +14,7 @@ typedef enum {
   OB_STATUS_NO_MOTION,
   OB_STATUS_LOW_TEXTURE,
   OB_STATUS_NO_INPUT,
+  OB_STATUS_UNRELIABLE,
 } ObStatus;
 
 typedef struct {

@@ -36,6 +36,7 @@ typedef enum {
 typedef struct {
   ObResult result;
   ObLens lens;
+  double bend; /* that was found in the pictures of an assumed lens; see ob_matches_straighten() */
   double baseline;         /* 0 for one camera */
   double disparity_offset; /* the right view's cx less the left one's */
   double skew; /* seconds by which the right frame is later; NaN unless there were two */

@@ -34,7 +34,14 @@ ob_lens_ray (const ObLens *lens, double x, double y)
   return (ObVec3){ (x - lens->cx) / lens->fx, (y - lens->cy) / lens->fy, 1 };
 }
 
-/* The same in level axes. */
+/* The reverse, in homogeneous coordinates. */
+static inline ObMat3
+ob_lens_to_matrix (const ObLens *lens)
+{
+  return (ObMat3){ { { lens->fx, 0, lens->cx }, { 0, lens->fy, lens->cy }, { 0, 0, 1 } } };
+}
+
+/* A pixel's ray in level axes. */
 static inline ObVec3
 ob_view_ray (const ObView *self, double x, double y)
 {

@@ -63,32 +63,6 @@ ob_obstacles_sort (GArray *obstacles)
   g_array_sort (obstacles, by_urgency);
 }
 
-ObBox
-ob_box_scale (ObBox box, double scale_x, double scale_y)
-{
-  return (ObBox){ box.x * scale_x, box.y * scale_y, box.width * scale_x, box.height * scale_y };
-}
-
-void
-ob_box_round (ObBox box, int pixels[4])
-{
-  pixels[0] = (int) lround (box.x);
-  pixels[1] = (int) lround (box.y);
-  pixels[2] = MAX ((int) lround (box.x + box.width) - pixels[0], 1);
-  pixels[3] = MAX ((int) lround (box.y + box.height) - pixels[1], 1);
-}
-
-double
-ob_box_overlap (ObBox a, ObBox b)
-{
-  double width = MIN (a.x + a.width, b.x + b.width) - MAX (a.x, b.x);
-  double height = MIN (a.y + a.height, b.y + b.height) - MAX (a.y, b.y);
-
-  if (width <= 0 || height <= 0)
-    return 0;
-  return width * height / (a.width * a.height + b.width * b.height - width * height);
-}
-
 static void
 rescale (gpointer copy, double scale_x, double scale_y)
 {
@@ -133,5 +107,14 @@ ob_detection_new (int width, int height, ObStatus status)
   self->status = status;
   self->obstacles = g_array_new (FALSE, FALSE, sizeof (ObObstacle));
   ob_scan_init (&self->scan);
+  return self;
+}
+
+ObDetection *
+ob_detection_new_blind (int width, int height, ObStatus status, const char *reason)
+{
+  ObDetection *self = ob_detection_new (width, height, status);
+
+  self->reason = reason;
   return self;
 }

@@ -6,6 +6,7 @@
 
 #include "base/result.h"
 #include "camera/view.h"
+#include "image/regions.h"
 #include "image/warp.h"
 
 /* The values are public. */
@@ -30,11 +31,6 @@ typedef struct {
   double max_height; /* what lies higher, the vehicle passes under */
   double max_range;
 } ObLimits;
-
-/* Between pixel edges: the whole frame is 0, 0, width, height. */
-typedef struct {
-  double x, y, width, height;
-} ObBox;
 
 typedef struct {
   guint id;
@@ -75,8 +71,6 @@ void ob_scan_init (ObScan *self);
 /* Sets the span to the bearings that hold anything, for a camera that faces `yaw`. */
 void ob_scan_find_span (ObScan *self, double yaw);
 
-#define OB_MAX_REGIONS 8
-
 typedef struct {
   const char *name; /* static */
   ObBox box;
@@ -94,7 +88,8 @@ typedef struct {
   ObResult result;
   char *name, *element; /* that it goes under, and of its element; each a GRefString or NULL */
   ObStatus status;
-  GArray *obstacles; /* of ObObstacle, the most urgent first */
+  const char *reason; /* static, for the log; may be NULL */
+  GArray *obstacles;  /* of ObObstacle, the most urgent first */
   ObScan scan;
   ObMap labels;
 
@@ -108,6 +103,9 @@ typedef struct {
 
 ObDetection *ob_detection_new (int width, int height, ObStatus status);
 
+/* One that could not be made. */
+ObDetection *ob_detection_new_blind (int width, int height, ObStatus status, const char *reason);
+
 static inline ObObstacle *
 ob_detection_obstacle (const ObDetection *self, guint index)
 {
@@ -119,11 +117,3 @@ void ob_obstacles_sort (GArray *obstacles);
 
 /* The nearest that any of these ObDetection found, and the farthest that any saw. */
 ObScan ob_scan_merge (const GPtrArray *detections);
-
-ObBox ob_box_scale (ObBox box, double scale_x, double scale_y);
-
-/* x, y, width and height in whole pixels. */
-void ob_box_round (ObBox box, int pixels[4]);
-
-/* Intersection over union. */
-double ob_box_overlap (ObBox a, ObBox b);

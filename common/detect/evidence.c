@@ -7,7 +7,7 @@
 
 ObEvidence
 ob_evidence_from_motion (const ObMotion *motion, const ObCamera *camera, ObMap labels,
-    const ObPlane *nearness, const ObRegions *ignored)
+    const ObPlane *nearness, const ObMask *mask)
 {
   ObPose pose = ob_pose_from_up (motion->ego.up, motion->height);
   ObLens lens = ob_lens_scale (camera->lens, 1 / labels.cell_width, 1 / labels.cell_height);
@@ -17,7 +17,7 @@ ob_evidence_from_motion (const ObMotion *motion, const ObCamera *camera, ObMap l
     .nearness = nearness,
     .view = ob_view_new (lens, pose, camera->mount),
     .terrain = ob_terrain_flat (pose),
-    .ignored = ignored,
+    .mask = mask,
     .motion = motion,
     .nearness_noise = FOOT_NOISE / (lens.fy * pose.height),
   };

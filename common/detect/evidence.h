@@ -5,7 +5,8 @@
 #pragma once
 
 #include "camera/ground.h"
-#include "detect/regions.h"
+#include "detect/detection.h"
+#include "image/mask.h"
 #include "motion/motion.h"
 
 #define OB_GROUND_TRIALS 3
@@ -26,8 +27,8 @@ typedef struct {
   const ObPlane *nearness;
   ObView view; /* with its lens in cells */
   ObTerrain terrain;
-  const ObRegions *ignored;
-  const ObMotion *motion; /* for its bonnet; may be NULL */
+  const ObMask *mask;
+  const ObMotion *motion; /* NULL with two cameras */
 
   double max_range;
   double min_height; /* of an obstacle */
@@ -43,7 +44,7 @@ typedef struct {
 
 /* For one camera over the ground of `motion`. The limits are left to be set. */
 ObEvidence ob_evidence_from_motion (const ObMotion *motion, const ObCamera *camera, ObMap labels,
-    const ObPlane *nearness, const ObRegions *ignored);
+    const ObPlane *nearness, const ObMask *mask);
 
 /* The ray to the ground at the distance r1 passes over r0 at the height h (1 - r0 / r1), and
  * nothing taller can stand between them. This is the largest r1 / r0 that can hide no obstacle. */

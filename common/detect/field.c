@@ -2,6 +2,8 @@
 
 #include "detect/field.h"
 
+#include "image/luma.h"
+
 #define PLANES(self) \
   { \
     &(self)->u, &(self)->v, &(self)->confidence, &(self)->along, &(self)->across, &(self)->ground, \
@@ -9,13 +11,13 @@
   }
 
 void
-ob_parallax_field_read (ObParallaxField *self, const ObFlow *flow, int cell_size)
+ob_parallax_field_read (ObParallaxField *self, const ObFlow *flow, double cell_size)
 {
   ObPlane **planes[] = PLANES (self);
 
   self->cell_size = cell_size;
-  self->width = flow->result.width / cell_size;
-  self->height = flow->result.height / cell_size;
+  self->width = ob_reduced_size (flow->result.width, cell_size);
+  self->height = ob_reduced_size (flow->result.height, cell_size);
   for (guint i = 0; i < G_N_ELEMENTS (planes); i++)
     ob_plane_ensure (planes[i], self->width, self->height, sizeof (float));
   ob_flow_resample (flow, cell_size, self->u, self->v, self->confidence);

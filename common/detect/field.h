@@ -10,12 +10,13 @@
 
 /* Start from all zero. The planes hold floats; see ObParallaxRow for the last four. */
 typedef struct {
-  int cell_size, width, height;
+  double cell_size;
+  int width, height;
   ObPlane *u, *v, *confidence;
   ObPlane *along, *across, *ground, *nearness;
 } ObParallaxField;
 
-void ob_parallax_field_read (ObParallaxField *self, const ObFlow *flow, int cell_size);
+void ob_parallax_field_read (ObParallaxField *self, const ObFlow *flow, double cell_size);
 
 /* `lens` is in cells. */
 ObFlowModel ob_parallax_field_decompose (

@@ -96,10 +96,8 @@ find_ground_rows (const Job *job, int x, int *top, int *end)
   const ObVec3 up = job->motion->ego.up;
   double far_row = ob_horizon_row (up, lens, x) +
       lens->fy * job->motion->height / job->evidence.max_range / MAX (-up.y, 1e-3);
-  double bonnet =
-      job->motion->bonnet[x * OB_BONNET_COLUMNS / job->field->width] * job->field->height;
 
-  *end = (int) CLAMP (bonnet, 0, job->field->height);
+  *end = ob_mask_find_end (job->evidence.mask, (x + 0.5) / job->field->width, job->field->height);
   *top = (int) CLAMP (ceil (far_row), 0, *end);
 }
 
@@ -246,18 +244,20 @@ level_stretches (const Job *job, int y)
 ObDetection *
 ob_relief_detect (ObRelief *self, const ObLimits *limits, const ObFrame *frame,
     const ObParallaxField *field, const ObMotion *motion, const ObCamera *camera,
-    const ObRegions *ignored)
+    const ObMask *mask)
 {
   g_autoptr (ObPlane) labels =
       ob_plane_pool_acquire (&self->labels, field->width, field->height, 1);
   Job job = { self, limits, field, motion,
     ob_evidence_from_motion (motion, camera, (ObMap){ labels, field->cell_size, field->cell_size },
-        self->nearness, ignored) };
+        self->nearness, mask) };
   ObDetection *detection;
 
   job.evidence.max_range = ob_relief_reach (limits, motion, &job.evidence.view.lens);
   job.evidence.min_height = limits->min_height;
   job.evidence.min_cells = MIN_CELLS;
+  ob_mask_erase (mask, &(ObMap){ self->odds, field->cell_size, field->cell_size }, frame->width,
+      frame->height);
   remember (self, field);
   climb_columns (&job);
   for (int x = 0; x < field->width; x++)
@@ -266,17 +266,17 @@ ob_relief_detect (ObRelief *self, const ObLimits *limits, const ObFrame *frame,
     level_stretches (&job, y);
   detection = ob_survey_run (&self->survey, frame, &job.evidence);
   detection->status = motion->status;
+  detection->reason = motion->reason;
+  ob_trace_stage (frame->trace, "obstacles");
   return detection;
 }
 
 ObDetection *
-ob_relief_skip (ObRelief *self, const ObFrame *frame, ObStatus status)
+ob_relief_skip (ObRelief *self, const ObFrame *frame, ObStatus status, const char *reason)
 {
-  if (status != OB_STATUS_NO_INPUT) {
-    self->remembers = FALSE;
-    ob_tracker_forget (&self->survey.tracker);
-  }
-  return ob_detection_new (frame->width, frame->height, status);
+  self->remembers = FALSE;
+  ob_tracker_forget (&self->survey.tracker);
+  return ob_detection_new_blind (frame->width, frame->height, status, reason);
 }
 
 void

@@ -31,10 +31,10 @@ void ob_relief_prepare (ObRelief *self, const ObParallaxField *field);
 
 ObDetection *ob_relief_detect (ObRelief *self, const ObLimits *limits, const ObFrame *frame,
     const ObParallaxField *field, const ObMotion *motion, const ObCamera *camera,
-    const ObRegions *ignored);
+    const ObMask *mask);
 
-/* A detection with this status and nothing else. What was remembered goes, unless only a frame was
- * repeated. */
-ObDetection *ob_relief_skip (ObRelief *self, const ObFrame *frame, ObStatus status);
+/* A detection with this status and nothing else. What was remembered goes. */
+ObDetection *ob_relief_skip (
+    ObRelief *self, const ObFrame *frame, ObStatus status, const char *reason);
 
 void ob_relief_clear (ObRelief *self);

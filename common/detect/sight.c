@@ -29,9 +29,7 @@ look_at (const ObEvidence *evidence, ObVec3 point, int half_width)
   x += 0.5;
   y += 0.5;
   if (!(x >= 0 && y >= 0 && x < labels->width && y < labels->height) ||
-      ob_regions_contain (evidence->ignored, x / labels->width, y / labels->height) ||
-      (evidence->motion &&
-          ob_motion_is_bonnet (evidence->motion, x / labels->width, (y + 1) / labels->height)))
+      ob_mask_covers (evidence->mask, x / labels->width, y / labels->height))
     return OUT_OF_VIEW;
   row = OB_ROW (guint8, labels, (int) y);
   column = (int) x;

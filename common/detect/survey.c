@@ -180,7 +180,7 @@ ob_survey_run (ObSurvey *self, const ObFrame *frame, const ObEvidence *evidence)
 
   detection->labels = evidence->labels;
   ob_plane_ref (detection->labels.plane);
-  ob_regions_erase (evidence->ignored, &evidence->labels, frame->width, frame->height);
+  ob_mask_erase (evidence->mask, &evidence->labels, frame->width, frame->height);
   ob_sticks_find (&self->sticks, evidence);
   collect_obstacles (self, evidence, detection);
   ob_measure_sight (evidence, &detection->scan);

@@ -179,7 +179,7 @@ static void
 make_dense (ObFlowEstimator *self, ObWorkers *workers, const ObStep *step, ObFlow *flow)
 {
   const ObPlane *picture = step->now.grey[self->finest];
-  double cell = step->factor << self->finest;
+  double cell = ldexp (step->factor, self->finest);
 
   flow->u = (ObMap){ ob_plane_pool_acquire (
                          &self->vectors, picture->width, picture->height, sizeof (float)),
@@ -205,6 +205,7 @@ ob_flow_estimator_run (
   gboolean follows_earlier = step->serial_before == self->earlier_serial && finest == self->finest;
   const ObPlane *picture = step->now.grey[finest];
 
+  flow->reason = step->reason;
   if (step->status != OB_STATUS_OK)
     return flow;
   self->finest = finest;
@@ -214,6 +215,7 @@ ob_flow_estimator_run (
     search_level (self, workers, step, level, follows_earlier);
   if (is_cut (&self->grids[MIN (CUT_LEVEL, step->now.levels - 1)])) {
     flow->status = OB_STATUS_WARMING_UP;
+    flow->reason = "hardly anything of the picture before was found again";
     return flow;
   }
   make_dense (self, workers, step, flow);

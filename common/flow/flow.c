@@ -57,7 +57,7 @@ ob_flow_at (const ObFlow *self, double x, double y, float *confidence)
 }
 
 void
-ob_flow_resample (const ObFlow *self, int cell_size, ObPlane *u, ObPlane *v, ObPlane *confidence)
+ob_flow_resample (const ObFlow *self, double cell_size, ObPlane *u, ObPlane *v, ObPlane *confidence)
 {
   float scale_x = (float) self->u.cell_width / (float) cell_size,
         scale_y = (float) self->u.cell_height / (float) cell_size;

@@ -13,10 +13,11 @@
 
 typedef struct {
   ObResult result;
-  ObStatus status;  /* unless it is ok, there are no planes */
-  double interval;  /* seconds */
-  ObMap u, v;       /* floats, in cells */
-  ObMap confidence; /* bytes */
+  ObStatus status;    /* unless it is ok, there are no planes */
+  const char *reason; /* for any other status */
+  double interval;    /* seconds */
+  ObMap u, v;         /* floats, in cells */
+  ObMap confidence;   /* bytes */
 } ObFlow;
 
 ObFlow *ob_flow_new (int width, int height, ObStatus status);
@@ -27,4 +28,4 @@ ObPoint ob_flow_at (const ObFlow *self, double x, double y, float *confidence);
 /* Fills three planes of floats that cover the frame in cells of `cell_size` pixels. The flow is in
  * those cells, and the confidence from 0 to 1. */
 void ob_flow_resample (
-    const ObFlow *self, int cell_size, ObPlane *u, ObPlane *v, ObPlane *confidence);
+    const ObFlow *self, double cell_size, ObPlane *u, ObPlane *v, ObPlane *confidence);

@@ -33,9 +33,9 @@ gather_matches (const ObGrid *grid, int level, ObMatch *matches)
 gboolean
 ob_guess_road (ObRoad *road, const ObStep *step, ObGrid *grid, int level)
 {
-  ObRoadView view = { step,
+  ObRoadView view = { &step->now, &step->before,
     ob_lens_from_fov (OB_ASSUMED_FOV, step->now.grey[0]->width, step->now.grey[0]->height, 1),
-    NULL };
+    &(ObMask){ 0 } };
   ObEgoProblem problem = ob_ego_problem_new (view.lens);
   ObEgoMotion ego = problem.prior;
   ObMatch matches[MAX_MATCHES];

@@ -31,6 +31,45 @@ halve (const guint8 *row, gssize stride, int width, guint8 *restrict out)
 }
 
 static void
+accumulate (const guint8 *row, int weight, int width, int *restrict sums)
+{
+  for (int x = 0; x < width; x++)
+    sums[x] += weight * row[x];
+}
+
+static void
+resample (const int *totals, int length, float factor, int width, guint8 *restrict out)
+{
+  int edges[OB_MAX_VIEW_SIZE + 1];
+  float scale = 1 / (256 * factor);
+
+  for (int x = 0; x <= width; x++) {
+    float at = (float) x * factor;
+    int whole = MIN ((int) at, length - 1), before = totals[whole];
+
+    edges[x] = before + (int) ((at - (float) whole) * (float) (totals[whole + 1] - before));
+  }
+  for (int x = 0; x < width; x++)
+    /* NOLINTNEXTLINE(clang-analyzer-core.UndefinedBinaryOperatorResult): filled just above. */
+    out[x] = (guint8) (int) ob_minf ((float) (edges[x + 1] - edges[x]) * scale + 0.5F, 255);
+}
+
+static int
+change (const guint8 *a, const guint8 *b, gssize stride, int noise, int most, int width)
+{
+  int sum = 0;
+
+  for (int x = 0; x < width; x++) {
+    int own = a[x] - b[x],
+        beyond =
+            abs (a[x + 1] - b[x + 1] - own) + abs (a[x + stride] - b[x + stride] - own) - noise;
+
+    sum += MIN (MAX (beyond, 0), most);
+  }
+  return sum;
+}
+
+static void
 pair (const guint8 *row, int width, guint16 *restrict out)
 {
   for (int x = 0; x < width; x++)
@@ -108,5 +147,5 @@ misfit (const guint8 *a, const guint8 *b, gssize stride, int width, guint8 *rest
   }
 }
 
-const ObImageKernels OB_KERNEL_TABLE (
-    ob_image_kernels) = { average, halve, pair, warp, follow, misfit };
+const ObImageKernels OB_KERNEL_TABLE (ob_image_kernels) = { average, halve, accumulate, resample,
+  change, pair, warp, follow, misfit };

@@ -18,6 +18,16 @@ typedef struct {
   /* The same with the weights 1 3 3 1 each way, which leaves less aliasing. */
   void (*halve) (const guint8 *row, gssize stride, int width, guint8 *out);
 
+  /* Adds `weight` times each pixel to its sum. */
+  void (*accumulate) (const guint8 *row, int weight, int width, int *sums);
+
+  /* `width` means over `factor` pixels each. `totals[x]` is 256 times the sum of the first x of
+   * `length` pixels. */
+  void (*resample) (const int *totals, int length, float factor, int width, guint8 *out);
+
+  /* Sums how unlike the gradients are, less `noise` and up to `most` for each pixel. */
+  int (*change) (const guint8 *a, const guint8 *b, gssize stride, int noise, int most, int width);
+
   void (*pair) (const guint8 *row, int width, guint16 *out);
 
   /* Reads `pairs` where `map`, a 3 x 3 matrix, takes each pixel of row `y`. */

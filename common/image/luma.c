@@ -8,6 +8,12 @@
 
 #include <string.h>
 
+/* The share by which a whole factor may miss the working width. */
+#define WIDTH_TOLERANCE 0.05
+
+/* The depth is judged by every so many rows. */
+#define DEPTH_ROW_STEP 4
+
 ObPixels
 ob_pixels_of_plane (const ObPlane *grey)
 {
@@ -43,6 +49,27 @@ ob_reduction_factor (int width, int height, int max_width)
   return MAX (MIN (ob_div_up (width, max_width), MIN (width, height) / OB_MIN_VIEW_SIZE), 1);
 }
 
+double
+ob_working_factor (int width, int height, int working_width)
+{
+  double factor = (double) width / working_width, whole = round (factor);
+
+  if (fabs (factor - whole) <= WIDTH_TOLERANCE * whole)
+    factor = whole;
+  return MAX (MIN (factor, (double) MIN (width, height) / OB_MIN_VIEW_SIZE), 1);
+}
+
+int
+ob_pixels_count_bits (const ObPixels *self)
+{
+  guint high_bytes = 0;
+
+  for (gssize y = 0; y < self->height; y += DEPTH_ROW_STEP)
+    for (gssize x = 0; x < self->width; x++)
+      high_bytes |= self->channels[0][y * self->stride + 2 * x + 1];
+  return ob_round_up (8 + (int) g_bit_storage (high_bytes), 2);
+}
+
 /* BT.601 weights that sum to 256, so that grey stays what it is. */
 static inline void
 weigh_colours (const ObPixels *row, gssize step, guint8 *restrict out)
@@ -63,6 +90,16 @@ pick_luma (const ObPixels *row, gssize step, guint8 *restrict out)
     out[x] = luma[x * step];
 }
 
+static void
+narrow_words (const ObPixels *row, guint8 *restrict out)
+{
+  const guint8 *luma = row->channels[0];
+  gssize step = row->step;
+
+  for (int x = 0, width = row->width, shift = row->bits - 8; x < width; x++)
+    out[x] = (guint8) MIN ((luma[x * step] | luma[x * step + 1] << 8) >> shift, 255);
+}
+
 /* Row `y` as consecutive bytes: where it is if it has that form, else in `spare`. The common steps
  * are spelt out so that the compiler vectorises them. */
 static const guint8 *
@@ -70,7 +107,9 @@ read_row (const ObPixels *pixels, int y, guint8 *spare)
 {
   ObPixels row = ob_pixels_crop (pixels, 0, y, pixels->width, 1);
 
-  if (row.channels[1] && row.step == 4)
+  if (row.bits)
+    narrow_words (&row, spare);
+  else if (row.channels[1] && row.step == 4)
     weigh_colours (&row, 4, spare);
   else if (row.channels[1])
     weigh_colours (&row, row.step, spare);
@@ -120,8 +159,37 @@ reduce_row (const ObPixels *pixels, int factor, int y, ObPlane *luma)
     average_columns (sums, factor, luma->width, out);
 }
 
+/* The weight, in 256ths, that source pixel `index` has in the cell from `start` on. The weights of
+ * a cell sum to 256 exactly. */
+static inline int
+coverage (int index, double start, double factor)
+{
+  double scale = 256 / factor;
+
+  return (int) (CLAMP (index + 1 - start, 0, factor) * scale + 0.5) -
+      (int) (CLAMP (index - start, 0, factor) * scale + 0.5);
+}
+
+/* For a factor that is not whole: cells take in shares of the pixels on their edges. */
+static void
+resample_row (const ObPixels *pixels, double factor, int y, ObPlane *luma)
+{
+  const ObImageKernels *kernels = ob_image_kernels (ob_cpu_get ());
+  guint8 spare[OB_MAX_VIEW_SIZE];
+  int sums[OB_MAX_VIEW_SIZE + 1];
+  double top = y * factor;
+
+  memset (sums, 0, sizeof (int) * (pixels->width + 1));
+  for (int row = (int) top; row < top + factor && row < pixels->height; row++)
+    kernels->accumulate (
+        read_row (pixels, row, spare), coverage (row, top, factor), pixels->width, sums + 1);
+  for (int x = 0, total = 0; x < pixels->width; x++)
+    sums[x + 1] = total += sums[x + 1];
+  kernels->resample (sums, pixels->width, (float) factor, luma->width, OB_ROW (guint8, luma, y));
+}
+
 void
-ob_luma_read (const ObPixels *pixels, int factor, ObPlane *luma)
+ob_luma_read (const ObPixels *pixels, double factor, ObPlane *luma)
 {
   for (int y = 0; y < luma->height; y++) {
     guint8 *out = OB_ROW (guint8, luma, y);
@@ -132,8 +200,10 @@ ob_luma_read (const ObPixels *pixels, int factor, ObPlane *luma)
       ob_image_kernels (ob_cpu_get ())
           ->average (
               pixels->channels[0] + 2 * pixels->stride * y, pixels->stride, luma->width, out);
+    else if (factor == floor (factor))
+      reduce_row (pixels, (int) factor, y, luma);
     else
-      reduce_row (pixels, factor, y, luma);
+      resample_row (pixels, factor, y, luma);
   }
   ob_plane_extend_edges (luma, OB_PLANE_MARGIN);
 }

@@ -6,21 +6,16 @@
 #include "image/warp.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 #define MIN_LEVEL_SIZE 16
-#define ASSUMED_INTERVAL (1.0 / 30)
-
-/* A frame this many usual intervals after the one before does not follow from it. */
-#define MAX_GAP 3.5
 
 /* Grey levels between neighbours on a coarse level, where sensor noise has averaged out, and the
  * share of its pixels that must show that much. */
 #define MIN_CONTRAST 3
 #define MIN_TEXTURED_SHARE 0.01
 
-static void
-release_pyramid (ObPyramid *self)
+void
+ob_pyramid_clear (ObPyramid *self)
 {
   for (int level = 0; level < self->levels; level++) {
     ob_plane_clear (&self->grey[level]);
@@ -29,8 +24,8 @@ release_pyramid (ObPyramid *self)
   self->levels = 0;
 }
 
-static ObPyramid
-share_pyramid (const ObPyramid *self)
+ObPyramid
+ob_pyramid_share (const ObPyramid *self)
 {
   for (int level = 0; level < self->levels; level++) {
     ob_plane_ref (self->grey[level]);
@@ -42,17 +37,19 @@ share_pyramid (const ObPyramid *self)
 static void
 clear (gpointer self)
 {
-  release_pyramid (&((ObStep *) self)->now);
-  release_pyramid (&((ObStep *) self)->before);
+  ob_pyramid_clear (&((ObStep *) self)->now);
+  ob_pyramid_clear (&((ObStep *) self)->before);
 }
 
 static void
-build_pyramid (ObStepper *self, const ObPixels *pixels, int factor, ObPyramid *pyramid)
+build_pyramid (ObStepper *self, const ObPixels *pixels, double factor, ObPyramid *pyramid)
 {
   const ObImageKernels *kernels = ob_image_kernels (ob_cpu_get ());
-  int width = pixels->width / factor, height = pixels->height / factor;
+  int width = ob_reduced_size (pixels->width, factor),
+      height = ob_reduced_size (pixels->height, factor);
 
-  for (int level = 0; level < OB_MAX_LEVELS && MIN (width, height) >= MIN_LEVEL_SIZE;
+  for (int level = 0;
+       level == 0 || (level < OB_MAX_LEVELS && MIN (width, height) >= MIN_LEVEL_SIZE);
        level++, width /= 2, height /= 2) {
     ObPlane *grey = pyramid->grey[level] =
         ob_plane_pool_acquire (&self->grey[level], width, height, 1);
@@ -87,65 +84,94 @@ has_texture (const ObPyramid *pyramid)
   return count >= MIN_TEXTURED_SHARE * grey->width * grey->height;
 }
 
-/* By the timestamps or, failing those, by the frame rate. */
-static double
-time_since_latest (const ObStepper *self, const ObFrame *frame)
-{
-  double interval = frame->time - self->latest_time;
-
-  return isnan (interval) || interval == 0
-      ? (1 + self->repeats) * ob_known_or (frame->duration, ASSUMED_INTERVAL)
-      : interval;
-}
-
-static ObStatus
-judge (ObStepper *self, const ObFrame *frame, ObStep *step)
-{
-  const ObStep *latest = self->latest;
-  double usual = self->usual_interval;
-
-  if (!has_texture (&step->now))
-    return OB_STATUS_LOW_TEXTURE;
-  if (!latest || frame->follows_cut || latest->status == OB_STATUS_LOW_TEXTURE ||
-      latest->factor != step->factor || latest->result.width != frame->width ||
-      latest->result.height != frame->height) {
-    self->usual_interval = frame->duration;
-    return OB_STATUS_WARMING_UP;
-  }
-  if (ob_plane_equal (step->now.grey[0], latest->now.grey[0]))
-    return OB_STATUS_NO_INPUT;
-  step->interval = time_since_latest (self, frame);
-  if (step->interval < 0)
-    return OB_STATUS_WARMING_UP;
-  /* Gaps that go on are the new rate. */
-  self->usual_interval = isnan (usual)
-      ? step->interval
-      : 0.7 * usual + 0.3 * MIN (step->interval, 2 * MAX_GAP * usual);
-  return step->interval > MAX_GAP * usual ? OB_STATUS_WARMING_UP : OB_STATUS_OK;
-}
-
-ObStep *
-ob_stepper_advance (ObStepper *self, const ObFrame *frame, const ObPixels *pixels, int factor)
+static ObStep *
+step_new (const ObFrame *frame, double factor, ObStatus status, const char *reason)
 {
   static const ObResultClass klass = { sizeof (ObStep), NULL, clear };
   static atomic_uint serials;
   ObStep *step = ob_result_new (&klass, frame->width, frame->height);
 
+  step->status = status;
+  step->reason = reason;
   step->factor = factor;
   step->serial = ++serials;
-  build_pyramid (self, pixels, factor, &step->now);
-  step->status = judge (self, frame, step);
-  if (step->status == OB_STATUS_OK) {
-    step->before = share_pyramid (&self->latest->now);
-    step->serial_before = self->latest->serial;
+  step->is_timed = TRUE;
+  return step;
+}
+
+ObStep *
+ob_step_new_frozen (const ObFrame *frame, double factor)
+{
+  return step_new (frame, factor, OB_STATUS_NO_INPUT, "the picture has stopped changing");
+}
+
+/* A step that has no picture before it. NULL if there is one to compare with. */
+static ObStep *
+start (ObStepper *self, const ObFrame *frame, double factor, const ObPyramid *now)
+{
+  const ObStep *latest = self->latest;
+  gboolean is_cut = !latest || frame->follows_cut || latest->factor != factor ||
+      latest->result.width != frame->width || latest->result.height != frame->height;
+  ObStep *step;
+
+  if (!has_texture (now))
+    step = step_new (frame, factor, OB_STATUS_LOW_TEXTURE, "the picture is blank");
+  else if (is_cut || latest->status == OB_STATUS_LOW_TEXTURE)
+    step = step_new (frame, factor, OB_STATUS_WARMING_UP, "this is the first picture");
+  else
+    return NULL;
+  step->is_cut = is_cut;
+  ob_cadence_start (&self->cadence, frame);
+  return step;
+}
+
+/* NULL for a frame that repeats the latest picture. */
+static ObStep *
+follow (ObStepper *self, const ObFrame *frame, double factor, const ObPlane *now)
+{
+  const ObStep *latest = self->latest;
+  ObNovelty novelty = ob_cadence_advance (&self->cadence, frame, now,
+      latest->now.grey[ob_step_half_level (latest)], self->latest_frame);
+  ObStep *step;
+
+  if (novelty == OB_PICTURE_REPEATED)
+    return NULL;
+  if (novelty == OB_PICTURE_FROZEN)
+    return ob_step_new_frozen (frame, factor);
+  if (novelty == OB_PICTURE_AFTER_GAP)
+    return step_new (frame, factor, OB_STATUS_WARMING_UP, "pictures are missing before this one");
+  step = step_new (frame, factor, OB_STATUS_OK, NULL);
+  step->before = ob_pyramid_share (&latest->now);
+  step->serial_before = latest->serial;
+  step->interval = self->cadence.interval;
+  step->is_timed = self->cadence.is_timed;
+  if (!step->is_timed)
+    ob_warn_once (frame->warnings,
+        "The video has no frame rate and no timestamps, so no speed and no time to collision can "
+        "be given. Put the rate in the source's caps, as in caps=image/png,framerate=10/1.");
+  return step;
+}
+
+ObStep *
+ob_stepper_advance (ObStepper *self, const ObFrame *frame, const ObPixels *pixels, double factor)
+{
+  ObPyramid now = { 0 };
+  ObPlane *half;
+  ObStep *step;
+
+  build_pyramid (self, pixels, factor, &now);
+  half = now.grey[MIN (now.levels - 1, 1)];
+  if (!(step = start (self, frame, factor, &now)))
+    step = follow (self, frame, factor, half);
+  ob_plane_clear (&self->latest_frame);
+  self->latest_frame = ob_plane_ref (half);
+  if (!step || step->status == OB_STATUS_NO_INPUT) {
+    ob_pyramid_clear (&now);
+    return step ? step : ob_result_ref (self->latest);
   }
-  /* A repeated frame is passed over, so the next one is compared across both intervals. */
-  self->repeats = step->status == OB_STATUS_NO_INPUT ? self->repeats + 1 : 0;
-  if (!self->repeats) {
-    g_clear_pointer (&self->latest, ob_result_unref);
-    self->latest = ob_result_ref (step);
-    self->latest_time = frame->time;
-  }
+  step->now = now;
+  g_clear_pointer (&self->latest, ob_result_unref);
+  self->latest = ob_result_ref (step);
   return step;
 }
 
@@ -153,6 +179,7 @@ void
 ob_stepper_clear (ObStepper *self)
 {
   g_clear_pointer (&self->latest, ob_result_unref);
+  ob_plane_clear (&self->latest_frame);
   for (int level = 0; level < OB_MAX_LEVELS; level++) {
     ob_plane_pool_clear (&self->grey[level]);
     ob_plane_pool_clear (&self->pairs[level]);

@@ -1,11 +1,12 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* Two frames in a row, each as a pyramid: what every one-camera algorithm starts from. */
+/* Two pictures in a row, each as a pyramid: what every one-camera algorithm starts from. */
 
 #pragma once
 
 #include "base/frame.h"
 #include "base/result.h"
+#include "image/cadence.h"
 #include "image/luma.h"
 
 #define OB_MAX_LEVELS 8
@@ -19,12 +20,15 @@ typedef struct {
 
 typedef struct {
   ObResult result;
-  ObStatus status; /* unless it is ok, there is no `before` */
-  int factor;      /* frame pixels for a pixel of level 0 */
-  double interval; /* seconds */
+  ObStatus status;    /* unless it is ok, there is no `before` */
+  const char *reason; /* for any other status */
+  gboolean is_cut;    /* what came before was another scene, or may have been */
+  double factor;      /* frame pixels for a pixel of level 0 */
+  double interval;    /* seconds */
+  gboolean is_timed;  /* else the interval is assumed */
   ObPyramid now, before;
 
-  /* Each frame of a stream has its own number, so a reader can tell that it has missed one. */
+  /* Each picture of a stream has its own number, so a reader can tell that it has missed one. */
   guint serial, serial_before;
 } ObStep;
 
@@ -32,10 +36,26 @@ typedef struct {
 typedef struct {
   ObPlanePool grey[OB_MAX_LEVELS], pairs[OB_MAX_LEVELS];
   ObStep *latest; /* with a picture of its own */
-  double latest_time, usual_interval;
-  int repeats;
+  ObPlane *latest_frame;
+  ObCadence cadence;
 } ObStepper;
 
+/* A frame that repeats the latest picture gives the latest step again, or no-input once that has
+ * gone on for too long. */
 ObStep *ob_stepper_advance (
-    ObStepper *self, const ObFrame *frame, const ObPixels *pixels, int factor);
+    ObStepper *self, const ObFrame *frame, const ObPixels *pixels, double factor);
 void ob_stepper_clear (ObStepper *self);
+
+/* A step with no picture and the status no-input. */
+ObStep *ob_step_new_frozen (const ObFrame *frame, double factor);
+
+/* The level that has about half the resolution of level 0, if there is one. */
+static inline int
+ob_step_half_level (const ObStep *self)
+{
+  return MIN (self->now.levels - 1, 1);
+}
+
+/* The same planes, with a reference to each. */
+ObPyramid ob_pyramid_share (const ObPyramid *self);
+void ob_pyramid_clear (ObPyramid *self);

@@ -2,17 +2,36 @@
 
 #include "motion/motion.h"
 
+static void
+rescale (gpointer copy, double scale_x, double scale_y)
+{
+  const ObMotion *self = copy;
+
+  if (self->mask.cells)
+    ob_plane_ref (self->mask.cells);
+  if (self->tracks)
+    ob_result_ref (self->tracks);
+}
+
+static void
+clear (gpointer data)
+{
+  ObMotion *self = data;
+
+  ob_plane_clear (&self->mask.cells);
+  g_clear_pointer (&self->tracks, ob_result_unref);
+}
+
 ObMotion *
 ob_motion_new (int width, int height, ObStatus status)
 {
-  static const ObResultClass klass = { sizeof (ObMotion), NULL, NULL };
+  static const ObResultClass klass = { sizeof (ObMotion), rescale, clear };
   ObMotion *self = ob_result_new (&klass, width, height);
 
   self->status = status;
   self->velocity = self->turn_rate = (ObVec3){ NAN, NAN, NAN };
-  self->speed = NAN;
-  for (int i = 0; i < OB_BONNET_COLUMNS; i++)
-    self->bonnet[i] = 2;
+  self->speed = self->distance_error = NAN;
+  self->is_timed = TRUE;
   return self;
 }
 
@@ -24,17 +43,19 @@ ob_motion_derive_velocities (ObMotion *self, const ObCamera *camera)
   ObMat3 to_vehicle = ob_mat3_multiply (
       ob_mat3_rotation ((ObVec3){ 0, 0, ob_radians (camera->mount.yaw) }), view.to_level);
   ObVec3 turn = ob_mat3_to_rotation_vector (&self->ego.rotation);
-  /* The travel is a chord, in the axes of the frame before; half the turn makes it a tangent. */
-  ObMat3 half_back = ob_mat3_rotation (ob_vec3_scale (turn, -0.5));
-  ObVec3 travel = ob_mat3_apply (&half_back, ob_ego_travel (&self->ego));
+  ObVec3 travel = ob_vec3_scale (ob_ego_tangent (&self->ego), self->steady_distance);
 
-  self->velocity =
-      ob_vec3_scale (ob_mat3_apply (&to_vehicle, travel), self->height / self->interval);
+  if (!self->is_timed)
+    return;
   self->turn_rate =
       ob_vec3_scale (ob_mat3_apply (&to_vehicle, turn), ob_degrees (1) / self->interval);
+  self->turn_rate.z = ob_known_or (camera->yaw_rate, self->turn_rate.z);
+  if (!ob_motion_is_known (self))
+    return;
+  self->velocity =
+      ob_vec3_scale (ob_mat3_apply (&to_vehicle, travel), self->height / self->interval);
   self->speed =
       ob_known_or (camera->speed, copysign (ob_vec3_length (self->velocity), self->velocity.x));
-  self->turn_rate.z = ob_known_or (camera->yaw_rate, self->turn_rate.z);
 }
 
 double

@@ -1,26 +1,35 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* How the camera moved from the frame before to this one. */
+/* How the camera moved from the picture before to this one, and what else the odometer found. */
 
 #pragma once
 
+#include "image/mask.h"
 #include "tracking/ego.h"
+#include "tracking/tracks.h"
 
 typedef struct {
   ObResult result;
-  ObStatus status; /* ok or no-motion if the rest is known */
-  guint serial;    /* of the step */
+
+  /* Of the geometry: ok if `ego` is known, no-motion if the camera stands. A camera that moves at
+   * an unknown speed has low-texture, and knows its rotation. */
+  ObStatus status;
+  const char *reason; /* for any other status than ok */
+  guint serial;       /* of the step */
   ObEgoMotion ego;
   double interval, height;
-  gboolean knows_rotation; /* which it can without the ground */
-  gboolean sees_ground;    /* else the distance is only carried on or given */
+  gboolean is_timed; /* else the interval is assumed, and there are no rates */
+  gboolean knows_rotation, knows_attitude;
+  gboolean is_doubted; /* the status is about the pictures themselves, and holds for any method */
+  double steady_distance; /* that of `ego`, filtered over time; the speed comes from it */
+  double distance_error;  /* its standard deviation, as a share of it */
 
   /* In the vehicle's axes: m/s and degrees a second. */
   ObVec3 velocity, turn_rate;
   double speed;
 
-  /* From which share of the frame's height on each stretch of columns shows the vehicle itself. */
-  float bonnet[OB_BONNET_COLUMNS];
+  ObMask mask;
+  ObTracks *tracks; /* may be NULL */
 } ObMotion;
 
 ObMotion *ob_motion_new (int width, int height, ObStatus status);
@@ -34,14 +43,27 @@ ob_motion_is_known (const ObMotion *self)
   return self->status == OB_STATUS_OK || self->status == OB_STATUS_NO_MOTION;
 }
 
+static inline gboolean
+ob_motion_is_moving (const ObMotion *self)
+{
+  return self->knows_rotation && self->status != OB_STATUS_NO_MOTION;
+}
+
+/* The status of the velocities, which need the time too. */
+static inline ObStatus
+ob_motion_get_rate_status (const ObMotion *self)
+{
+  return self->status == OB_STATUS_OK && !self->is_timed ? OB_STATUS_UNRELIABLE : self->status;
+}
+
+/* The standard deviation of the speed in m/s, or NaN. */
+static inline double
+ob_motion_get_speed_error (const ObMotion *self)
+{
+  return fabs (self->speed) * self->distance_error;
+}
+
 /* How many metres ahead the ground still moves by `min_parallax` pixels of `lens`, up to
  * `max_range`. */
 double ob_motion_reach (
     const ObMotion *self, const ObLens *lens, double min_parallax, double max_range);
-
-/* Whether a point, in shares of the frame, shows the vehicle itself. */
-static inline gboolean
-ob_motion_is_bonnet (const ObMotion *self, double x, double y)
-{
-  return ob_bonnet_covers (self->bonnet, x, y);
-}

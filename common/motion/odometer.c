@@ -7,280 +7,336 @@
 /* After a cut, less than this share of the corners is found again. */
 #define MIN_FOUND_SHARE 0.15
 
-/* The camera stands if this share of the corners keeps to a rotation, and the ground does too. */
-#define STANDING_SHARE 0.55
-#define STANDING_PARALLAX 0.35 /* pixels, of the nearest ground */
+/* Seconds: between two updates of the mask, and between the pictures that each compares. */
+#define MASK_INTERVAL 0.07
+#define MASK_BASELINE 0.3
 
-/* Ground matches' worth of evidence: to believe a distance, and to look for no better one. */
-#define MIN_SUPPORT 1.5
-#define GOOD_SUPPORT 6
+/* Seconds over which nothing must have moved before the camera is said to stand. */
+#define MIN_STANDING 0.25
 
-/* Shares: of the distance, within which two steps agree, and of the support that is handed on. */
-#define HUNCH_TOLERANCE 0.08
-#define HUNCH_MEMORY 0.7
+/* And for which the tracks must then stream before it is said to move again. */
+#define MIN_STARTING 0.09
 
-#define MAX_ACCELERATION 8.0 /* m/s^2 */
-#define MAX_STEPS_UNSEEN 30
-#define LEARNING_STEPS 20
-
-/* Degrees by which a step may differ from what is expected of it, once the filter has settled. */
-#define HEADING_SPREAD 2
-#define UP_SPREAD 0.15
-#define CLIMB_SPREAD 0.12
-
-/* Corners that are used, and the share of them that must agree. */
-#define MAX_MATCHES 500
-#define MIN_AGREEMENT 0.2
+/* Pixels by which the nearest ground moves in such a baseline under a camera that creeps. */
+#define CREEPING 1
 
 typedef struct {
   ObOdometer *self;
-  const ObCamera *camera;
-  ObRoadView view;
-  ObEgoProblem problem;
-  double height;
+  const ObOdometerInput *input;
+  ObMotion *motion;
+  const ObCamera *camera; /* refined */
+  ObLens lens;            /* of level 0 */
 } Job;
 
 static void
-start_afresh (ObOdometer *self, const ObCamera *camera)
+set_status (ObMotion *motion, ObStatus status, const char *reason)
 {
-  ObView view = ob_view_new (camera->lens, ob_camera_assumed_pose (camera), camera->mount);
-  ObMat3 to_optical = ob_mat3_transpose (view.to_level);
-  double yaw = ob_radians (camera->mount.yaw);
-
-  self->usual_heading = ob_mat3_apply (&to_optical, (ObVec3){ cos (yaw), -sin (yaw), 0 });
-  self->usual_up = ob_mat3_row (&view.to_level, 2);
-  self->latest = (ObEgoMotion){ ob_mat3_rotation ((ObVec3){ 0, 0, 0 }), self->usual_heading, 0,
-    self->usual_up };
-  self->hunch = 0;
-  self->steps_moved = 0;
-  self->steps_unseen = MAX_STEPS_UNSEEN;
+  motion->status = status;
+  motion->reason = reason;
 }
 
-static ObVec3
-blend_units (ObVec3 a, ObVec3 b, double share_of_b)
-{
-  return ob_vec3_unit (
-      ob_vec3_add (ob_vec3_scale (a, 1 - share_of_b), ob_vec3_scale (b, share_of_b)));
-}
-
-/* The last step again, with whatever the vehicle's own sensors say. */
+/* The next step will not follow from the last. What is known of the camera itself stays. */
 static void
-predict (Job *job)
+lose_thread (ObOdometer *self)
 {
-  const ObOdometer *self = job->self;
-  const ObCamera *camera = job->camera;
-  ObEgoProblem *problem = &job->problem;
-  ObEgoMotion *prior = &problem->prior;
-  double interval = job->view.step->interval,
-         speed_up = self->interval > 0 ? interval / self->interval : 1;
-  double doubt = 1.0 / (1 + ob_square (self->steps_moved));
-  ObVec3 turn = ob_vec3_scale (ob_mat3_to_rotation_vector (&self->latest.rotation), speed_up);
-  ObPose pose = ob_pose_from_up (blend_units (self->latest.up, self->usual_up, 0.5), 1);
-
-  prior->up = ob_pose_up ((ObPose){ 1, ob_known_or (camera->pose.pitch, pose.pitch),
-      ob_known_or (camera->pose.roll, pose.roll) });
-  if (!isnan (camera->yaw_rate))
-    turn = ob_vec3_add (turn,
-        ob_vec3_scale (
-            prior->up, ob_radians (camera->yaw_rate) * interval - ob_vec3_dot (turn, prior->up)));
-  prior->rotation = ob_mat3_rotation (turn);
-  prior->heading = self->usual_heading;
-  prior->distance =
-      ob_known_or (camera->speed * interval / job->height, self->latest.distance * speed_up);
-
-  problem->rotation_spread = 0.1;
-  problem->heading_spread = ob_radians (HEADING_SPREAD + 20 * doubt);
-  problem->up_spread = isnan (camera->pose.pitch + camera->pose.roll)
-      ? ob_radians (UP_SPREAD + 3 * doubt)
-      : ob_radians (0.15);
-  problem->climb_spread = ob_radians (CLIMB_SPREAD);
-  problem->distance_spread =
-      (0.1 * MAX_ACCELERATION * interval * (1 + self->steps_unseen)) * interval / job->height;
-  if (self->steps_unseen >= MAX_STEPS_UNSEEN) {
-    problem->distance_spread = 10;
-    if (self->hunch != 0 && isnan (camera->speed))
-      prior->distance = self->hunch;
-  }
-  if (!isnan (camera->speed))
-    problem->distance_spread = 0.05 * fabs (prior->distance) + 0.002;
+  ob_keyframes_clear (&self->keyframes);
+  ob_speedometer_restart (&self->speedometer);
+  self->turn_rate = (ObVec3){ 0, 0, 0 };
+  self->turn.parallax = 0;
 }
 
 static void
-gather_tracks (Job *job, const ObTracks *tracks, const ObMotion *motion)
+start_afresh (ObOdometer *self, const ObOdometerInput *input)
 {
-  const ObPlane *picture = job->view.step->now.grey[0];
-  ObMatch *matches = ob_array_reserve (&job->self->matches, tracks->count, sizeof (ObMatch));
-  int stride = ob_div_up (tracks->count, MAX_MATCHES);
-
-  job->problem.anywhere = matches;
-  for (const ObTrack *track = tracks->at; track < tracks->at + tracks->count; track += stride)
-    if (!ob_motion_is_bonnet (
-            motion, track->now.x / (float) picture->width, track->now.y / (float) picture->height))
-      matches[job->problem.n_anywhere++] = (ObMatch){ track->now, track->before, { 1, 0, 1 } };
-}
-
-/* Returns the support that the ground gives the result. */
-static double
-align_with_ground (Job *job, const ObEgoProblem *start, ObEgoMotion *ego)
-{
-  ObEgoProblem problem = *start;
-
-  for (int level = MIN (job->view.step->now.levels - 1, 1); level >= 0; level--) {
-    ob_road_match (&job->self->road, &job->view, ego, level, &problem);
-    ob_ego_refine (&problem, ego, level ? 3 : 1.2, 1);
-    ob_ego_refine (&problem, ego, level ? 1.5 : 0.8, 1);
-  }
-  return ob_ego_ground_support (&problem, ego);
-}
-
-static double
-nearest_ground_parallax (const Job *job, const ObEgoMotion *ego)
-{
-  const ObPlane *picture = job->view.step->now.grey[0];
-  ObHomography ground = ob_ego_ground_map (ego, &job->view.lens),
-               distant = ob_ego_distant_map (ego, &job->view.lens);
-  ObPoint a = ob_homography_apply (&ground, (float) picture->width / 2, (float) picture->height);
-  ObPoint b = ob_homography_apply (&distant, (float) picture->width / 2, (float) picture->height);
-
-  return hypotf (a.x - b.x, a.y - b.y);
+  lose_thread (self);
+  ob_mask_finder_start (&self->mask, input->step);
+  ob_attitude_start (&self->attitude, input->camera);
+  self->shape = input->step->result;
+  self->factor = input->step->factor;
+  self->mount_yaw = input->camera->mount.yaw;
+  self->since_mask = 0;
+  self->doubts = (ObDoubts){ 0 };
+  self->lens = (ObLensFinder){ 0 };
+  self->zoom = 1;
 }
 
 static gboolean
-is_standing (Job *job, ObEgoMotion *ego)
+is_another_camera (const ObOdometer *self, const ObOdometerInput *input)
 {
-  ObEgoProblem problem = job->problem;
-  double reachable = MAX_ACCELERATION * ob_square (job->view.step->interval) / job->height;
+  const ObStep *step = input->step;
 
-  if (job->self->steps_unseen == 0 && isnan (job->camera->speed) &&
-      fabs (problem.prior.distance) > 2 * reachable)
-    return FALSE;
-  problem.is_standing = TRUE;
-  problem.prior.distance = 0;
-  problem.distance_spread = 1;
-  *ego = problem.prior;
-  if (ob_ego_search (&problem, ego) < STANDING_SHARE)
-    return FALSE;
-  align_with_ground (job, &problem, ego);
-  if (nearest_ground_parallax (job, ego) > STANDING_PARALLAX)
-    return FALSE;
-  *ego = (ObEgoMotion){ ego->rotation, problem.prior.heading, 0, problem.prior.up };
-  return TRUE;
+  return !self->serial || step->is_cut || input->frame->follows_cut ||
+      step->factor != self->factor || step->result.width != self->shape.width ||
+      step->result.height != self->shape.height || input->camera->mount.yaw != self->mount_yaw;
 }
 
-/* A smooth road at speed gives little support in any one step, so steps that agree pool theirs. */
-static double
-add_to_hunch (ObOdometer *self, double distance, double support)
+/* The last step again, with whatever the vehicle's own sensors say. */
+static ObEgoMotion
+predict (const Job *job)
 {
-  gboolean agrees = fabs (distance - self->hunch) < HUNCH_TOLERANCE * fabs (distance);
+  const ObAttitude *attitude = &job->self->attitude;
+  ObVec3 rate = job->self->turn_rate;
+  double given = ob_radians (job->input->camera->yaw_rate);
+  ObEgoMotion ego = { .up = attitude->up };
 
-  self->hunch = support > 0 ? distance : 0;
-  self->hunch_support = support + (agrees ? HUNCH_MEMORY * self->hunch_support : 0);
-  return self->hunch_support;
+  if (!isnan (given))
+    rate = ob_vec3_add (rate, ob_vec3_scale (ego.up, given - ob_vec3_dot (rate, ego.up)));
+  ego.rotation = ob_mat3_rotation (ob_vec3_scale (rate, job->input->step->interval));
+  ob_ego_set_tangent (&ego, attitude->forward);
+  return ego;
 }
 
-/* Follows the distance from the last step, and sweeps for it if the ground does not confirm that.
- * Returns the support. */
 static double
-find_distance (Job *job, ObEgoMotion *ego)
+nearest_ground_parallax (const Job *job, double distance)
 {
-  ObEgoProblem loose = job->problem;
-  ObEgoMotion followed = *ego, swept = *ego;
-  /* The ground is nearer than most things, so it cannot move much less than they do. */
-  double least = 0.5 * ob_ego_parallax (&job->problem, ego, 0.7), support = 0, rival;
+  const ObPlane *picture = job->input->step->now.grey[0];
+  ObEgoMotion ego = ob_ego_at_rest (job->self->attitude.forward, job->self->attitude.up);
+  ObPoint at = { (float) picture->width / 2, (float) picture->height }, from;
+  ObHomography ground;
 
-  if (nearest_ground_parallax (job, ego) >= fabs (least))
-    support = align_with_ground (job, &job->problem, &followed);
-  if (support < GOOD_SUPPORT || job->self->steps_unseen >= MAX_STEPS_UNSEEN) {
-    loose.prior.distance = swept.distance =
-        ob_road_sweep (&job->self->road, &job->view, ego, least);
-    loose.distance_spread = 0.1 * fabs (swept.distance) + 0.01;
-    rival = swept.distance != 0 ? align_with_ground (job, &loose, &swept) : 0;
-    if (rival >
-        (job->self->steps_unseen < MAX_STEPS_UNSEEN ? 1.5 * support + MIN_SUPPORT : support)) {
-      followed = swept;
-      support = rival;
-    }
-  }
-  if (job->self->steps_unseen >= MAX_STEPS_UNSEEN)
-    support = add_to_hunch (job->self, followed.distance, support);
-  if (support >= MIN_SUPPORT)
-    *ego = followed;
-  return support;
+  ego.distance = distance;
+  ground = ob_ego_ground_map (&ego, &job->lens);
+  from = ob_homography_apply (&ground, at.x, at.y);
+  return hypotf (from.x - at.x, from.y - at.y);
 }
 
 static void
-learn (ObOdometer *self, const ObEgoMotion *ego)
-{
-  double rate;
-
-  self->steps_moved = MIN (self->steps_moved + 1, LEARNING_STEPS);
-  self->hunch = 0;
-  rate = 1.0 / self->steps_moved;
-  self->usual_heading = blend_units (self->usual_heading, ego->heading, MIN (2 * rate, 1));
-  self->usual_up = blend_units (self->usual_up, ego->up, rate);
-}
-
-static ObStatus
-estimate (Job *job, ObMotion *motion)
+measure_speed (Job *job)
 {
   ObOdometer *self = job->self;
-  ObEgoMotion *ego = &motion->ego;
+  const ObStep *step = job->input->step;
+  const ObCamera *camera = job->camera;
+  ObEgoMotion *ego = &job->motion->ego;
+  ObSpeedInput input = { job->input->frame, step, &job->motion->mask, job->motion->tracks,
+    &self->keyframes, &self->turn, &self->attitude, job->lens, camera->bend, job->input->height,
+    step->is_timed ? camera->speed : NAN, !isnan (camera->pose.pitch + camera->pose.roll) };
 
-  motion->knows_rotation = is_standing (job, ego);
-  if (motion->knows_rotation) {
-    self->steps_unseen = 0;
-    return OB_STATUS_NO_MOTION;
+  *ego = self->turn.ego;
+  ego->up = self->attitude.up;
+  ob_ego_set_tangent (ego, self->attitude.forward);
+  ob_speedometer_run (&self->speedometer, &input, ob_doubts_look_overhead (&self->doubts), ego);
+  ob_doubts_observe (&self->doubts, &input, &self->speedometer, self->mask.has_body);
+  if (self->speedometer.sees_ground)
+    ob_attitude_observe_ground (&self->attitude, ego->up, fabs (ego->distance));
+}
+
+static void
+stand (Job *job)
+{
+  ObOdometer *self = job->self;
+
+  job->motion->ego = ob_ego_at_rest (self->attitude.forward, self->attitude.up);
+  job->motion->ego.rotation = self->turn.rotation_if_standing;
+  job->motion->distance_error = 0;
+  if (ob_keyframes_find (&self->keyframes, MIN_STANDING)->age < MIN_STANDING) {
+    set_status (job->motion, OB_STATUS_WARMING_UP, "nothing has moved yet");
+    return;
   }
-  *ego = job->problem.prior;
-  if (ob_ego_search (&job->problem, ego) < MIN_AGREEMENT)
-    return OB_STATUS_LOW_TEXTURE;
+  ob_speedometer_stop (&self->speedometer, job->input->step->interval);
+  set_status (job->motion, OB_STATUS_NO_MOTION, "the camera stands");
+}
+
+/* Traffic can move most corners of a vehicle that knows that it stands, and together with noise it
+ * can look for a moment like a start. */
+static gboolean
+scenery_streams (const Job *job)
+{
+  ObOdometer *self = job->self;
+  gboolean streams = self->turn.verdict == OB_TRACKS_STREAM &&
+      (job->camera->speed != 0 || self->turn.direction > 0);
+  double streamed = self->streamed;
+
+  self->streamed = streams ? streamed + job->input->step->interval : 0;
+  return streams && (streamed >= MIN_STARTING || !ob_speedometer_stands (&self->speedometer));
+}
+
+/* Far scenery stays still for a camera that creeps or crosses a plain, and traffic streams past one
+ * that stands. So where the ground has a say, it decides. */
+static void
+estimate (Job *job)
+{
+  ObOdometer *self = job->self;
+  const ObSpeedometer *speedometer = &self->speedometer;
+  const ObTurn *turn = &self->turn;
+  gboolean streams = scenery_streams (job);
+  double interval = job->input->step->interval;
+
+  ob_attitude_turn (&self->attitude, streams ? &turn->ego.rotation : &turn->rotation_if_standing,
+      interval, job->input->camera);
+  if (streams)
+    ob_attitude_observe_heading (
+        &self->attitude, ob_ego_tangent (&turn->to_key), turn->heading_error, interval);
+  if (streams || speedometer->is_known)
+    measure_speed (job);
+  if (speedometer->is_known
+          ? nearest_ground_parallax (job, speedometer->speed * MASK_BASELINE) < CREEPING
+          : !streams) {
+    stand (job);
+    return;
+  }
+  job->motion->interval = speedometer->interval;
+  job->motion->steady_distance = speedometer->speed * speedometer->interval;
+  if (speedometer->is_known)
+    job->motion->distance_error = ob_speedometer_get_error (speedometer);
+  else
+    set_status (
+        job->motion, OB_STATUS_LOW_TEXTURE, "the camera moves, but the ground shows no speed");
+}
+
+static void
+update_mask (Job *job)
+{
+  ObOdometer *self = job->self;
+  const ObStep *step = job->input->step;
+  const ObKeyframe *key = ob_keyframes_find (&self->keyframes, MASK_BASELINE);
+  ObEgoMotion least = job->motion->ego;
+
+  if ((self->since_mask += step->interval) < MASK_INTERVAL)
+    return;
+  if (job->motion->status == OB_STATUS_LOW_TEXTURE)
+    least.distance = self->turn.ego.distance;
+  least = ob_keyframe_extend (key, &least, step->interval);
+  ob_fixtures_observe (
+      &self->mask.fixtures, &step->now, &key->picture, &least, &job->lens, self->since_mask);
+  if (job->motion->status == OB_STATUS_OK) {
+    key = ob_keyframes_find_by_travel (&self->keyframes, self->speedometer.speed);
+    least = ob_keyframe_extend (key, &job->motion->ego, step->interval);
+    ob_fixtures_observe_ground (
+        &self->mask.fixtures, &step->now, &key->picture, &least, &job->lens, self->since_mask);
+  }
+  ob_mask_finder_update (&self->mask, step, least.up, &job->lens);
+  self->since_mask = 0;
+  ob_trace_stage (job->input->frame->trace, "mask");
+}
+
+static void
+refine_lens (const Job *job)
+{
+  ObOdometer *self = job->self;
+  const ObMotion *motion = job->motion;
+
+  if (self->turn.verdict == OB_TRACKS_STREAM)
+    ob_lens_finder_observe (
+        &self->lens, &self->keyframes, motion->tracks, &self->turn.ego, &job->lens);
+  if (motion->status == OB_STATUS_OK && motion->is_timed && isnan (job->camera->speed))
+    ob_lens_finder_observe_speed (&self->lens,
+        self->speedometer.speed * motion->height * self->attitude.forward.z, motion->interval);
+  ob_trace_stage (job->input->frame->trace, "lens");
+}
+
+/* Returns the camera with the lens that has been found, or NULL if its own was given. */
+static ObCamera *
+apply_lens (ObOdometer *self, const ObCamera *assumed)
+{
+  ObCamera *camera;
+  double zoom;
+
+  if (!(assumed->assumptions & OB_ASSUMES_FOV))
+    self->lens = (ObLensFinder){ 0 };
+  zoom = ob_lens_finder_get_zoom (&self->lens);
+  if (zoom != self->zoom) {
+    /* Depths grow with the focal length, and distances across the view do not. */
+    ob_speedometer_scale (
+        &self->speedometer, pow (zoom / self->zoom, ob_square (self->attitude.forward.z)));
+    ob_attitude_zoom (&self->attitude, zoom / self->zoom);
+    self->zoom = zoom;
+  }
+  if (!(assumed->assumptions & OB_ASSUMES_FOV))
+    return NULL;
+  camera = ob_result_resize (assumed, assumed->result.width, assumed->result.height);
+  camera->lens.fx *= zoom;
+  camera->lens.fy *= zoom;
+  camera->bend = ob_lens_finder_get_bend (&self->lens);
+  return camera;
+}
+
+static void
+follow (Job *job)
+{
+  ObOdometer *self = job->self;
+  const ObStep *step = job->input->step;
+  ObMotion *motion = job->motion;
+  ObEgoMotion expected = predict (job);
+  ObStatus verdict;
+
+  ob_keyframes_begin_step (&self->keyframes, step, motion->tracks);
+  ob_turn_measure (&self->turn, &self->keyframes, motion->tracks, &expected, &job->lens,
+      job->camera->bend, ob_speedometer_stands (&self->speedometer));
+  ob_trace_stage (job->input->frame->trace, "rotation");
+  ob_trace_note (job->input->frame->trace,
+      "%d tracks over %.2f s, %.0f%% still, pace %.2f, top %.2f", motion->tracks->count,
+      self->turn.key->age, 100 * self->turn.still_share, self->turn.pace, self->turn.top_heaviness);
+  if (self->turn.verdict == OB_TRACKS_DISAGREE) {
+    set_status (motion, OB_STATUS_LOW_TEXTURE, "the corners agree on no motion");
+    lose_thread (self);
+    return;
+  }
+  estimate (job);
+  if (job->camera != job->input->camera)
+    refine_lens (job);
+  update_mask (job);
   motion->knows_rotation = TRUE;
-  if (self->steps_moved == 0 && isnan (job->camera->pose.pitch)) {
-    ob_ego_level_with_heading (ego);
-    job->problem.prior.up = ego->up;
+  motion->knows_attitude = self->attitude.heading_seconds > 0;
+  self->turn_rate =
+      ob_vec3_scale (ob_mat3_to_rotation_vector (&motion->ego.rotation), 1 / motion->interval);
+  ob_keyframes_end_step (
+      &self->keyframes, &motion->ego.rotation, self->turn.parallax, motion->interval);
+  verdict = ob_doubts_judge (&self->doubts, job->input->frame, job->camera, &motion->reason);
+  if (verdict == OB_STATUS_OK) {
+    ob_motion_derive_velocities (motion, job->camera);
+  } else {
+    motion->status = verdict;
+    motion->knows_rotation = motion->knows_attitude = FALSE;
+    motion->is_doubted = TRUE;
   }
-  motion->sees_ground = find_distance (job, ego) >= MIN_SUPPORT;
-  self->steps_unseen = motion->sees_ground ? 0 : MIN (self->steps_unseen + 1, MAX_STEPS_UNSEEN);
-  if (motion->sees_ground) {
-    learn (self, ego);
-    ob_bonnet_finder_observe (&self->bonnet, job->view.step, ego, &job->view.lens);
-  }
-  return self->steps_unseen < MAX_STEPS_UNSEEN || !isnan (job->camera->speed)
-      ? OB_STATUS_OK
-      : OB_STATUS_LOW_TEXTURE;
 }
 
 ObMotion *
-ob_odometer_run (ObOdometer *self, const ObStep *step, const ObTracks *tracks,
-    const ObCamera *camera, double height)
+ob_odometer_run (ObOdometer *self, const ObOdometerInput *input, ObCamera **refined)
 {
+  const ObStep *step = input->step;
   ObMotion *motion = ob_motion_new (step->result.width, step->result.height, step->status);
-  ObLens lens = ob_lens_scale (camera->lens, 1.0 / step->factor, 1.0 / step->factor);
-  Job job = { self, camera, { step, lens, motion->bonnet }, ob_ego_problem_new (lens), height };
+  Job job = { self, input, motion };
+  const ObTracks *tracks;
+  const char *mistake;
 
-  if (step->status == OB_STATUS_OK &&
-      tracks->count < MIN_FOUND_SHARE * (tracks->count + tracks->lost))
-    motion->status = OB_STATUS_WARMING_UP;
-  else if (step->status == OB_STATUS_OK && tracks->count < MIN_TRACKS)
-    motion->status = OB_STATUS_LOW_TEXTURE;
-  if (!self->has_estimate || motion->status == OB_STATUS_WARMING_UP)
-    start_afresh (self, camera);
-  self->has_estimate = TRUE;
+  if (step->status != OB_STATUS_NO_INPUT && is_another_camera (self, input))
+    start_afresh (self, input);
+  else if (step->status != OB_STATUS_OK || step->serial_before != self->serial)
+    lose_thread (self);
+  *refined = self->shape.width ? apply_lens (self, input->camera) : NULL;
+  job.camera = *refined ? *refined : input->camera;
+  job.lens = ob_lens_scale (job.camera->lens, 1 / step->factor, 1 / step->factor);
+  motion->reason = step->reason;
   motion->serial = step->serial;
-  motion->ego = self->latest;
-  motion->height = job.height;
-  ob_bonnet_finder_outline (&self->bonnet, motion);
-  if (motion->status != OB_STATUS_OK)
-    return motion;
-
-  predict (&job);
-  gather_tracks (&job, tracks, motion);
+  motion->ego = ob_ego_at_rest (self->attitude.forward, self->attitude.up);
   motion->interval = step->interval;
-  motion->status = estimate (&job, motion);
-  if (ob_motion_is_known (motion)) {
-    self->latest = motion->ego;
-    self->interval = step->interval;
-    ob_motion_derive_velocities (motion, camera);
+  motion->is_timed = step->is_timed;
+  motion->height = input->height;
+  motion->mask = ob_mask_finder_get (&self->mask, step, input->ignored);
+  motion->is_doubted = step->status == OB_STATUS_NO_INPUT;
+  if (motion->is_doubted)
+    return motion;
+  if ((mistake = ob_doubts_check_settings (input->frame, input->camera))) {
+    set_status (motion, OB_STATUS_UNRELIABLE, mistake);
+    motion->is_doubted = TRUE;
+    self->serial = 0;
+    return motion;
+  }
+  self->serial = step->serial;
+  tracks = motion->tracks =
+      ob_corner_tracker_run (&self->corners, input->frame->workers, step, &motion->mask);
+  ob_trace_stage (input->frame->trace, "tracks");
+  if (step->status != OB_STATUS_OK)
+    return motion;
+  if (tracks->count < MIN_FOUND_SHARE * (tracks->count + tracks->lost)) {
+    set_status (motion, OB_STATUS_WARMING_UP, "hardly a corner was found again, as after a cut");
+    start_afresh (self, input);
+  } else if (tracks->count < MIN_TRACKS) {
+    set_status (motion, OB_STATUS_LOW_TEXTURE, "there are too few corners");
+    lose_thread (self);
+  } else {
+    follow (&job);
   }
   return motion;
 }
@@ -288,8 +344,9 @@ ob_odometer_run (ObOdometer *self, const ObStep *step, const ObTracks *tracks,
 void
 ob_odometer_clear (ObOdometer *self)
 {
-  ob_road_clear (&self->road);
-  ob_bonnet_finder_clear (&self->bonnet);
-  ob_array_clear (&self->matches);
-  self->has_estimate = FALSE;
+  ob_corner_tracker_clear (&self->corners);
+  ob_keyframes_clear (&self->keyframes);
+  ob_mask_finder_clear (&self->mask);
+  ob_speedometer_clear (&self->speedometer);
+  self->serial = 0;
 }

@@ -1,30 +1,42 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* The camera's motion and the ground's attitude from one camera, filtered over time. */
+/* From the steps of one camera to its motion, the ground's attitude and the mask. */
 
 #pragma once
 
-#include "motion/bonnet.h"
-#include "tracking/road.h"
-#include "tracking/tracks.h"
+#include "motion/doubts.h"
+#include "motion/lens-finder.h"
+#include "motion/mask-finder.h"
+#include "motion/motion.h"
+#include "motion/speedometer.h"
 
 /* Start from all zero. */
 typedef struct {
-  ObRoad road;
-  ObBonnetFinder bonnet;
-  ObArray matches;
+  ObCornerTracker corners;
+  ObKeyframes keyframes;
+  ObMaskFinder mask;
+  ObAttitude attitude;
+  ObLensFinder lens;
+  double zoom; /* that the rest of the state is in terms of */
+  ObTurn turn;
+  ObSpeedometer speedometer;
+  ObDoubts doubts;
 
-  gboolean has_estimate;
-  ObEgoMotion latest;
-  double interval;
-  ObVec3 usual_heading; /* the vehicle's own axis, as the camera sees it */
-  ObVec3 usual_up;
-  int steps_moved;             /* that these two have learnt from */
-  int steps_unseen;            /* since the ground confirmed the distance */
-  double hunch, hunch_support; /* a distance that the ground has not yet confirmed, or 0 */
+  guint serial;   /* of the latest step with a picture, or 0 */
+  ObResult shape; /* of its frame */
+  double factor, mount_yaw;
+  ObVec3 turn_rate;            /* in it, in radians a second */
+  double since_mask, streamed; /* seconds */
 } ObOdometer;
 
-/* `camera` describes the step's frame, and `height` gives the speed its scale. */
-ObMotion *ob_odometer_run (ObOdometer *self, const ObStep *step, const ObTracks *tracks,
-    const ObCamera *camera, double height);
+typedef struct {
+  const ObFrame *frame;
+  const ObStep *step;
+  const ObCamera *camera;
+  const ObRegions *ignored;
+  double height; /* gives the speed its scale */
+} ObOdometerInput;
+
+/* Sets *refined to a camera with a better lens than the assumed one, or to NULL. */
+ObMotion *ob_odometer_run (ObOdometer *self, const ObOdometerInput *input, ObCamera **refined);
 void ob_odometer_clear (ObOdometer *self);

@@ -140,7 +140,7 @@ paint_ground (const ObBackdrop *shared, ObBatch *restrict batch)
 
     cover_road (&b, x, y, across, down, &paint, &road);
     colour = mix (scale ((Colour){ 98, 130, 66 }, 1 + 0.42F * texture),
-        scale ((Colour){ 112, 112, 116 }, 1 + 0.24F * texture), road);
+        scale ((Colour){ 112, 112, 116 }, 1 + 0.24F * (1 - b.smoothness) * texture), road);
     colour = scale (mix (colour, scale ((Colour){ 226, 226, 218 }, 1 + 0.08F * texture), paint),
         1 - 0.45F * batch->shadow[i]);
     colour = mix (colour, (Colour){ OB_HAZE_COLOUR }, ob_haze (depth));

@@ -23,6 +23,7 @@ typedef struct {
   const guint32 *grain;
   float corner[3], across[3], down[3]; /* pixel (x, y) has the ray corner + x across + y down */
   float height;
+  float smoothness;       /* of the road */
   float grain_x, grain_y; /* the eye's place in the texture */
 
   /* The road where the eye is. */

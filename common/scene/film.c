@@ -5,10 +5,12 @@
 #include "scene/course.h"
 #include "scene/renderer.h"
 
+#define SMOOTH_ASPHALT 0.85
+
 struct _ObFilm {
   ObRenderer *renderer;
   int seed;
-  ObStage stages[2];
+  ObStage stages[2], mirrored;
   ObScene scene;
   ObThing course[OB_COURSE_THINGS];
   ObVehicle vehicle;
@@ -27,6 +29,7 @@ ob_film_free (ObFilm *self)
   g_clear_pointer (&self->renderer, ob_renderer_free);
   ob_stage_clear (&self->stages[0]);
   ob_stage_clear (&self->stages[1]);
+  ob_stage_clear (&self->mirrored);
   g_free (self);
 }
 
@@ -49,6 +52,8 @@ static const ObScene *
 lay_out (ObFilm *self, const ObFilmSettings *settings)
 {
   self->scene = *settings->scene;
+  if (settings->flaws & OB_FLAW_SMOOTH_ROAD)
+    self->scene.smoothness = SMOOTH_ASPHALT;
   if (!self->scene.things) {
     ob_course_lay_out (settings->seed, self->course);
     self->scene.things = self->course;
@@ -68,6 +73,33 @@ drive (ObFilm *self, const ObFilmSettings *settings, double time, ObCamera *came
   camera->yaw_rate = self->vehicle.yaw_rate;
   camera->goal = ob_vehicle_goal (&self->vehicle, &self->scene);
   camera->is_driven = TRUE;
+}
+
+static void
+shoot_view (ObFilm *self, const ObFilmSettings *settings, const ObFrame *frame, const ObView *view,
+    int index, guint8 *pixels, gssize stride)
+{
+  int left = index * (frame->width / settings->n_views),
+      width = index ? frame->width - left : frame->width / settings->n_views;
+  guint32 shot = (guint32) llround (frame->time * 2000) + index;
+  ObEye eye = ob_eye_on_vehicle (view, self->vehicle.place, index * settings->baseline);
+
+  pixels += (gssize) 4 * left;
+  if (settings->flaws & OB_FLAW_SHAKE)
+    ob_flaws_shake (&eye, settings->seed, frame->time);
+  ob_stage_set (
+      &self->stages[index], &self->scene, settings->seed, frame->time, &eye, width, frame->height);
+  ob_renderer_draw (self->renderer, frame->workers, &self->stages[index], shot, pixels, stride);
+  if (self->scene.gloss > 0) {
+    eye = ob_eye_mirror (eye);
+    ob_stage_set (
+        &self->mirrored, &self->scene, settings->seed, frame->time, &eye, width, frame->height);
+    ob_renderer_add_gloss (self->renderer, frame->workers, &self->mirrored);
+  }
+  if (settings->flaws & OB_FLAW_BONNET)
+    ob_flaws_add_bonnet (pixels, width, frame->height, stride);
+  if (settings->flaws & OB_FLAW_NOISE)
+    ob_flaws_add_noise (pixels, width, frame->height, stride, shot ^ ob_hash (settings->seed));
 }
 
 ObCamera *
@@ -92,14 +124,8 @@ ob_film_shoot (ObFilm *self, const ObFilmSettings *settings, const ObFrame *fram
     self->renderer = ob_renderer_new (settings->seed);
   self->seed = settings->seed;
 
-  for (int i = 0; i < settings->n_views; i++) {
-    ObEye eye = ob_eye_on_vehicle (&view, self->vehicle.place, i * settings->baseline);
-
-    ob_stage_set (&self->stages[i], scene, settings->seed, frame->time, &eye,
-        i ? frame->width - view_width : view_width, frame->height);
-    ob_renderer_draw (self->renderer, frame->workers, &self->stages[i],
-        (guint32) llround (frame->time * 2000) + i, pixels + (gssize) 4 * i * view_width, stride);
-  }
+  for (int i = 0; i < settings->n_views; i++)
+    shoot_view (self, settings, frame, &view, i, pixels, stride);
   return camera;
 }
 

@@ -5,7 +5,7 @@
 #pragma once
 
 #include "base/frame.h"
-#include "scene/stage.h"
+#include "scene/flaws.h"
 #include "scene/vehicle.h"
 
 typedef struct {
@@ -14,6 +14,7 @@ typedef struct {
   int n_views; /* 1, or 2 side by side */
   double fov, baseline;
   ObPose pose;
+  ObFlaws flaws;
 
   /* Unless it is driven, the vehicle keeps to the scene's route. */
   gboolean is_driven;

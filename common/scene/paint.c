@@ -21,6 +21,7 @@ ob_backdrop_new (const ObStage *stage, const ObGrain *grain)
     .height = (float) eye->position.z,
     .grain_x = (float) fmod (eye->position.x, OB_GRAIN_PERIOD),
     .grain_y = (float) fmod (eye->position.y, OB_GRAIN_PERIOD),
+    .smoothness = (float) stage->scene->smoothness,
     .curvature = (float) stage->scene->curvature,
   };
   double along, left;

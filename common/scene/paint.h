@@ -12,3 +12,10 @@ ObBackdrop ob_backdrop_new (const ObStage *stage, const ObGrain *grain);
 /* Colours the batch, smoothed over one pixel within a surface. Each of `surfaces` is set to a
  * number that differs across any edge which that leaves jagged. */
 void ob_paint (const ObStage *stage, const ObBackdrop *backdrop, ObBatch *batch, guint16 *surfaces);
+
+/* Whether one of those surfaces is the ground, in the sun or in shadow. */
+static inline gboolean
+ob_surface_is_ground (guint16 surface)
+{
+  return surface == 1 || surface == 2;
+}

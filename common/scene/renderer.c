@@ -127,3 +127,38 @@ ob_renderer_draw (ObRenderer *self, ObWorkers *workers, const ObStage *stage, gu
   ob_plane_extend_edges (self->surfaces, 1);
   ob_workers_run_rows (workers, stage->height, BAND_ROWS, smooth_edges, self);
 }
+
+static void
+mirror_rows (gpointer data, int first, int end, int worker)
+{
+  const ObRenderer *self = data;
+  float gloss = (float) self->stage->scene->gloss;
+  guint16 unused[OB_BATCH];
+  ObBatch batch = { 0 };
+
+  for (int y = first; y < end; y++) {
+    for (int x = 0; x < self->surfaces->width;) {
+      for (batch.count = 0; x < self->surfaces->width && batch.count < OB_BATCH; x++) {
+        batch.x[batch.count] = (float) x;
+        batch.y[batch.count] = (float) y;
+        batch.count += ob_surface_is_ground (OB_ROW (guint16, self->surfaces, y)[x]);
+      }
+      ob_paint (self->stage, &self->backdrop, &batch, unused);
+      for (int i = 0; i < batch.count; i++) {
+        guint8 *pixel = self->pixels + y * self->stride + 4 * (gssize) batch.x[i];
+        const float colour[3] = { batch.red[i], batch.green[i], batch.blue[i] };
+
+        for (int k = 0; k < 3; k++)
+          pixel[k] = (guint8) ob_clampf (pixel[k] + gloss * (colour[k] - pixel[k]) + 0.5F, 0, 255);
+      }
+    }
+  }
+}
+
+void
+ob_renderer_add_gloss (ObRenderer *self, ObWorkers *workers, const ObStage *mirrored)
+{
+  self->stage = mirrored;
+  self->backdrop = ob_backdrop_new (mirrored, self->grain);
+  ob_workers_run_rows (workers, mirrored->height, BAND_ROWS, mirror_rows, self);
+}

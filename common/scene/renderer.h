@@ -15,3 +15,7 @@ void ob_renderer_free (ObRenderer *self);
 /* Writes the stage's width x height pixels as bytes R, G, B, 255. Each `shot` has its own noise. */
 void ob_renderer_draw (ObRenderer *self, ObWorkers *workers, const ObStage *stage, guint32 shot,
     guint8 *pixels, gssize stride);
+
+/* Adds to the ground of the picture just drawn what the scene's gloss mirrors. `mirrored` is the
+ * same stage from the eye's mirror image under the ground. */
+void ob_renderer_add_gloss (ObRenderer *self, ObWorkers *workers, const ObStage *mirrored);

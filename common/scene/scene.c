@@ -63,6 +63,15 @@ ob_eye_on_vehicle (const ObView *view, ObPlacement vehicle, double baseline)
   return eye;
 }
 
+ObEye
+ob_eye_mirror (ObEye eye)
+{
+  eye.position.z *= -1;
+  for (int i = 0; i < 3; i++)
+    eye.to_world.m[2][i] *= -1;
+  return eye;
+}
+
 gboolean
 ob_eye_project (const ObEye *self, ObVec3 point, double *x, double *y)
 {

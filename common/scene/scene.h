@@ -17,10 +17,11 @@ typedef enum {
   OB_THING_VAN,
   OB_THING_PERSON,
   OB_THING_TREE,
-  OB_THING_WALL,     /* across the whole road */
-  OB_THING_GANTRY,   /* that the vehicle passes under */
-  OB_THING_SHADOW,   /* of something out of view */
-  OB_THING_DEAD_END, /* a wall across the road, and one back along either side */
+  OB_THING_WALL,       /* across the whole road */
+  OB_THING_GANTRY,     /* that the vehicle passes under */
+  OB_THING_SHADOW,     /* of something out of view */
+  OB_THING_DEAD_END,   /* a wall across the road, and one back along either side */
+  OB_THING_PLAIN_WALL, /* with no texture */
 } ObThingKind;
 
 typedef struct {
@@ -40,6 +41,9 @@ typedef struct {
   double weave, wavelength; /* the vehicle swings this far to either side, once in that distance */
   double bounce;            /* degrees of pitch */
   double camera_yaw;
+
+  double smoothness; /* of the road, from 0 to 1 for no texture at all */
+  double gloss;      /* the share of the ground's light that it mirrors */
 } ObScene;
 
 /* The built-in scenes, up to one with no name. */
@@ -69,6 +73,9 @@ typedef struct {
 
 /* The camera of `view` on a vehicle, moved `baseline` to its right. */
 ObEye ob_eye_on_vehicle (const ObView *view, ObPlacement vehicle, double baseline);
+
+/* Its image in the ground, which sees in each pixel what the ground mirrors there. */
+ObEye ob_eye_mirror (ObEye eye);
 
 /* The pixel of a point in the world; FALSE if it is behind the eye. */
 gboolean ob_eye_project (const ObEye *self, ObVec3 point, double *x, double *y);

@@ -49,6 +49,13 @@ const ObScene ob_scenes[] = {
     .speed = 6, .bounce = 0.1 },
   { "course", "60 m of cones, boxes, potholes and a pedestrian, laid out from the seed",
     .speed = 2.5, .bounce = 0.15 },
+  { "motorway", "25 m/s, behind a van that keeps pace and past slower cars",
+    THINGS (MOVING (VAN, 30, 0, 25, 0), MOVING (CAR, 25, -3.4, 21, 0), MOVING (CAR, 60, -3.4, 22, 0),
+        MOVING (CAR, -5, 3.6, 29, 0)),
+    .period = 200, .speed = 25, .bounce = 0.1 },
+  { "plain-wall", "Over a glossy floor to a wall with no texture, 24 m ahead at the start",
+    THINGS (AT (PLAIN_WALL, 24, 0)),
+    .speed = 3, .gloss = 0.35 },
   { NULL }
 };
 /* clang-format on */

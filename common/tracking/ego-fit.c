@@ -71,22 +71,84 @@ epipolar_error (const ObEgoProblem *problem, const ObEgoMotion *ego, const ObMat
   return error;
 }
 
+/* Returns the error, and sets how it changes with the rotation and the heading. */
+static inline double
+differentiate_epipolar (const ObEgoProblem *problem, const ObEgoMotion *ego, const ObVec3 axes[2],
+    const ObMatch *match, double *row)
+{
+  ObVec3 turned, foot;
+  double error = epipolar_error (problem, ego, match, &turned, &foot);
+  ObVec3 by_turn = ob_vec3_cross (turned, ob_vec3_cross (foot, ego->heading)),
+         by_heading = ob_vec3_cross (turned, foot);
+
+  row[TURN] = by_turn.x;
+  row[TURN + 1] = by_turn.y;
+  row[TURN + 2] = by_turn.z;
+  row[HEADING] = ob_vec3_dot (by_heading, axes[0]);
+  row[HEADING + 1] = ob_vec3_dot (by_heading, axes[1]);
+  return error;
+}
+
 static void
 add_epipolar (Linearised *self, const ObMatch *match, double tolerance)
 {
-  ObVec3 turned, foot, by_turn, by_heading;
-  double error = epipolar_error (self->problem, self->ego, match, &turned, &foot),
+  double row[N_UNKNOWNS] = { 0 },
+         error = differentiate_epipolar (self->problem, self->ego, self->heading_axes, match, row),
          weight = tukey (error * self->focal, tolerance);
 
-  if (weight == 0)
-    return;
-  by_turn = ob_vec3_cross (turned, ob_vec3_cross (foot, self->ego->heading));
-  by_heading = ob_vec3_cross (turned, foot);
-  ob_least_squares_add (&self->system,
-      (double[N_UNKNOWNS]){ by_turn.x, by_turn.y, by_turn.z,
-          ob_vec3_dot (by_heading, self->heading_axes[0]),
-          ob_vec3_dot (by_heading, self->heading_axes[1]) },
-      -error, weight * ob_square (self->focal / NOISE));
+  if (weight > 0)
+    ob_least_squares_add (&self->system, row, -error, weight * ob_square (self->focal / NOISE));
+}
+
+/* In the pixels that were measured, or a lens that shrinks the picture would always fit better. */
+static double
+error_with_lens (
+    const ObEgoProblem *problem, const ObEgoMotion *ego, ObMatch match, double zoom, double bend)
+{
+  ObEgoProblem other = { .lens = problem->lens };
+  ObEgoMotion same = *ego;
+  ObVec3 turn = ob_mat3_to_rotation_vector (&ego->rotation);
+  ObVec3 ray = ob_lens_ray (&problem->lens, match.before.x, match.before.y), turned, foot;
+
+  ob_matches_straighten (&match, 1, &problem->lens, bend);
+  other.lens.fx *= zoom;
+  other.lens.fy *= zoom;
+  /* The same motion in the middle of the picture, so that only what tells the lenses apart is left.
+   */
+  same.rotation = ob_mat3_rotation ((ObVec3){ turn.x / zoom, turn.y / zoom, turn.z });
+  same.heading = (ObVec3){ ego->heading.x / zoom, ego->heading.y / zoom, ego->heading.z };
+  return epipolar_error (&other, &same, &match, &turned, &foot) * zoom /
+      (1 + bend * (ray.x * ray.x + ray.y * ray.y));
+}
+
+gboolean
+ob_ego_fit_lens (const ObEgoProblem *problem, const ObEgoMotion *ego, const double spreads[2],
+    double changes[2], double errors[2])
+{
+  const double step = 0.01;
+  ObLeastSquares system = { .n = HEADING + 4 };
+  double solution[N_UNKNOWNS];
+  ObVec3 axes[2];
+
+  find_axes (ego->heading, axes);
+  for (const ObMatch *match = problem->anywhere; match < problem->anywhere + problem->n_anywhere;
+       match++) {
+    double row[N_UNKNOWNS] = { 0 }, error = differentiate_epipolar (problem, ego, axes, match, row);
+
+    row[HEADING + 2] = (error_with_lens (problem, ego, *match, 1 + step, 0) - error) / step;
+    row[HEADING + 3] = (error_with_lens (problem, ego, *match, 1, step) - error) / step;
+    ob_least_squares_add (&system, row, -error,
+        tukey (error * problem->lens.fx, 3 * AGREEMENT) * ob_square (problem->lens.fx / NOISE));
+  }
+  for (int i = 0; i < 2; i++)
+    ob_least_squares_add_prior (&system, HEADING + 2 + i, 0, 1 / ob_square (spreads[i]));
+  if (!ob_least_squares_solve (&system, solution))
+    return FALSE;
+  for (int i = 0; i < 2; i++) {
+    changes[i] = solution[HEADING + 2 + i];
+    errors[i] = sqrt (ob_least_squares_variance (&system, HEADING + 2 + i));
+  }
+  return TRUE;
 }
 
 /* A match against the place that a point at `nearness` would have come from. */
@@ -171,7 +233,8 @@ add_priors (Linearised *self)
   const ObEgoMotion *ego = self->ego, *prior = &problem->prior;
   ObMat3 difference = ob_mat3_multiply (prior->rotation, ob_mat3_transpose (ego->rotation));
   ObVec3 turn = ob_mat3_to_rotation_vector (&difference);
-  double level[N_UNKNOWNS] = { 0 };
+  ObVec3 earlier_up = ob_mat3_apply (&ego->rotation, ego->up), tangent = ob_ego_tangent (ego);
+  double level[N_UNKNOWNS] = { 0 }, slope[N_UNKNOWNS] = { 0 };
 
   for (int i = 0; i < 3; i++)
     ob_least_squares_add_prior (&self->system, TURN + i,
@@ -185,13 +248,16 @@ add_priors (Linearised *self)
         1 / ob_square (problem->heading_spread));
     ob_least_squares_add_prior (&self->system, TILT + i, ob_vec3_dot (prior->up, self->up_axes[i]),
         1 / ob_square (problem->up_spread));
-    level[HEADING + i] = ob_vec3_dot (ego->up, self->heading_axes[i]);
-    level[TILT + i] = ob_vec3_dot (ego->heading, self->up_axes[i]);
+    level[HEADING + i] = ob_vec3_dot (earlier_up, self->heading_axes[i]);
+    slope[TILT + i] = level[TILT + i] = ob_vec3_dot (tangent, self->up_axes[i]);
   }
   ob_least_squares_add_prior (&self->system, DISTANCE, prior->distance - ego->distance,
       1 / ob_square (problem->distance_spread));
-  ob_least_squares_add (&self->system, level, -ob_vec3_dot (ego->up, ego->heading),
-      1 / ob_square (problem->climb_spread));
+  ob_least_squares_add (&self->system, slope,
+      ob_vec3_dot (ob_vec3_sub (prior->up, ego->up), tangent),
+      1 / ob_square (problem->slope_spread));
+  ob_least_squares_add (
+      &self->system, level, -ob_vec3_dot (ego->up, tangent), 1 / ob_square (problem->climb_spread));
 }
 
 static ObVec3
@@ -201,26 +267,44 @@ nudge (ObVec3 unit, const ObVec3 axes[2], const double *by)
       unit, ob_vec3_add (ob_vec3_scale (axes[0], by[0]), ob_vec3_scale (axes[1], by[1]))));
 }
 
+static void
+linearise (Linearised *self, const ObEgoProblem *problem, const ObEgoMotion *ego, double tolerance)
+{
+  *self = (Linearised){
+    .problem = problem, .ego = ego, .focal = problem->lens.fx, .system.n = N_UNKNOWNS
+  };
+  find_axes (ego->heading, self->heading_axes);
+  find_axes (ego->up, self->up_axes);
+  for (int i = 0; i < problem->n_anywhere; i++) {
+    if (problem->is_standing)
+      add_transfer (self, &problem->anywhere[i], (ObTensor){ 1, 0, 1 }, FALSE, tolerance);
+    else
+      add_epipolar (self, &problem->anywhere[i], tolerance);
+  }
+  for (int i = 0; i < problem->n_ground; i++)
+    add_transfer (self, &problem->ground[i], problem->ground[i].weight, TRUE, tolerance);
+  add_priors (self);
+}
+
+ObEgoErrors
+ob_ego_errors (const ObEgoProblem *problem, const ObEgoMotion *ego)
+{
+  Linearised self;
+
+  linearise (&self, problem, ego, 1.5 * AGREEMENT);
+  return (ObEgoErrors){ sqrt (ob_least_squares_variance (&self.system, HEADING) +
+                            ob_least_squares_variance (&self.system, HEADING + 1)),
+    sqrt (ob_least_squares_variance (&self.system, DISTANCE)) };
+}
+
 void
 ob_ego_refine (const ObEgoProblem *problem, ObEgoMotion *ego, double tolerance, int rounds)
 {
   for (int round = 0; round < rounds; round++) {
-    Linearised self = {
-      .problem = problem, .ego = ego, .focal = problem->lens.fx, .system.n = N_UNKNOWNS
-    };
+    Linearised self;
     double change[N_UNKNOWNS];
 
-    find_axes (ego->heading, self.heading_axes);
-    find_axes (ego->up, self.up_axes);
-    for (int i = 0; i < problem->n_anywhere; i++) {
-      if (problem->is_standing)
-        add_transfer (&self, &problem->anywhere[i], (ObTensor){ 1, 0, 1 }, FALSE, tolerance);
-      else
-        add_epipolar (&self, &problem->anywhere[i], tolerance);
-    }
-    for (int i = 0; i < problem->n_ground; i++)
-      add_transfer (&self, &problem->ground[i], problem->ground[i].weight, TRUE, tolerance);
-    add_priors (&self);
+    linearise (&self, problem, ego, tolerance);
     if (!ob_least_squares_solve (&self.system, change))
       return;
     ego->rotation = ob_mat3_multiply (
@@ -287,6 +371,17 @@ ob_ego_search (const ObEgoProblem *problem, ObEgoMotion *ego)
   return agreement (&all, ego);
 }
 
+ObParallax
+ob_ego_measure (const ObEgoProblem *problem, const ObEgoMotion *ego, const ObMatch *match)
+{
+  Transfer t = transfer (problem, ego, match, FALSE);
+  double x = ego->heading.x - t.moved.x * ego->heading.z,
+         y = ego->heading.y - t.moved.y * ego->heading.z, length = sqrt (x * x + y * y + 1e-9);
+
+  return (ObParallax){ (float) ((t.error_x * x + t.error_y * y) / length),
+    (float) ((t.error_y * x - t.error_x * y) / length), (float) (length * problem->lens.fx) };
+}
+
 double
 ob_ego_parallax (const ObEgoProblem *problem, const ObEgoMotion *ego, double share)
 {
@@ -295,12 +390,10 @@ ob_ego_parallax (const ObEgoProblem *problem, const ObEgoMotion *ego, double sha
   double forwards = 0;
 
   for (int i = 0; i < problem->n_anywhere; i += stride) {
-    Transfer t = transfer (problem, ego, &problem->anywhere[i], FALSE);
-    double along = t.error_x * (ego->heading.x - t.moved.x * ego->heading.z) +
-        t.error_y * (ego->heading.y - t.moved.y * ego->heading.z);
+    ObParallax parallax = ob_ego_measure (problem, ego, &problem->anywhere[i]);
 
-    lengths[count++] = (float) sqrt (ob_square (t.error_x) + ob_square (t.error_y));
-    forwards += copysign (MIN (lengths[count - 1], 1), along);
+    lengths[count++] = sqrtf (parallax.along * parallax.along + parallax.across * parallax.across);
+    forwards += copysignf (MIN (lengths[count - 1], 1), parallax.along);
   }
   return count ? copysign (ob_quantile (lengths, count, share), forwards) : 0;
 }
@@ -329,7 +422,26 @@ ob_ego_level_with_heading (ObEgoMotion *ego)
   double climb = ob_vec3_dot (ego->up, ego->heading);
 
   if (fabs (climb) < 0.9)
-    ego->up = ob_vec3_unit (ob_vec3_sub (ego->up, ob_vec3_scale (ego->heading, climb)));
+    ego->up = ob_vec3_flatten (ego->up, ego->heading);
+}
+
+static ObPoint
+straighten (ObPoint point, const ObLens *lens, double bend)
+{
+  ObVec3 ray = ob_lens_ray (lens, point.x, point.y);
+  double growth = bend * (ray.x * ray.x + ray.y * ray.y);
+
+  return (ObPoint){ (float) (point.x + growth * (point.x - lens->cx)),
+    (float) (point.y + growth * (point.y - lens->cy)) };
+}
+
+void
+ob_matches_straighten (ObMatch *matches, int count, const ObLens *lens, double bend)
+{
+  for (ObMatch *match = matches; match < matches + count && bend != 0; match++) {
+    match->now = straighten (match->now, lens, bend);
+    match->before = straighten (match->before, lens, bend);
+  }
 }
 
 /* F (F + I)^-1 for an inverse covariance F, less what one straight edge leaks across itself. */
@@ -354,6 +466,7 @@ ob_ego_problem_new (ObLens lens)
     .heading_spread = 0.3,
     .distance_spread = 10,
     .up_spread = 0.3,
+    .slope_spread = 1,
     .climb_spread = 1,
   };
 }

@@ -23,6 +23,7 @@ typedef struct {
   /* What is expected, and how far off each part may be: radians, or camera heights. */
   ObEgoMotion prior;
   double rotation_spread, heading_spread, distance_spread, up_spread;
+  double slope_spread; /* of the ground's tilt along the heading alone */
   double climb_spread; /* of the heading out of the ground's plane */
 
   gboolean is_standing; /* then still points keep to the rotation alone */
@@ -37,6 +38,27 @@ void ob_ego_refine (const ObEgoProblem *problem, ObEgoMotion *ego, double tolera
 /* Finds the rotation and the heading from `anywhere` alone. Returns the share that agrees. */
 double ob_ego_search (const ObEgoProblem *problem, ObEgoMotion *ego);
 
+/* Standard deviations of a fit, in radians and camera heights, if its matches are independent. */
+typedef struct {
+  double heading, distance;
+} ObEgoErrors;
+
+ObEgoErrors ob_ego_errors (const ObEgoProblem *problem, const ObEgoMotion *ego);
+
+/* The changes of the focal length's logarithm and of the bend that would fit `anywhere` best, with
+ * the motion free, and their standard deviations. Each is expected to lie within its spread. */
+gboolean ob_ego_fit_lens (const ObEgoProblem *problem, const ObEgoMotion *ego,
+    const double spreads[2], double changes[2], double errors[2]);
+
+/* The pixels that a match moves by, rotation aside. */
+typedef struct {
+  float along, across; /* its epipolar line; along is positive for a still point, going forwards */
+  float rate;          /* along, for each unit of travel over depth */
+} ObParallax;
+
+ObParallax ob_ego_measure (
+    const ObEgoProblem *problem, const ObEgoMotion *ego, const ObMatch *match);
+
 /* Of the pixels that the matches move by, rotation aside, the value that `share` lie below. It is
  * negative if most move against the heading. */
 double ob_ego_parallax (const ObEgoProblem *problem, const ObEgoMotion *ego, double share);
@@ -46,6 +68,10 @@ double ob_ego_ground_support (const ObEgoProblem *problem, const ObEgoMotion *eg
 
 /* Tilts the ground as little as makes it hold the heading. */
 void ob_ego_level_with_heading (ObEgoMotion *ego);
+
+/* Moves matches to where a lens with no bend would have shown them. A point at r focal lengths from
+ * the centre goes to r (1 + bend r^2), so a barrel's bend is positive. */
+void ob_matches_straighten (ObMatch *matches, int count, const ObLens *lens, double bend);
 
 /* Scales a patch's tensor to a match's weight. */
 ObTensor ob_match_weight (ObTensor firmness);

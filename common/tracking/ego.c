@@ -5,11 +5,11 @@
 static ObHomography
 to_pixels (ObMat3 map, const ObLens *lens)
 {
-  ObMat3 project = { { { lens->fx, 0, lens->cx }, { 0, lens->fy, lens->cy }, { 0, 0, 1 } } };
   ObMat3 lift = { { { 1 / lens->fx, 0, -lens->cx / lens->fx },
       { 0, 1 / lens->fy, -lens->cy / lens->fy }, { 0, 0, 1 } } };
 
-  return ob_homography_from_matrix (ob_mat3_multiply (ob_mat3_multiply (project, map), lift));
+  return ob_homography_from_matrix (
+      ob_mat3_multiply (ob_mat3_multiply (ob_lens_to_matrix (lens), map), lift));
 }
 
 /* On the ground up . X is -1, so the travel can be written as -travel (up . X). */
@@ -29,4 +29,28 @@ ObHomography
 ob_ego_distant_map (const ObEgoMotion *self, const ObLens *lens)
 {
   return to_pixels (self->rotation, lens);
+}
+
+static ObMat3
+tangent_to_chord (const ObEgoMotion *self)
+{
+  double yaw = ob_vec3_dot (ob_mat3_to_rotation_vector (&self->rotation), self->up);
+
+  return ob_mat3_multiply (self->rotation, ob_mat3_rotation (ob_vec3_scale (self->up, -yaw / 2)));
+}
+
+ObVec3
+ob_ego_tangent (const ObEgoMotion *self)
+{
+  ObMat3 to_tangent = ob_mat3_transpose (tangent_to_chord (self));
+
+  return ob_mat3_apply (&to_tangent, self->heading);
+}
+
+void
+ob_ego_set_tangent (ObEgoMotion *self, ObVec3 tangent)
+{
+  ObMat3 to_chord = tangent_to_chord (self);
+
+  self->heading = ob_mat3_apply (&to_chord, tangent);
 }

@@ -16,14 +16,6 @@ typedef struct {
   ObVec3 up;       /* the ground's normal in this frame */
 } ObEgoMotion;
 
-#define OB_BONNET_COLUMNS 64
-
-static inline gboolean
-ob_bonnet_covers (const float *bonnet, double x, double y)
-{
-  return y >= bonnet[(int) CLAMP (x * OB_BONNET_COLUMNS, 0, OB_BONNET_COLUMNS - 1)];
-}
-
 static inline ObVec3
 ob_ego_travel (const ObEgoMotion *self)
 {
@@ -33,6 +25,18 @@ ob_ego_travel (const ObEgoMotion *self)
 /* Where the frame before showed each pixel of this one, if it lies on the ground or far away. */
 ObHomography ob_ego_ground_map (const ObEgoMotion *self, const ObLens *lens);
 ObHomography ob_ego_distant_map (const ObEgoMotion *self, const ObLens *lens);
+
+/* The direction of travel in this frame's axes. The heading is a chord, in those of the frame
+ * before: on an arc it is half way round the turn, but pitching and rolling leave it alone. */
+ObVec3 ob_ego_tangent (const ObEgoMotion *self);
+void ob_ego_set_tangent (ObEgoMotion *self, ObVec3 tangent);
+
+/* A camera that stands, with these axes. */
+static inline ObEgoMotion
+ob_ego_at_rest (ObVec3 heading, ObVec3 up)
+{
+  return (ObEgoMotion){ ob_mat3_rotation ((ObVec3){ 0, 0, 0 }), heading, 0, up };
+}
 
 /* The row of the horizon in column `x`. */
 static inline double

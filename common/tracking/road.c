@@ -29,7 +29,7 @@ typedef struct {
 static Region
 region_new (const ObRoadView *view, const ObEgoMotion *ego, int level)
 {
-  Region self = { view->step->now.grey[level], view->step->before.pairs[level],
+  Region self = { view->now->grey[level], view->before->pairs[level],
     ob_lens_scale (view->lens, 1.0 / (1 << level), 1.0 / (1 << level)), *ego };
   double row = ob_horizon_row (ego->up, &self.lens, self.lens.cx) + self.lens.fy / REACH / 2;
 
@@ -48,8 +48,7 @@ weight_at (const Region *self, const ObRoadView *view, double x, double y)
   double off = fabs (self->ego.heading.z) > 0.7 ? ob_vec3_dot (self->aside, ray) : ray.x;
 
   if (nearness < 1.0 / REACH ||
-      (view->bonnet &&
-          ob_bonnet_covers (view->bonnet, x / self->now->width, (y + 4) / self->now->height)))
+      ob_mask_covers (view->mask, x / self->now->width, (y + 4) / self->now->height))
     return 0;
   return MAX (1 - ob_square (off / (nearness * HALF_WIDTH)), 0);
 }
@@ -96,7 +95,7 @@ score_distance (ObRoad *self, Region *region, int level, const int (*spans)[2], 
 double
 ob_road_sweep (ObRoad *self, const ObRoadView *view, const ObEgoMotion *ego, double least)
 {
-  int level = MIN (view->step->now.levels - 1, 1), spans[OB_MAX_VIEW_SIZE][2], count = 0;
+  int level = MIN (view->now->levels - 1, 1), spans[OB_MAX_VIEW_SIZE][2], count = 0;
   Region region = region_new (view, ego, level);
   ObVec3 nearest = ob_lens_ray (&region.lens, region.lens.cx, region.now->height);
   /* Pixels that the nearest ground moves for each camera height travelled. */
@@ -153,7 +152,7 @@ place_patches (const Region *region, const ObRoadView *view, const ObHomography 
   return count;
 }
 
-void
+ObMatch *
 ob_road_match (
     ObRoad *self, const ObRoadView *view, const ObEgoMotion *ego, int level, ObEgoProblem *problem)
 {
@@ -173,7 +172,7 @@ ob_road_match (
     ObPatch patches[32];
     ObProbe probes[32];
 
-    kernels->take (view->step->now.pairs[level], centres + first, batch, patches);
+    kernels->take (view->now->pairs[level], centres + first, batch, patches);
     for (int i = 0; i < batch; i++)
       probes[i] = (ObProbe){ &patches[i], self->warped_pairs[level], centres[first + i], 0 };
     kernels->search (probes, batch, 3);
@@ -195,6 +194,7 @@ ob_road_match (
   }
   problem->ground = (const ObMatch *) self->matches->data;
   problem->n_ground = (int) self->matches->len;
+  return (ObMatch *) self->matches->data;
 }
 
 void

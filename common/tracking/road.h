@@ -4,6 +4,7 @@
 
 #pragma once
 
+#include "image/mask.h"
 #include "image/step.h"
 #include "tracking/ego-fit.h"
 
@@ -13,11 +14,11 @@ typedef struct {
   GArray *matches;
 } ObRoad;
 
-/* What a call works from; the lens is that of level 0. `bonnet` may be NULL. */
+/* What a call works from; the lens is that of level 0. */
 typedef struct {
-  const ObStep *step;
+  const ObPyramid *now, *before;
   ObLens lens;
-  const float *bonnet;
+  const ObMask *mask;
 } ObRoadView;
 
 /* The distance at which the ground's homography explains the picture best, given the rest of `ego`.
@@ -26,8 +27,8 @@ typedef struct {
 double ob_road_sweep (ObRoad *self, const ObRoadView *view, const ObEgoMotion *ego, double least);
 
 /* Finds patches of the ground near where `ego` expects them, on level 0 or 1, and makes them the
- * ground matches of `problem` until the next call. */
-void ob_road_match (
+ * ground matches of `problem` until the next call. Returns them too. */
+ObMatch *ob_road_match (
     ObRoad *self, const ObRoadView *view, const ObEgoMotion *ego, int level, ObEgoProblem *problem);
 
 void ob_road_clear (ObRoad *self);

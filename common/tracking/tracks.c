@@ -25,6 +25,7 @@ typedef struct {
 
 typedef struct {
   const ObStep *step;
+  const ObMask *mask;
   const ObPatchKernels *kernels;
   Corner *corners;
   float speed_up; /* this step's interval over the last one's */
@@ -47,6 +48,14 @@ is_inside (const ObPlane *picture, ObPoint at)
 {
   return at.x >= BORDER && at.y >= BORDER && at.x <= (float) (picture->width - 1 - BORDER) &&
       at.y <= (float) (picture->height - 1 - BORDER);
+}
+
+static gboolean
+is_masked (const Job *job, ObPoint at)
+{
+  const ObPlane *picture = job->step->now.grey[0];
+
+  return ob_mask_covers (job->mask, (at.x + 0.5) / picture->width, (at.y + 0.5) / picture->height);
 }
 
 /* Coarse to fine from the expected place. A coarse patch can be carried off by what lies around a
@@ -113,7 +122,7 @@ find_corner (const Job *job, int column, int row)
     float cornerness = ob_tensor_weakest (patches[i].tensor);
 
     if (cornerness > best && cornerness > 0.04F * (patches[i].tensor.xx + patches[i].tensor.yy) &&
-        is_inside (picture, centres[i])) {
+        is_inside (picture, centres[i]) && !is_masked (job, centres[i])) {
       best = cornerness;
       job->cells[cell].at = centres[i];
       job->is_new[cell] = TRUE;
@@ -163,7 +172,7 @@ replenish (ObCornerTracker *self, ObWorkers *workers, Job *job)
   memset (job->cells, 0, n_cells * (sizeof (Corner) + sizeof (gboolean)));
   for (guint i = 0; i < self->corners->len; i++) {
     Corner corner = g_array_index (self->corners, Corner, i);
-    Corner *cell = corner.id
+    Corner *cell = corner.id && !is_masked (job, corner.at)
         ? &job->cells[(int) (corner.at.y / CELL) * job->columns + (int) (corner.at.x / CELL)]
         : NULL;
 
@@ -191,25 +200,29 @@ clear (gpointer self)
 }
 
 static void
-collect_tracks (const GArray *corners, ObTracks *tracks)
+collect_tracks (const Job *job, const GArray *corners, ObTracks *tracks)
 {
   tracks->at = g_new (ObTrack, corners->len);
   for (guint i = 0; i < corners->len; i++) {
     const Corner *corner = &g_array_index (corners, Corner, i);
 
-    if (corner->id)
+    if (is_masked (job, corner->at))
+      continue;
+    if (!corner->id)
+      tracks->lost++;
+    else
       tracks->at[tracks->count++] = (ObTrack){ corner->id, corner->at,
         { corner->at.x - corner->velocity.x, corner->at.y - corner->velocity.y }, corner->age };
   }
-  tracks->lost = (int) corners->len - tracks->count;
 }
 
 ObTracks *
-ob_corner_tracker_run (ObCornerTracker *self, ObWorkers *workers, const ObStep *step)
+ob_corner_tracker_run (
+    ObCornerTracker *self, ObWorkers *workers, const ObStep *step, const ObMask *mask)
 {
   static const ObResultClass klass = { sizeof (ObTracks), NULL, clear };
   ObTracks *tracks = ob_result_new (&klass, step->result.width, step->result.height);
-  Job job = { .step = step, .kernels = ob_patch_kernels (ob_cpu_get ()) };
+  Job job = { .step = step, .mask = mask, .kernels = ob_patch_kernels (ob_cpu_get ()) };
 
   tracks->serial = step->serial;
   if (step->status == OB_STATUS_NO_INPUT)
@@ -221,13 +234,13 @@ ob_corner_tracker_run (ObCornerTracker *self, ObWorkers *workers, const ObStep *
     ObStep earlier = { .now = step->before };
 
     g_array_set_size (self->corners, 0);
-    replenish (self, workers, &(Job){ .step = &earlier, .kernels = job.kernels });
+    replenish (self, workers, &(Job){ .step = &earlier, .mask = mask, .kernels = job.kernels });
   }
   if (step->status == OB_STATUS_OK) {
     job.corners = (Corner *) self->corners->data;
     job.speed_up = self->interval > 0 ? (float) (step->interval / self->interval) : 1;
     ob_workers_run_rows (workers, (int) self->corners->len, BATCH, follow_corners, &job);
-    collect_tracks (self->corners, tracks);
+    collect_tracks (&job, self->corners, tracks);
   } else {
     g_array_set_size (self->corners, 0);
   }

@@ -5,6 +5,7 @@
 #pragma once
 
 #include "base/array.h"
+#include "image/mask.h"
 #include "image/step.h"
 #include "tracking/patch-kernels.h"
 
@@ -31,6 +32,7 @@ typedef struct {
   ObArray scratch;
 } ObCornerTracker;
 
-/* Has no tracks unless the step is ok. */
-ObTracks *ob_corner_tracker_run (ObCornerTracker *self, ObWorkers *workers, const ObStep *step);
+/* Has no tracks unless the step is ok, and none under the mask. */
+ObTracks *ob_corner_tracker_run (
+    ObCornerTracker *self, ObWorkers *workers, const ObStep *step, const ObMask *mask);
 void ob_corner_tracker_clear (ObCornerTracker *self);

@@ -30,7 +30,7 @@ gst_obstacle_builder_new (const gchar *name, gint width, gint height, GstObstacl
 
   self = g_atomic_rc_box_new0 (GstObstacleBuilder);
   self->detection =
-      ob_detection_new (width, height, (ObStatus) MIN (status, GST_OBSTACLE_STATUS_NO_INPUT));
+      ob_detection_new (width, height, (ObStatus) MIN (status, GST_OBSTACLE_STATUS_UNRELIABLE));
   self->detection->element = g_ref_string_new (name);
   return self;
 }

@@ -13,6 +13,7 @@ G_BEGIN_DECLS
  * @GST_OBSTACLE_STATUS_NO_MOTION: the method needs a camera that moves
  * @GST_OBSTACLE_STATUS_LOW_TEXTURE: the picture shows too little to go by
  * @GST_OBSTACLE_STATUS_NO_INPUT: a camera gave no new picture
+ * @GST_OBSTACLE_STATUS_UNRELIABLE: the pictures contradict each other or the camera's settings
  *
  * Whether a result could be had. With any status but the first, an empty result is not a free way.
  */
@@ -22,6 +23,7 @@ typedef enum {
   GST_OBSTACLE_STATUS_NO_MOTION,
   GST_OBSTACLE_STATUS_LOW_TEXTURE,
   GST_OBSTACLE_STATUS_NO_INPUT,
+  GST_OBSTACLE_STATUS_UNRELIABLE,
 } GstObstacleStatus;
 
 /**

@@ -29,7 +29,7 @@ gst_obstacle_motion_from_buffer (GstBuffer *buffer)
 GstObstacleStatus
 gst_obstacle_motion_get_status (const GstObstacleMotion *self)
 {
-  return (GstObstacleStatus) MOTION (self)->status;
+  return (GstObstacleStatus) ob_motion_get_rate_status (MOTION (self));
 }
 
 /**
@@ -42,6 +42,31 @@ gdouble
 gst_obstacle_motion_get_speed (const GstObstacleMotion *self)
 {
   return MOTION (self)->speed;
+}
+
+/**
+ * gst_obstacle_motion_get_speed_error:
+ * @self: a #GstObstacleMotion
+ *
+ * Returns: the standard deviation of the speed, if the camera's height and lens are as given or
+ * assumed
+ */
+gdouble
+gst_obstacle_motion_get_speed_error (const GstObstacleMotion *self)
+{
+  return ob_motion_get_speed_error (MOTION (self));
+}
+
+/**
+ * gst_obstacle_motion_is_moving:
+ * @self: a #GstObstacleMotion
+ *
+ * Returns: whether the camera was seen to move, be the speed known or not
+ */
+gboolean
+gst_obstacle_motion_is_moving (const GstObstacleMotion *self)
+{
+  return ob_motion_is_moving (MOTION (self));
 }
 
 /**

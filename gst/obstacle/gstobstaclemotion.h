@@ -24,6 +24,8 @@ GST_OBSTACLE_API void gst_obstacle_motion_unref (GstObstacleMotion *self);
 GST_OBSTACLE_API GstObstacleMotion *gst_obstacle_motion_from_buffer (GstBuffer *buffer);
 GST_OBSTACLE_API GstObstacleStatus gst_obstacle_motion_get_status (const GstObstacleMotion *self);
 GST_OBSTACLE_API gdouble gst_obstacle_motion_get_speed (const GstObstacleMotion *self);
+GST_OBSTACLE_API gdouble gst_obstacle_motion_get_speed_error (const GstObstacleMotion *self);
+GST_OBSTACLE_API gboolean gst_obstacle_motion_is_moving (const GstObstacleMotion *self);
 GST_OBSTACLE_API void gst_obstacle_motion_get_velocity (
     const GstObstacleMotion *self, gdouble *x, gdouble *y, gdouble *z);
 GST_OBSTACLE_API void gst_obstacle_motion_get_turn_rate (

@@ -14,9 +14,6 @@ close_algorithm (GstObstacleAnalyser *self)
   if (self->algorithm)
     klass->free_algorithm (g_steal_pointer (&self->algorithm));
   self->is_open = FALSE;
-  ob_stepper_clear (&self->stepper);
-  ob_corner_tracker_clear (&self->corners);
-  ob_odometer_clear (&self->odometer);
 }
 
 /* Brings the settings, and the state that depends on them, up to date. */
@@ -155,7 +152,7 @@ transform_ip (GstBaseTransform *transform, GstBuffer *buffer)
 
   if (!gst_obstacle_job_begin (&job, &self->core, transform->sinkpad, &transform->segment,
           &self->info, buffer, &error) ||
-      !gst_obstacle_video_map (&video, &self->info, buffer, &error) ||
+      !gst_obstacle_video_map (&video, &self->info, buffer, &self->core.grey_bits, &error) ||
       !GST_OBSTACLE_ANALYSER_GET_CLASS (self)->analyse (self, &job, &video.pixels, &error))
     return gst_obstacle_post_error (self, error);
   gst_obstacle_video_unmap (&video);
@@ -163,50 +160,6 @@ transform_ip (GstBaseTransform *transform, GstBuffer *buffer)
   if (gst_obstacle_pace_finish_work (&self->core.pace))
     gst_element_post_message (GST_ELEMENT (self), gst_message_new_latency (GST_OBJECT (self)));
   return GST_FLOW_OK;
-}
-
-const ObStep *
-gst_obstacle_analyser_get_step (
-    GstObstacleAnalyser *self, GstObstacleJob *job, const ObPixels *pixels, gboolean full_size)
-{
-  int factor =
-      full_size ? 1 : ob_reduction_factor (pixels->width, pixels->height, self->core.working_width);
-
-  if (job->upstream.step && job->upstream.step->factor == factor)
-    return job->upstream.step;
-  job->step = ob_stepper_advance (&self->stepper, &job->frame, pixels, factor);
-  return job->step;
-}
-
-const ObTracks *
-gst_obstacle_analyser_get_tracks (
-    GstObstacleAnalyser *self, GstObstacleJob *job, const ObStep *step)
-{
-  if (job->upstream.tracks && job->upstream.tracks->serial == step->serial)
-    return job->upstream.tracks;
-  if (!job->tracks)
-    job->tracks = ob_corner_tracker_run (&self->corners, job->frame.workers, step);
-  return job->tracks;
-}
-
-const ObMotion *
-gst_obstacle_analyser_get_motion (
-    GstObstacleAnalyser *self, GstObstacleJob *job, const ObStep *step)
-{
-  const ObCamera *camera = gst_obstacle_job_get_camera (job);
-
-  if (job->upstream.motion && job->upstream.motion->serial == step->serial)
-    return job->upstream.motion;
-  job->motion =
-      ob_odometer_run (&self->odometer, step, gst_obstacle_analyser_get_tracks (self, job, step),
-          camera, gst_obstacle_job_get_pose (job).height);
-  if (!job->upstream.ground && self->odometer.steps_moved > 0 && ob_motion_is_known (job->motion)) {
-    ObTerrain terrain =
-        ob_terrain_flat (ob_pose_from_up (job->motion->ego.up, job->motion->height));
-
-    job->ground = ob_ground_new (job->frame.width, job->frame.height, &terrain);
-  }
-  return job->motion;
 }
 
 void

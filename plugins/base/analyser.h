@@ -5,7 +5,6 @@
 #pragma once
 
 #include "base/core.h"
-#include "motion/odometer.h"
 #include "support/video.h"
 
 #include <gst/base/gstbasetransform.h>
@@ -22,9 +21,6 @@ typedef struct {
 
   /*< private >*/
   gboolean is_open;
-  ObStepper stepper;
-  ObCornerTracker corners;
-  ObOdometer odometer;
 } GstObstacleAnalyser;
 
 typedef struct {
@@ -48,24 +44,13 @@ typedef struct {
 #define GST_OBSTACLE_ANALYSER_SET_ALGORITHM(klass, prefix) \
   G_STMT_START \
   { \
-    (klass)->parent_class.new_algorithm = (gpointer (*) (void)) prefix##_new; \
-    (klass)->parent_class.free_algorithm = (GDestroyNotify) prefix##_free; \
+    ((GstObstacleAnalyserClass *) (klass))->new_algorithm = (gpointer (*) (void)) prefix##_new; \
+    ((GstObstacleAnalyserClass *) (klass))->free_algorithm = (GDestroyNotify) prefix##_free; \
   } \
   G_STMT_END
 
 GType gst_obstacle_analyser_get_type (void);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstObstacleAnalyser, gst_object_unref)
-
-/* This frame and the one before, at the working width or at `full_size`: from upstream if it made
- * them already. */
-const ObStep *gst_obstacle_analyser_get_step (
-    GstObstacleAnalyser *self, GstObstacleJob *job, const ObPixels *pixels, gboolean full_size);
-
-/* The same for the corner tracks and the camera's motion over that step. */
-const ObTracks *gst_obstacle_analyser_get_tracks (
-    GstObstacleAnalyser *self, GstObstacleJob *job, const ObStep *step);
-const ObMotion *gst_obstacle_analyser_get_motion (
-    GstObstacleAnalyser *self, GstObstacleJob *job, const ObStep *step);
 
 void gst_obstacle_analyser_class_describe (
     gpointer klass, GstObstacleTraits traits, const char *long_name, const char *description);

@@ -28,7 +28,8 @@ static const GstObstacleProperty detection_properties[] = {
 
 static const GstObstacleProperty step_properties[] = {
   PROPERTY_INT ("working-width", working_width, OB_MIN_VIEW_SIZE, OB_MAX_VIEW_SIZE, 640,
-      "A wider frame is reduced by a whole factor; more resolves finer detail and costs more"),
+      "A wider frame is reduced to about this many pixels across; more resolves finer detail and "
+      "costs more"),
   { NULL },
 };
 
@@ -62,6 +63,8 @@ gst_obstacle_core_stop (GstObstacleCore *self)
   g_clear_pointer (&self->workers, ob_workers_free);
   ob_warnings_clear (&self->warnings);
   self->recorder = (GstObstacleRecorder){ 0 };
+  self->grey_bits = 0;
+  self->log = (GstObstacleLog){ 0 };
   gst_obstacle_pace_reset (&self->pace);
 }
 
@@ -106,8 +109,9 @@ gst_obstacle_job_begin (GstObstacleJob *self, GstObstacleCore *core, GstPad *sin
     .segment = segment,
     .info = info,
   };
+  self->frame.trace = gst_obstacle_log_begin (&core->log, GST_PAD_PARENT (sinkpad));
   core->follows_cut = FALSE;
-  return ob_regions_parse (&self->ignored, core->ignore_region, "ignore-region", error);
+  return ob_regions_parse (&self->mask.given, core->ignore_region, "ignore-region", error);
 }
 
 const ObCamera *
@@ -125,21 +129,13 @@ gst_obstacle_job_get_pose (GstObstacleJob *self)
                                : ob_camera_assumed_pose (gst_obstacle_job_get_camera (self));
 }
 
-gboolean
-gst_obstacle_job_require_flow (const GstObstacleJob *self, GError **error)
-{
-  if (!self->upstream.flow)
-    g_set_error_literal (error, OB_ERROR, OB_ERROR_UPSTREAM,
-        "There is no flow to work on. Add opticalflow upstream, with no crop, flip or change of "
-        "shape after it.");
-  return self->upstream.flow != NULL;
-}
-
 static void
 name_detection (GstObstacleJob *self, GstElement *element, GstBuffer *buffer)
 {
   g_autofree char *element_name = gst_element_get_name (element);
 
+  g_clear_pointer (&self->detection->name, g_ref_string_release);
+  g_clear_pointer (&self->detection->element, g_ref_string_release);
   self->detection->name = gst_obstacle_meta_choose_name (
       buffer, GST_OBJECT_NAME (gst_element_get_factory (element)), element_name);
   self->detection->element = g_ref_string_new (element_name);
@@ -164,12 +160,34 @@ add_roi_metas (const ObDetection *detection, GstBuffer *buffer)
   }
 }
 
+static void
+log_status (GstObstacleJob *self, const char *subject, ObStatus status, const char *reason)
+{
+  gst_obstacle_log_state (&self->core->log, subject,
+      gst_obstacle_enum_nick (GST_TYPE_OBSTACLE_STATUS, status), status ? reason : NULL);
+}
+
+static void
+log_results (GstObstacleJob *self)
+{
+  if (self->flow)
+    log_status (self, "flow", self->flow->status, self->flow->reason);
+  if (self->motion)
+    log_status (self, "motion", self->motion->status, self->motion->reason);
+  if (self->detection)
+    log_status (self, "detection", self->detection->status, self->detection->reason);
+  if (self->steering)
+    gst_obstacle_log_state (&self->core->log, "halt",
+        gst_obstacle_enum_nick (GST_TYPE_OBSTACLE_HALT, self->steering->halt), NULL);
+}
+
 void
 gst_obstacle_job_finish (GstObstacleJob *self, GstBuffer *buffer)
 {
   GstElement *element = GST_PAD_PARENT (self->sinkpad);
   GstObstacleCore *core = self->core;
 
+  log_results (self);
   if (self->detection)
     name_detection (self, element, buffer);
   if (self->detection && core->roi_meta)
@@ -187,6 +205,7 @@ gst_obstacle_job_finish (GstObstacleJob *self, GstBuffer *buffer)
                 &core->recorder, self->sinkpad, self->segment, self->info, buffer)));
   else
     gst_obstacle_recorder_skip (&core->recorder);
+  gst_obstacle_log_end (&core->log, "output");
 }
 
 void

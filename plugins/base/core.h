@@ -5,7 +5,8 @@
 #pragma once
 
 #include "base/frame.h"
-#include "detect/regions.h"
+#include "image/mask.h"
+#include "support/log.h"
 #include "support/pace.h"
 #include "support/properties.h"
 #include "support/record.h"
@@ -24,7 +25,9 @@ typedef struct {
   ObWarnings warnings;
   GstObstacleRecorder recorder;
   GstObstaclePace pace;
+  GstObstacleLog log;
   gboolean follows_cut;
+  int grey_bits; /* see gst_obstacle_video_map() */
 } GstObstacleCore;
 
 typedef enum {
@@ -51,7 +54,7 @@ ObFrame gst_obstacle_core_describe_frame (
 /* The work on one frame. */
 typedef struct {
   ObFrame frame;
-  ObRegions ignored;
+  ObMask mask; /* ignore-region and, once the motion has been asked for, what that found */
   GstObstacleResults upstream;
 
 /* What the element makes, each NULL or a reference that the job takes over. */
@@ -76,9 +79,6 @@ const ObCamera *gst_obstacle_job_get_camera (GstObstacleJob *self);
 
 /* That of the ground found upstream, else as given or assumed. */
 ObPose gst_obstacle_job_get_pose (GstObstacleJob *self);
-
-/* Sets an error that says to add opticalflow, unless the buffer has its result. */
-gboolean gst_obstacle_job_require_flow (const GstObstacleJob *self, GError **error);
 
 /* Attaches what was made to `buffer`, which is writable and not mapped, and posts the messages. */
 void gst_obstacle_job_finish (GstObstacleJob *self, GstBuffer *buffer);

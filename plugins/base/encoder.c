@@ -28,13 +28,16 @@ set_caps (GstBaseTransform *transform, GstCaps *in, GstCaps *out)
 static GstFlowReturn
 generate_output (GstBaseTransform *transform, GstBuffer **out)
 {
+  GstObstacleEncoder *self = (GstObstacleEncoder *) transform;
   GstObstacleEncoderClass *klass = (GstObstacleEncoderClass *) G_OBJECT_GET_CLASS (transform);
   g_autoptr (GstBuffer) frame = g_steal_pointer (&transform->queued_buf);
 
   *out = NULL;
   if (frame) {
     gst_obstacle_apply_properties (transform);
-    *out = klass->encode ((GstObstacleEncoder *) transform, frame);
+    gst_obstacle_log_begin (&self->log, self);
+    *out = klass->encode (self, frame);
+    gst_obstacle_log_end (&self->log, "encoding");
     gst_buffer_copy_into (*out, frame, GST_BUFFER_COPY_TIMESTAMPS, 0, (gsize) -1);
     GST_BUFFER_OFFSET (*out) = GST_BUFFER_OFFSET_END (*out) = GST_BUFFER_OFFSET_NONE;
   }

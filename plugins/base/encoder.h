@@ -4,6 +4,7 @@
 
 #pragma once
 
+#include "support/log.h"
 #include "support/video.h"
 
 #include <gst/base/gstbasetransform.h>
@@ -13,6 +14,7 @@
 typedef struct {
   GstBaseTransform parent;
   GstVideoInfo info;
+  GstObstacleLog log;
 } GstObstacleEncoder;
 
 typedef struct {

@@ -43,8 +43,11 @@ struct _GstObstacleOverlay {
   int plot_row, plot_column;
   char *detector;
 
+  GstObstacleLog log;
   PangoLayout *layout;
   ObArray cells;
+  int grey_bits;
+  ObPlane *grey;
   GstVideoInfo canvas_info;
   GstBuffer *canvas; /* NULL if cairo can draw on the output itself */
   GstVideoConverter *to_canvas, *from_canvas;
@@ -140,6 +143,25 @@ has_work (const GstObstacleOverlay *self, const GstObstacleResults *results)
       (self->show_steering && results->steering) || (self->show_disparity && results->disparity);
 }
 
+/* GRAY16 that fills only its low bits would convert to black. */
+static void
+fill_canvas (GstObstacleOverlay *self, const GstVideoFrame *in, GstVideoFrame *canvas)
+{
+  ObPixels pixels = gst_obstacle_frame_get_pixels (in, &self->grey_bits);
+
+  if (GST_VIDEO_FRAME_FORMAT (in) != GST_VIDEO_FORMAT_GRAY16_LE || pixels.bits == 16) {
+    gst_video_converter_frame (self->to_canvas, in, canvas);
+    return;
+  }
+  ob_luma_read (&pixels, 1, ob_plane_ensure (&self->grey, pixels.width, pixels.height, 1));
+  for (gssize y = 0; y < pixels.height; y++) {
+    guint32 *row = (guint32 *) ((guint8 *) canvas->data[0] + y * canvas->info.stride[0]);
+
+    for (int x = 0; x < pixels.width; x++)
+      row[x] = 0xff000000U | 0x010101U * OB_ROW (guint8, self->grey, y)[x];
+  }
+}
+
 static GstFlowReturn
 transform_frame (GstVideoFilter *filter, GstVideoFrame *in, GstVideoFrame *out)
 {
@@ -147,6 +169,7 @@ transform_frame (GstVideoFilter *filter, GstVideoFrame *in, GstVideoFrame *out)
   g_auto (GstObstacleResults) results =
       gst_obstacle_results_read (in->buffer, filter->in_info.width, filter->in_info.height);
   GstVideoFrame canvas = *out;
+  ObTrace *trace;
 
   gst_obstacle_apply_properties (self);
   if (!has_work (self, &results) && GST_VIDEO_FRAME_FORMAT (in) == GST_VIDEO_FRAME_FORMAT (out) &&
@@ -155,12 +178,16 @@ transform_frame (GstVideoFilter *filter, GstVideoFrame *in, GstVideoFrame *out)
   if (self->canvas &&
       !gst_video_frame_map (&canvas, &self->canvas_info, self->canvas, GST_MAP_READWRITE))
     return GST_FLOW_ERROR;
-  gst_video_converter_frame (self->to_canvas, in, &canvas);
+  trace = gst_obstacle_log_begin (&self->log, self);
+  fill_canvas (self, in, &canvas);
+  ob_trace_stage (trace, "input");
   draw (self, &results, &canvas);
+  ob_trace_stage (trace, "drawing");
   if (self->canvas) {
     gst_video_converter_frame (self->from_canvas, &canvas, out);
     gst_video_frame_unmap (&canvas);
   }
+  gst_obstacle_log_end (&self->log, "output");
   return GST_FLOW_OK;
 }
 
@@ -247,6 +274,8 @@ stop (GstBaseTransform *transform)
 
   g_clear_object (&self->layout);
   ob_array_clear (&self->cells);
+  ob_plane_clear (&self->grey);
+  self->grey_bits = 0;
   clear_converters (self);
   return TRUE;
 }

@@ -150,8 +150,8 @@ take_left_view (GstStereoDisparity *self, const ObFrame *frame, const GstStereoV
   if (!rectification)
     return gst_stereo_output_take_view (&self->output, GST_AGGREGATOR (self), video,
         views->places[0].x, views->places[0].y, !views->is_packed);
-  if ((out = gst_obstacle_rectify (
-           &self->rectifiers[0], rectification, frame, &raw, &views->info, self->output.pool)))
+  if ((out = gst_obstacle_rectify (&self->rectifiers[0], rectification, frame, &raw,
+           video->pixels.bits, &views->info, self->output.pool)))
     gst_obstacle_copy_buffer_info (out, raw.buffer, FALSE);
   return out;
 }
@@ -167,8 +167,8 @@ analyse (GstStereoDisparity *self, GstObstacleJob *job, const GstStereoViews *vi
   ObPixels pixels[2];
 
   for (int i = 0; i < 2 && views->places[i].shot->buffer; i++) {
-    if (!gst_obstacle_video_map (
-            videos[i], &views->places[i].shot->info, views->places[i].shot->buffer, error))
+    if (!gst_obstacle_video_map (videos[i], &views->places[i].shot->info,
+            views->places[i].shot->buffer, &self->parent.core.grey_bits, error))
       return FALSE;
     pixels[i] = ob_pixels_crop (&videos[i]->pixels, views->places[i].x, views->places[i].y,
         job->frame.width, job->frame.height);
@@ -176,7 +176,7 @@ analyse (GstStereoDisparity *self, GstObstacleJob *job, const GstStereoViews *vi
   }
   if (right.frame.buffer) {
     ObStereoResults results = ob_stereo_detector_run (
-        self->detector, &self->settings, &job->frame, job->camera, &job->ignored, pixels);
+        self->detector, &self->settings, &job->frame, job->camera, &job->mask, pixels);
 
     job->disparity = results.disparity;
     job->ground = results.ground;
@@ -205,11 +205,17 @@ process (GstObstaclePairer *pairer, GstObstaclePair *pair)
     return GST_FLOW_NOT_NEGOTIATED;
 
   job.camera = ob_rig_describe (self->rig, &self->rig_settings, &job.frame, upstream_camera (pair));
+  if (views.may_be_squeezed && !upstream_camera (pair) && !self->rig_settings.calibration)
+    ob_warn_once (job.frame.warnings,
+        "Nothing says whether the packed views are squeezed to half their size; they are taken not "
+        "to be. If they are, heights are off by a factor of 2: put \"capssetter "
+        "caps=video/x-raw,pixel-aspect-ratio=2/1\" upstream, or 1/2 for top-bottom.");
   if (!pair->is_stand_in && !analyse (self, &job, &views, &out, &error))
     return gst_obstacle_post_error (self, error);
   job.camera->skew = views.is_packed ? 0 : pair->skew;
   if (!job.detection)
-    job.detection = ob_detection_new (job.frame.width, job.frame.height, OB_STATUS_NO_INPUT);
+    job.detection = ob_detection_new_blind (
+        job.frame.width, job.frame.height, OB_STATUS_NO_INPUT, "a frame of one camera is missing");
   if (!out && !(out = gst_stereo_output_make_blank (&self->output)))
     return GST_FLOW_ERROR;
   gst_buffer_copy_into (out, in, GST_BUFFER_COPY_TIMESTAMPS, 0, (gsize) -1);

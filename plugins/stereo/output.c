@@ -93,6 +93,22 @@ gst_stereo_output_take_view (GstStereoOutput *self, GstAggregator *element, GstO
   return buffer;
 }
 
+/* `value` is on the scale of a byte. */
+static void
+fill (const ObPixels *component, guint8 value)
+{
+  for (gssize y = 0; y < component->height; y++) {
+    guint8 *at = (guint8 *) component->channels[0] + y * component->stride;
+
+    for (int x = 0; x < component->width; x++, at += component->step) {
+      if (component->bits)
+        GST_WRITE_UINT16_LE (at, value << (component->bits - 8));
+      else
+        *at = value;
+    }
+  }
+}
+
 GstBuffer *
 gst_stereo_output_make_blank (GstStereoOutput *self)
 {
@@ -104,13 +120,12 @@ gst_stereo_output_make_blank (GstStereoOutput *self)
     return NULL;
   memset (frame.map[0].data, 0, frame.map[0].size);
   for (guint i = 1; i < format->n_components; i++) {
-    if (i < 3 && !GST_VIDEO_FORMAT_INFO_IS_YUV (format))
-      continue;
-    for (gssize y = 0; y < GST_VIDEO_FRAME_COMP_HEIGHT (&frame, i); y++)
-      for (gssize x = 0; x < GST_VIDEO_FRAME_COMP_WIDTH (&frame, i); x++)
-        GST_VIDEO_FRAME_COMP_DATA (&frame, i)
-    [y * GST_VIDEO_FRAME_COMP_STRIDE (&frame, i) + x * format->pixel_stride[i]] =
-        i == GST_VIDEO_COMP_A ? 255 : 128;
+    ObPixels part = gst_obstacle_frame_component (&frame, i, 0);
+
+    if (i == GST_VIDEO_COMP_A)
+      fill (&part, 255);
+    else if (GST_VIDEO_FORMAT_INFO_IS_YUV (format))
+      fill (&part, 128);
   }
   gst_video_frame_unmap (&frame);
   return buffer;

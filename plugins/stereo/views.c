@@ -42,8 +42,8 @@ locate_separate (GstStereoViews *self, const GstObstaclePair *pair, gboolean swa
 }
 
 static gboolean
-locate_packed (GstStereoViews *self, const GstObstaclePair *pair, gboolean across, gboolean swap,
-    GError **error)
+locate_packed (GstStereoViews *self, const GstObstaclePair *pair, gboolean across,
+    gboolean is_tagged, gboolean swap, GError **error)
 {
   const GstVideoInfo *frame = &pair->left.info;
   GstVideoMultiviewFlags flags = GST_VIDEO_INFO_MULTIVIEW_FLAGS (frame);
@@ -60,9 +60,15 @@ locate_packed (GstStereoViews *self, const GstObstaclePair *pair, gboolean acros
     return FALSE;
   }
   describe_view (self, frame, frame->width >> across, frame->height >> !across);
-  if (flags & GST_VIDEO_MULTIVIEW_FLAGS_HALF_ASPECT)
+  /* Matroska's display size is that of one view, which comes through as pixels of half the shape.
+   */
+  if ((flags & GST_VIDEO_MULTIVIEW_FLAGS_HALF_ASPECT) ||
+      (GST_VIDEO_INFO_MULTIVIEW_MODE (frame) > GST_VIDEO_MULTIVIEW_MODE_MONO &&
+          (across ? frame->par_d == 2 * frame->par_n : frame->par_n == 2 * frame->par_d)))
     gst_util_fraction_multiply (frame->par_n, frame->par_d, across ? 2 : 1, across ? 1 : 2,
         &self->info.par_n, &self->info.par_d);
+  else if (frame->par_n == frame->par_d)
+    self->may_be_squeezed = is_tagged || (across && self->info.width < self->info.height);
   self->is_packed = TRUE;
   self->places[0].shot = self->places[1].shot = &pair->left;
   self->places[second].x = across ? self->info.width : 0;
@@ -74,13 +80,16 @@ gboolean
 gst_stereo_views_locate (GstStereoViews *self, const GstObstaclePair *pair, GstStereoLayout layout,
     gboolean swap, GError **error)
 {
+  gboolean is_tagged = layout == GST_STEREO_LAYOUT_AUTO;
+
   *self = (GstStereoViews){ .is_packed = FALSE };
   layout = layout == GST_STEREO_LAYOUT_AUTO && pair->has_right_pad
       ? GST_STEREO_LAYOUT_SEPARATE
       : gst_stereo_layout_resolve (layout, &pair->left.info);
   if (layout == GST_STEREO_LAYOUT_SEPARATE
           ? !locate_separate (self, pair, swap, error)
-          : !locate_packed (self, pair, layout == GST_STEREO_LAYOUT_SIDE_BY_SIDE, swap, error))
+          : !locate_packed (
+                self, pair, layout == GST_STEREO_LAYOUT_SIDE_BY_SIDE, is_tagged, swap, error))
     return FALSE;
   return ob_check_view_size (self->info.width, self->info.height, error);
 }

@@ -17,7 +17,8 @@ typedef enum {
 GstStereoLayout gst_stereo_layout_resolve (GstStereoLayout layout, const GstVideoInfo *info);
 
 typedef struct {
-  GstVideoInfo info; /* of the left view on its own */
+  GstVideoInfo info;        /* of the left view on its own */
+  gboolean may_be_squeezed; /* packed, with nothing that says whether at full or half size */
   gboolean is_packed;
   struct {
     const GstObstacleShot *shot; /* whose buffer may be NULL */

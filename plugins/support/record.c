@@ -45,7 +45,9 @@ describe_camera (const ObCamera *camera)
     if (camera->assumptions & 1U << i)
       g_value_set_static_string (append (&assumed, G_TYPE_STRING), assumptions[i]);
   gst_structure_take_value (out, "assumed", &assumed);
-  gst_structure_set (out, "skew", G_TYPE_DOUBLE, camera->skew, NULL);
+  gst_structure_set (out, "skew", G_TYPE_DOUBLE, camera->skew, "fov", G_TYPE_DOUBLE,
+      ob_degrees (2 * atan (camera->result.width / (2 * camera->lens.fx))), "distortion",
+      G_TYPE_DOUBLE, -camera->bend, NULL);
   return out;
 }
 
@@ -65,9 +67,10 @@ status_name (ObStatus status)
 static GstStructure *
 describe_motion (const ObMotion *motion)
 {
-  return gst_structure_new ("motion", "speed", G_TYPE_DOUBLE, motion->speed, "yaw_rate",
-      G_TYPE_DOUBLE, motion->turn_rate.z, "status", G_TYPE_STRING, status_name (motion->status),
-      NULL);
+  return gst_structure_new ("motion", "speed", G_TYPE_DOUBLE, motion->speed, "speed_error",
+      G_TYPE_DOUBLE, ob_motion_get_speed_error (motion), "yaw_rate", G_TYPE_DOUBLE,
+      motion->turn_rate.z, "moving", G_TYPE_BOOLEAN, ob_motion_is_moving (motion), "status",
+      G_TYPE_STRING, status_name (ob_motion_get_rate_status (motion)), NULL);
 }
 
 static void

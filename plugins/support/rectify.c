@@ -2,32 +2,22 @@
 
 #include "support/rectify.h"
 
-/* Of a 16-bit component, the high byte. */
-static ObPixels
-component_of (const GstVideoFrame *frame, guint index)
-{
-  const guint8 *first =
-      GST_VIDEO_FRAME_COMP_DATA (frame, index) + (GST_VIDEO_FRAME_COMP_DEPTH (frame, index) > 8);
-
-  return (ObPixels){ { first }, GST_VIDEO_FRAME_COMP_WIDTH (frame, index),
-    GST_VIDEO_FRAME_COMP_HEIGHT (frame, index), GST_VIDEO_FRAME_COMP_PSTRIDE (frame, index),
-    GST_VIDEO_FRAME_COMP_STRIDE (frame, index) };
-}
-
+/* The rectifier has left a byte at the start of each word. */
 static void
-copy_high_bytes_to_low (const ObPixels *high)
+widen_bytes (const ObPixels *words)
 {
-  for (gssize y = 0; y < high->height; y++) {
-    guint8 *row = (guint8 *) high->channels[0] + y * high->stride;
+  for (gssize y = 0; y < words->height; y++) {
+    guint8 *word = (guint8 *) words->channels[0] + y * words->stride;
 
-    for (gssize x = 0; x < high->width; x++)
-      row[2 * x - 1] = row[2 * x];
+    for (int x = 0; x < words->width; x++, word += words->step)
+      GST_WRITE_UINT16_LE (word, *word << (words->bits - 8));
   }
 }
 
 GstBuffer *
 gst_obstacle_rectify (ObRectifier *rectifier, const ObRectification *rectification,
-    const ObFrame *frame, const GstVideoFrame *in, const GstVideoInfo *info, GstBufferPool *pool)
+    const ObFrame *frame, const GstVideoFrame *in, int grey_bits, const GstVideoInfo *info,
+    GstBufferPool *pool)
 {
   GstVideoFrame out;
   GstBuffer *buffer = gst_obstacle_pool_acquire_mapped (pool, info, &out);
@@ -35,12 +25,13 @@ gst_obstacle_rectify (ObRectifier *rectifier, const ObRectification *rectificati
   if (!buffer)
     return NULL;
   for (guint i = 0; i < GST_VIDEO_INFO_N_COMPONENTS (info); i++) {
-    ObPixels from = component_of (in, i), to = component_of (&out, i);
+    ObPixels from = gst_obstacle_frame_component (in, i, grey_bits),
+             to = gst_obstacle_frame_component (&out, i, grey_bits);
 
     ob_rectifier_run (
         rectifier, frame->workers, rectification, info->width, info->height, &from, &to);
-    if (GST_VIDEO_INFO_COMP_DEPTH (info, i) > 8)
-      copy_high_bytes_to_low (&to);
+    if (to.bits)
+      widen_bytes (&to);
   }
   gst_video_frame_unmap (&out);
   return buffer;

@@ -10,4 +10,5 @@
 
 /* A buffer from `pool`, which makes frames of `info`, with the rectified picture of `in`. */
 GstBuffer *gst_obstacle_rectify (ObRectifier *rectifier, const ObRectification *rectification,
-    const ObFrame *frame, const GstVideoFrame *in, const GstVideoInfo *info, GstBufferPool *pool);
+    const ObFrame *frame, const GstVideoFrame *in, int grey_bits, const GstVideoInfo *info,
+    GstBufferPool *pool);

@@ -11,12 +11,11 @@
 #include "image/step.h"
 #include "motion/motion.h"
 #include "steer/steering.h"
-#include "tracking/tracks.h"
 
 #include <gst/obstacle/obstacle.h>
 
 /* Each kind of which a buffer holds one: its type, its field, and the prefix of its meta. The last
- * two are intermediate work that only these elements share. */
+ * is intermediate work that only these elements share. */
 #define GST_OBSTACLE_SINGLE_RESULTS(X) \
   X (ObCamera, camera, gst_obstacle_camera) \
   X (ObGround, ground, gst_obstacle_ground) \
@@ -24,11 +23,9 @@
   X (ObFlow, flow, gst_obstacle_flow) \
   X (ObMotion, motion, gst_obstacle_motion) \
   X (ObSteering, steering, gst_obstacle_steering) \
-  X (ObStep, step, gst_obstacle_step) \
-  X (ObTracks, tracks, gst_obstacle_tracks)
+  X (ObStep, step, gst_obstacle_step)
 
 const GstMetaInfo *gst_obstacle_step_meta_get_info (void);
-const GstMetaInfo *gst_obstacle_tracks_meta_get_info (void);
 
 /* Borrowed from the buffer; each may be NULL. */
 typedef struct {

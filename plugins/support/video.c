@@ -34,18 +34,31 @@ gst_obstacle_info_with_format (
   return other;
 }
 
-static ObPixels
-pixels_of (const GstVideoFrame *frame)
+ObPixels
+gst_obstacle_frame_component (const GstVideoFrame *frame, guint index, int grey_bits)
 {
-  ObPixels pixels = { .width = GST_VIDEO_FRAME_WIDTH (frame),
-    .height = GST_VIDEO_FRAME_HEIGHT (frame),
-    .step = GST_VIDEO_FRAME_COMP_PSTRIDE (frame, 0),
-    .stride = GST_VIDEO_FRAME_COMP_STRIDE (frame, 0) };
+  int bits = (int) (GST_VIDEO_FRAME_COMP_DEPTH (frame, index) + frame->info.finfo->shift[index]);
 
-  for (int i = 0; i < (GST_VIDEO_INFO_IS_RGB (&frame->info) ? 3 : 1); i++)
-    pixels.channels[i] = GST_VIDEO_FRAME_COMP_DATA (frame, i);
   if (GST_VIDEO_FRAME_FORMAT (frame) == GST_VIDEO_FORMAT_GRAY16_LE)
-    pixels.channels[0]++; /* the high byte */
+    bits = grey_bits;
+  return (ObPixels){ { GST_VIDEO_FRAME_COMP_DATA (frame, index) },
+    GST_VIDEO_FRAME_COMP_WIDTH (frame, index), GST_VIDEO_FRAME_COMP_HEIGHT (frame, index),
+    GST_VIDEO_FRAME_COMP_PSTRIDE (frame, index), GST_VIDEO_FRAME_COMP_STRIDE (frame, index),
+    bits > 8 ? bits : 0 };
+}
+
+ObPixels
+gst_obstacle_frame_get_pixels (const GstVideoFrame *frame, int *grey_bits)
+{
+  ObPixels pixels = gst_obstacle_frame_component (frame, 0, *grey_bits);
+
+  for (int i = 1; i < 3 && GST_VIDEO_INFO_IS_RGB (&frame->info); i++)
+    pixels.channels[i] = GST_VIDEO_FRAME_COMP_DATA (frame, i);
+  if (GST_VIDEO_FRAME_FORMAT (frame) == GST_VIDEO_FORMAT_GRAY16_LE && *grey_bits < 16) {
+    int used = ob_pixels_count_bits (&pixels);
+
+    pixels.bits = *grey_bits = MAX (*grey_bits, used);
+  }
   return pixels;
 }
 
@@ -66,8 +79,8 @@ holds_frame (GstBuffer *buffer, const GstVideoInfo *info)
 }
 
 gboolean
-gst_obstacle_video_map (
-    GstObstacleVideo *self, const GstVideoInfo *info, GstBuffer *buffer, GError **error)
+gst_obstacle_video_map (GstObstacleVideo *self, const GstVideoInfo *info, GstBuffer *buffer,
+    int *grey_bits, GError **error)
 {
   const GstVideoCropMeta *crop = gst_buffer_get_video_crop_meta (buffer);
 
@@ -82,7 +95,7 @@ gst_obstacle_video_map (
   }
   self->x = crop ? (int) MIN (crop->x, (guint) (self->frame.info.width - info->width)) : 0;
   self->y = crop ? (int) MIN (crop->y, (guint) (self->frame.info.height - info->height)) : 0;
-  self->pixels = pixels_of (&self->frame);
+  self->pixels = gst_obstacle_frame_get_pixels (&self->frame, grey_bits);
   self->pixels = ob_pixels_crop (&self->pixels, self->x, self->y, info->width, info->height);
   return TRUE;
 }

@@ -12,7 +12,9 @@
 #define GST_OBSTACLE_FORMATS \
   "{ I420, NV12, GRAY8, YV12, NV21, YUY2, UYVY, YVYU, VYUY, Y42B, NV16, NV61, Y444, NV24, Y41B, " \
   "A420, AYUV, " \
-  "BGRx, RGBx, xRGB, xBGR, BGRA, RGBA, ARGB, ABGR, RGB, BGR, GRAY16_LE }"
+  "BGRx, RGBx, xRGB, xBGR, BGRA, RGBA, ARGB, ABGR, RGB, BGR, GRAY16_LE, " \
+  "I420_10LE, I422_10LE, Y444_10LE, I420_12LE, I422_12LE, Y444_12LE, P010_10LE, P012_LE, " \
+  "P016_LE }"
 
 /* Any size: one outside the limits then gets an error that says so, and not "not-negotiated". */
 #define GST_OBSTACLE_VIDEO_CAPS GST_VIDEO_CAPS_MAKE (GST_OBSTACLE_FORMATS)
@@ -31,10 +33,16 @@ typedef struct {
   int x, y;        /* of that part in the frame */
 } GstObstacleVideo;
 
-gboolean gst_obstacle_video_map (
-    GstObstacleVideo *self, const GstVideoInfo *info, GstBuffer *buffer, GError **error);
+/* Cameras put 10, 12 or 14 bits into the low end of GRAY16, and the caps do not say so.
+ * `grey_bits` keeps the most that the stream has used; start it from 0. */
+gboolean gst_obstacle_video_map (GstObstacleVideo *self, const GstVideoInfo *info,
+    GstBuffer *buffer, int *grey_bits, GError **error);
 void gst_obstacle_video_unmap (GstObstacleVideo *self);
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (GstObstacleVideo, gst_obstacle_video_unmap)
+
+/* The luma or colours of a frame, and one component of it. `grey_bits` is as above. */
+ObPixels gst_obstacle_frame_get_pixels (const GstVideoFrame *frame, int *grey_bits);
+ObPixels gst_obstacle_frame_component (const GstVideoFrame *frame, guint index, int grey_bits);
 
 /* The part from (x, y) on that has the format and size of `info`, as a frame that needs no
  * unmapping. */

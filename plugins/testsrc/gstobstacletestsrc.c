@@ -31,7 +31,7 @@ struct _GstObstacleTestSrc {
   GstObstacleCore core;
   ObFilmSettings settings;
   int scene;
-  gboolean is_live, stereo, post_messages;
+  gboolean is_live, stereo, rough, post_messages;
 
   GstObstacleDriver driver;
   gboolean awaits_command;
@@ -68,6 +68,8 @@ static const GstObstacleProperty properties[] = {
   PROPERTY_ENUM ("scene", scene, scene_get_type, 0, "What to drive through"),
   PROPERTY_INT ("seed", settings.seed, 0, G_MAXINT, 0, "Varies textures, colours, trees and noise"),
   PROPERTY_BOOLEAN ("stereo", stereo, FALSE, "Render two views side by side"),
+  PROPERTY_BOOLEAN ("rough", rough, FALSE,
+      "Film as a cheap dashcam does: smooth asphalt, a bonnet in view, shake and noise"),
   PROPERTY_BOOLEAN (
       "is-live", is_live, FALSE, "Deliver frames at their own pace, as a camera does"),
   PROPERTY_BOOLEAN ("driven", settings.is_driven, FALSE,
@@ -175,6 +177,7 @@ render (GstObstacleTestSrc *self, GstVideoFrame *frame, GstClockTime time)
     .workers = gst_obstacle_core_get_workers (&self->core) };
 
   self->settings.scene = &ob_scenes[self->scene];
+  self->settings.flaws = self->rough ? OB_FLAWS_ROUGH : 0;
   self->settings.n_views =
       GST_VIDEO_INFO_MULTIVIEW_MODE (&self->info) == GST_VIDEO_MULTIVIEW_MODE_SIDE_BY_SIDE ? 2 : 1;
   return ob_film_shoot (self->film, &self->settings, &facts, GST_VIDEO_FRAME_PLANE_DATA (frame, 0),
@@ -216,6 +219,7 @@ fill (GstPushSrc *source, GstBuffer *buffer)
   self->awaits_command = self->settings.is_driven;
   if (!gst_video_frame_map (&out, &self->info, buffer, GST_MAP_WRITE))
     return GST_FLOW_ERROR;
+  gst_obstacle_log_begin (&self->core.log, self);
   if (!self->canvas) {
     camera = render (self, &out, time);
   } else if (gst_video_frame_map (&canvas, &self->canvas_info, self->canvas, GST_MAP_READWRITE)) {
@@ -225,6 +229,7 @@ fill (GstPushSrc *source, GstBuffer *buffer)
   }
   gst_video_frame_unmap (&out);
   gst_obstacle_buffer_attach (buffer, gst_obstacle_camera_meta_get_info (), camera);
+  gst_obstacle_log_end (&self->core.log, "rendering");
   report_vehicle (self);
   GST_BUFFER_PTS (buffer) = time;
   GST_BUFFER_DURATION (buffer) = time_of (self, ++self->frame) - time;

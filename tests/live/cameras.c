@@ -234,7 +234,7 @@ static const struct {
   Fault faults[2];
   int frames_to_notice;
 } failures[] = {
-  { 1, { FROZEN }, 1 },
+  { 1, { FROZEN }, 2 },
   { 1, { BLACK }, 1 },
   { 1, { COVERED }, 1 },
   { 2, { FROZEN, WORKING }, 2 },

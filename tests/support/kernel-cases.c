@@ -9,6 +9,7 @@
 #include "disparity/sgm-kernels.h"
 #include "flow/field-kernels.h"
 #include "image/image-kernels.h"
+#include "motion/motion-kernels.h"
 #include "scene/backdrop-kernels.h"
 #include "support/drive.h"
 #include "tracking/patch-kernels.h"
@@ -206,8 +207,8 @@ static void
 paint_backdrop (ObCpu cpu, KernelInput *in)
 {
   static ObGrain *grain;
-  ObBackdrop backdrop = { NULL, { 1, 0.7F, 0.3F }, { 0, -0.002F, 0 }, { 0, 0, -0.002F }, 1.3F, 2, 3,
-    4, 0.5F, 0.8F, 0.6F, 0.01F };
+  ObBackdrop backdrop = { NULL, { 1, 0.7F, 0.3F }, { 0, -0.002F, 0 }, { 0, 0, -0.002F }, 1.3F, 0.3F,
+    2, 3, 4, 0.5F, 0.8F, 0.6F, 0.01F };
   ObBatch batch = { .count = MIN (in->width, OB_BATCH) };
 
   grain = grain ? grain : ob_grain_new (1);
@@ -248,6 +249,22 @@ shrink (ObCpu cpu, KernelInput *in)
 }
 
 static void
+resample (ObCpu cpu, KernelInput *in)
+{
+  const ObImageKernels *kernels = ob_image_kernels (cpu);
+  int *totals = out_row (in, 0);
+
+  memset (totals, 0, sizeof (int) * (in->width + 1));
+  kernels->accumulate (BYTES (in, 0, 4), 100, in->width, totals + 1);
+  kernels->accumulate (BYTES (in, 0, 5), 156, in->width, totals + 1);
+  for (int x = 0; x < in->width; x++)
+    totals[x + 1] += totals[x];
+  kernels->resample (totals, in->width, 1.3F, (int) (in->width / 1.3), out_row (in, 1));
+  *(int *) out_row (in, 2) =
+      kernels->change (BYTES (in, 0, 4), BYTES (in, 1, 4), in->bytes[0]->stride, 2, 16, in->width);
+}
+
+static void
 warp (ObCpu cpu, KernelInput *in)
 {
   const ObImageKernels *kernels = ob_image_kernels (cpu);
@@ -256,6 +273,39 @@ warp (ObCpu cpu, KernelInput *in)
   kernels->follow (in->pairs, FLOATS (in, 0, 0), FLOATS (in, 1, 0), 70, in->width, out_row (in, 1));
   kernels->misfit (
       BYTES (in, 0, 4), BYTES (in, 1, 4), in->bytes[0]->stride, in->width, out_row (in, 2));
+}
+
+static void
+compare_pictures (ObCpu cpu, KernelInput *in)
+{
+  const ObMotionKernels *kernels = ob_motion_kernels (cpu);
+  ObGradientSums sums = { out_row (in, 0), out_row (in, 1), out_row (in, 2), out_row (in, 3),
+    out_row (in, 4) };
+
+  for (int i = 0; i < 5; i++)
+    memset (out_row (in, i), 0, sizeof (int) * in->width);
+  kernels->compare_gradients (
+      BYTES (in, 0, 4), BYTES (in, 1, 4), in->bytes[0]->stride, in->width, &sums);
+  kernels->subtract (BYTES (in, 0, 4), BYTES (in, 1, 4), in->width, out_row (in, 5));
+}
+
+static void
+correlate_strips (ObCpu cpu, KernelInput *in)
+{
+  static guint8 strip[OB_STRIP_CELLS];
+  static gint16 white[OB_STRIP_CELLS];
+  const ObMotionKernels *kernels = ob_motion_kernels (cpu);
+  float weights[OB_STRIP_LINES];
+  int *out = out_row (in, 0);
+
+  for (int line = 0; line < OB_STRIP_LINES; line++) {
+    weights[line] = SHARES (in, 0)[line % in->width];
+    for (int row = 0, x = line % in->width; row < OB_STRIP_LENGTH; row++)
+      strip[row * OB_STRIP_LINES + line] = BYTES (in, 0, row % KERNEL_ROWS)[x];
+  }
+  kernels->whiten (strip, weights, white);
+  for (gssize shift = 0; shift < 32; shift++)
+    out[shift] = kernels->dot (white, white + shift * 97, OB_STRIP_CELLS - (int) shift * 97);
 }
 
 static void
@@ -382,7 +432,10 @@ const KernelCase kernel_cases[] = {
   CASE (label_cells),
   CASE (paint_backdrop),
   CASE (shrink),
+  CASE (resample),
   CASE (warp),
+  CASE (compare_pictures),
+  CASE (correlate_strips),
   CASE (search_patches),
   CASE (relax),
   CASE (densify),

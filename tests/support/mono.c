@@ -28,8 +28,8 @@ forget_results (Mono *self)
 {
   g_clear_pointer (&self->step, ob_result_unref);
   g_clear_pointer (&self->flow, ob_result_unref);
-  g_clear_pointer (&self->tracks, ob_result_unref);
   g_clear_pointer (&self->motion, ob_result_unref);
+  g_clear_pointer (&self->refined, ob_result_unref);
   g_clear_pointer (&self->detection, ob_result_unref);
 }
 
@@ -38,7 +38,6 @@ mono_free (Mono *self)
 {
   forget_results (self);
   ob_stepper_clear (&self->stepper);
-  ob_corner_tracker_clear (&self->corners);
   ob_odometer_clear (&self->odometer);
   ob_flow_estimator_free (self->estimator);
   ob_template_detector_free (self->template_detector);
@@ -49,38 +48,59 @@ mono_free (Mono *self)
   g_free (self);
 }
 
+static ObDetection *
+detect (Mono *self, const ObCamera *camera)
+{
+  const ObFrame *frame = &self->drive->frame;
+  const ObMask *mask = &self->motion->mask;
+
+  switch (self->kind) {
+    case MONO_TEMPLATE:
+      return ob_template_detector_run (self->template_detector,
+          &(ObTemplateSettings){ LIMITS, OB_TEMPLATE_SUPERPIXELS, 2, OB_TEMPLATE_FLOW_NOISE, 0.2 },
+          frame, self->step, self->flow, self->motion, camera, mask);
+    case MONO_INVARIANT:
+      return ob_invariant_detector_run (self->invariant_detector,
+          &(ObInvariantSettings){ LIMITS, 3, { 0 }, 2, ob_camera_assumed_pose (camera) }, frame,
+          self->flow, camera, mask, self->motion);
+    case MONO_WARP:
+      return ob_warp_detector_run (
+          self->warp_detector, &self->warp, frame, self->step, self->motion, camera, mask);
+    case MONO_TTC:
+      return ob_ttc_detector_run (self->ttc_detector, &(ObCourseSettings){ 1.8, 2, 0.25, 30 },
+          self->step, self->motion, camera, mask);
+    default:
+      return NULL;
+  }
+}
+
 void
 mono_analyse (Mono *self)
 {
   const ObFrame *frame = &self->drive->frame;
   ObCamera *camera = self->drive->camera;
-  const ObRegions none = { 0 };
+  ObStep *step = ob_stepper_advance (&self->stepper, frame, &self->drive->views[0], 1);
 
-  forget_results (self);
-  camera->speed = self->given_speed;
-  self->step = ob_stepper_advance (&self->stepper, frame, &self->drive->views[0], 1);
-  if (self->kind <= MONO_INVARIANT)
-    self->flow = ob_flow_estimator_run (self->estimator, self->preset, frame->workers, self->step);
-  if (self->kind != MONO_FLOW && self->kind != MONO_INVARIANT) {
-    self->tracks = ob_corner_tracker_run (&self->corners, frame->workers, self->step);
-    self->motion =
-        ob_odometer_run (&self->odometer, self->step, self->tracks, camera, camera->pose.height);
+  /* A repeated picture keeps its results. */
+  if (step == self->step) {
+    ob_result_unref (step);
+    return;
   }
-  if (self->kind == MONO_TEMPLATE)
-    self->detection = ob_template_detector_run (self->template_detector,
-        &(ObTemplateSettings){ LIMITS, OB_TEMPLATE_SUPERPIXELS, 2, OB_TEMPLATE_FLOW_NOISE, 0.2 },
-        frame, self->step, self->flow, self->motion, camera, &none);
-  else if (self->kind == MONO_INVARIANT)
-    self->detection = ob_invariant_detector_run (self->invariant_detector,
-        &(ObInvariantSettings){ LIMITS, 3, none, 2, ob_camera_assumed_pose (camera) }, frame,
-        self->step, self->flow, camera, &none);
-  else if (self->kind == MONO_WARP)
-    self->detection = ob_warp_detector_run (self->warp_detector, &self->warp, frame, self->step,
-        self->tracks, self->motion, camera, &none);
-  else if (self->kind == MONO_TTC)
-    self->detection =
-        ob_ttc_detector_run (self->ttc_detector, &(ObCourseSettings){ 1.8, 2, 0.25, 30 },
-            self->step, self->tracks, self->motion, camera, &none);
+  forget_results (self);
+  self->step = step;
+  camera->speed = self->given_speed;
+  if (self->hides_lens) {
+    camera->lens = ob_lens_from_fov (OB_ASSUMED_FOV, frame->width, frame->height, 1);
+    camera->assumptions |= OB_ASSUMES_FOV;
+  }
+  if (self->kind <= MONO_INVARIANT)
+    self->flow = ob_flow_estimator_run (self->estimator, self->preset, frame->workers, step);
+  if (self->kind == MONO_FLOW)
+    return;
+  self->motion = ob_odometer_run (&self->odometer,
+      &(ObOdometerInput){ frame, step, camera, &self->ignored, camera->pose.height },
+      &self->refined);
+  self->detection = detect (self, self->refined ? self->refined : camera);
 }
 
 const ObDetection *
@@ -95,6 +115,13 @@ mono_run (Mono *self, int frames)
     mono_analyse (self);
   }
   return self->detection;
+}
+
+const ObMotion *
+mono_run_for (Mono *self, double seconds)
+{
+  mono_run (self, (int) lround (seconds / self->drive->frame.duration));
+  return self->motion;
 }
 
 gboolean

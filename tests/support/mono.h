@@ -18,6 +18,7 @@ typedef enum {
   MONO_INVARIANT,
   MONO_WARP,
   MONO_TTC,
+  MONO_MOTION,
 } MonoDetector;
 
 typedef struct {
@@ -25,21 +26,22 @@ typedef struct {
   Drive *drive;
   ObFlowPreset preset;
   ObWarpSettings warp;
+  ObRegions ignored;
+  gboolean hides_lens;            /* so that one is assumed */
   double given_speed;             /* or NaN */
   void (*retouch) (Drive *drive); /* changes each rendered frame; may be NULL */
 
   /* Of the latest frame. */
   ObStep *step;
   ObFlow *flow;
-  ObTracks *tracks;
   ObMotion *motion;
+  ObCamera *refined; /* or NULL */
   ObDetection *detection;
 
   /*< private >*/
   MonoDetector kind;
   ObEye earlier_eye;
   ObStepper stepper;
-  ObCornerTracker corners;
   ObOdometer odometer;
   ObFlowEstimator *estimator;
   ObTemplateDetector *template_detector;
@@ -55,6 +57,9 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC (Mono, mono_free)
 
 /* Renders and analyses this many frames. Returns the last detection. */
 const ObDetection *mono_run (Mono *self, int frames);
+
+/* The same for this many seconds. Returns the last motion. */
+const ObMotion *mono_run_for (Mono *self, double seconds);
 
 /* Analyses the drive's latest frame again. */
 void mono_analyse (Mono *self);

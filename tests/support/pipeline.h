@@ -10,6 +10,17 @@
 #include <gst/video/video.h>
 #include <json-glib/json-glib.h>
 
+/* Through H.264 at this many kbit/s, with the lens and the height of obstacletestsrc said again. */
+#define COMPRESSED(bitrate) \
+  " ! videoconvert ! video/x-raw,format=I420 ! x264enc speed-preset=veryfast threads=1 " \
+  "bitrate=" bitrate " ! avdec_h264 max-threads=1 ! obstaclecamera fov=70 camera-height=1.3"
+
+/* The rough camera. It takes the scene, the number of frames, the width, the height, the frame rate
+ * and the bit rate. */
+#define ROUGH_CAMERA \
+  "obstacletestsrc rough=true scene=%s num-buffers=%d ! " \
+  "video/x-raw,width=%d,height=%d,framerate=%d/1" COMPRESSED ("%d")
+
 typedef struct {
   GstElement *pipeline;
   GPtrArray *buffers;

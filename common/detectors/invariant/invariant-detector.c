@@ -4,7 +4,6 @@
 
 #include "detect/parallax-kernels.h"
 #include "detectors/invariant/reference.h"
-#include "motion/bonnet.h"
 
 /* In cells. The upper bound keeps a reference region full of obstacles from blinding the detector.
  */
@@ -14,10 +13,12 @@
 /* Ground may be uneven by this share of the least height of an obstacle. */
 #define UNEVENNESS 0.5
 
+/* Degrees between the reference plane and the ground by the odometer. */
+#define MAX_STRAY 8
+
 struct _ObInvariantDetector {
   ObParallaxField field;
   ObReference reference;
-  ObBonnetFinder bonnet;
   ObRelief relief;
   ObPlane *deviations[2]; /* from the columns' lines and from the rows' */
 };
@@ -32,7 +33,6 @@ void
 ob_invariant_detector_free (ObInvariantDetector *self)
 {
   ob_parallax_field_clear (&self->field);
-  ob_bonnet_finder_clear (&self->bonnet);
   ob_relief_clear (&self->relief);
   ob_plane_clear (&self->deviations[0]);
   ob_plane_clear (&self->deviations[1]);
@@ -62,10 +62,20 @@ weigh_deviations (ObInvariantDetector *self, const ObFlowModel *model, const ObT
         OB_ROW (float, field->confidence, y), y, OB_ROW (float, self->relief.odds, y));
 }
 
+/* As when it was found on a dashboard that had not been masked yet. */
+static gboolean
+has_strayed (
+    const ObInvariantDetector *self, const ObInvariantSettings *settings, const ObMotion *odometry)
+{
+  return !settings->reference.count && odometry->status == OB_STATUS_OK &&
+      odometry->knows_attitude &&
+      ob_vec3_dot (self->reference.ego.up, odometry->ego.up) < cos (ob_radians (MAX_STRAY));
+}
+
 ObDetection *
 ob_invariant_detector_run (ObInvariantDetector *self, const ObInvariantSettings *settings,
-    const ObFrame *frame, const ObStep *step, const ObFlow *flow, const ObCamera *camera,
-    const ObRegions *ignored)
+    const ObFrame *frame, const ObFlow *flow, const ObCamera *camera, const ObMask *mask,
+    const ObMotion *odometry)
 {
   double scale = 1.0 / settings->cell_size;
   ObLens lens = ob_lens_scale (camera->lens, scale, scale);
@@ -76,22 +86,24 @@ ob_invariant_detector_run (ObInvariantDetector *self, const ObInvariantSettings 
   ObFlowModel model;
   ObThreshold threshold;
 
-  if (flow->status == OB_STATUS_WARMING_UP)
+  if (odometry->is_doubted)
+    return ob_relief_skip (&self->relief, frame, odometry->status, odometry->reason);
+  if (flow->status == OB_STATUS_WARMING_UP || has_strayed (self, settings, odometry))
     self->reference.is_known = FALSE;
   if (flow->status != OB_STATUS_OK)
-    return ob_relief_skip (&self->relief, frame, flow->status);
-  ob_bonnet_finder_outline (&self->bonnet, &motion);
+    return ob_relief_skip (&self->relief, frame, flow->status, flow->reason);
   ob_parallax_field_read (&self->field, flow, settings->cell_size);
-  motion.status =
-      ob_reference_fit (&self->reference, &self->field, &lens, &settings->reference, &motion);
-  if (!ob_motion_is_known (&motion))
-    return ob_relief_skip (&self->relief, frame, motion.status);
-  motion.ego = self->reference.ego;
-  if (step && step->status == OB_STATUS_OK) {
-    ObLens step_lens = ob_lens_scale (camera->lens, 1.0 / step->factor, 1.0 / step->factor);
-
-    ob_bonnet_finder_observe (&self->bonnet, step, &motion.ego, &step_lens);
+  motion.status = ob_reference_fit (&self->reference, &self->field, &lens, &settings->reference,
+      mask, odometry->knows_attitude ? odometry->ego.up : motion.ego.up);
+  motion.reason =
+      motion.status == OB_STATUS_NO_MOTION ? "the camera stands" : "no ground shows in the flow";
+  ob_trace_stage (frame->trace, "reference");
+  if (!ob_motion_is_known (&motion)) {
+    /* A plane that was no ground would keep the search away from the real one. */
+    self->reference.is_known = FALSE;
+    return ob_relief_skip (&self->relief, frame, motion.status, motion.reason);
   }
+  motion.ego = self->reference.ego;
 
   model = ob_parallax_field_decompose (&self->field, &motion.ego, &lens);
   threshold = (ObThreshold){ (float) (settings->threshold *
@@ -100,7 +112,7 @@ ob_invariant_detector_run (ObInvariantDetector *self, const ObInvariantSettings 
     (float) (motion.height / ob_relief_reach (&settings->limits, &motion, &lens)) };
   weigh_deviations (self, &model, &threshold);
   detection = ob_relief_detect (
-      &self->relief, &settings->limits, frame, &self->field, &motion, camera, ignored);
+      &self->relief, &settings->limits, frame, &self->field, &motion, camera, mask);
   detection->reference = (ObReferenceFlow){ TRUE, model.ground, threshold.noise };
   return detection;
 }

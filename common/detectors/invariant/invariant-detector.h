@@ -7,13 +7,12 @@
 #pragma once
 
 #include "detect/relief.h"
-#include "image/step.h"
 
 typedef struct {
   ObLimits limits;
   double threshold; /* in standard deviations of the noise */
   ObRegions reference;
-  int cell_size;
+  double cell_size;
   ObPose pose; /* as far as it is known */
 } ObInvariantSettings;
 
@@ -22,7 +21,8 @@ typedef struct _ObInvariantDetector ObInvariantDetector;
 ObInvariantDetector *ob_invariant_detector_new (void);
 void ob_invariant_detector_free (ObInvariantDetector *self);
 
-/* `step`, which may be NULL, serves only to find a bonnet. */
+/* `odometry` only says whether the pictures can be trusted, and roughly where to look for the
+ * ground. */
 ObDetection *ob_invariant_detector_run (ObInvariantDetector *self,
-    const ObInvariantSettings *settings, const ObFrame *frame, const ObStep *step,
-    const ObFlow *flow, const ObCamera *camera, const ObRegions *ignored);
+    const ObInvariantSettings *settings, const ObFrame *frame, const ObFlow *flow,
+    const ObCamera *camera, const ObMask *mask, const ObMotion *odometry);

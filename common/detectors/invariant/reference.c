@@ -25,7 +25,7 @@
 typedef struct {
   const ObParallaxField *field;
   const ObRegions *region;
-  const ObMotion *motion;
+  const ObMask *mask;
   ObEgoProblem problem;
   ObMatch anywhere[MAX_MATCHES], ground[MAX_MATCHES];
 
@@ -66,7 +66,7 @@ reference_weight (const Job *job, ObVec3 up, double x, double y)
 
   if (job->region->count)
     return ob_regions_contain (job->region, share_x, share_y);
-  if (nearness < MIN_NEARNESS || ob_motion_is_bonnet (job->motion, share_x, share_y))
+  if (nearness < MIN_NEARNESS || ob_mask_covers (job->mask, share_x, share_y))
     return 0;
   return MAX (1 - ob_square (ray.x / (HALF_WIDTH * nearness)), 0);
 }
@@ -89,7 +89,7 @@ gather_matches (Job *job, ObVec3 up)
     double weight = problem->n_ground < MAX_MATCHES ? reference_weight (job, up, x, y) : 0;
 
     if (confidence > 0.6 && problem->n_anywhere < MAX_MATCHES &&
-        !ob_motion_is_bonnet (job->motion, (double) x / field->width, (double) y / field->height))
+        !ob_mask_covers (job->mask, (double) x / field->width, (double) y / field->height))
       job->anywhere[problem->n_anywhere++] = match_at (field, x, y, 1);
     if (weight > 0)
       job->ground[problem->n_ground++] =
@@ -219,14 +219,14 @@ measure_noise (Job *job, const ObEgoMotion *ego)
 
 ObStatus
 ob_reference_fit (ObReference *self, const ObParallaxField *field, const ObLens *lens,
-    const ObRegions *region, const ObMotion *motion)
+    const ObRegions *region, const ObMask *mask, ObVec3 up)
 {
-  Job job = { field, region, motion,
+  Job job = { field, region, mask,
     ob_ego_problem_new (ob_lens_scale (*lens, PIXELS_A_CELL, PIXELS_A_CELL)) };
   ObEgoProblem *problem = &job.problem;
   ObEgoMotion ego;
 
-  problem->prior.up = self->is_known ? self->ego.up : motion->ego.up;
+  problem->prior.up = self->is_known ? self->ego.up : up;
   gather_matches (&job, problem->prior.up);
   if (problem->n_anywhere < MIN_MATCHES || problem->n_ground < MIN_MATCHES)
     return OB_STATUS_LOW_TEXTURE;

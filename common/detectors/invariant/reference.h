@@ -11,8 +11,7 @@
 #pragma once
 
 #include "detect/field.h"
-#include "detect/regions.h"
-#include "motion/motion.h"
+#include "image/mask.h"
 #include "tracking/ego-fit.h"
 
 /* Start from all zero. */
@@ -24,6 +23,6 @@ typedef struct {
 } ObReference;
 
 /* `lens` is in cells. With no `region`, the ground in the lower middle of the picture is taken.
- * `motion` gives the bonnet. */
+ * `up` is where the search for the ground starts. */
 ObStatus ob_reference_fit (ObReference *self, const ObParallaxField *field, const ObLens *lens,
-    const ObRegions *region, const ObMotion *motion);
+    const ObRegions *region, const ObMask *mask, ObVec3 up);

@@ -85,7 +85,7 @@ convert_rows (gpointer data, int first, int end, int worker)
 
 static ObDepths
 measure_depths (
-    ObStereoDetector *self, const ObFrame *frame, const ObCamera *camera, const ObRegions *ignored)
+    ObStereoDetector *self, const ObFrame *frame, const ObCamera *camera, const ObMask *mask)
 {
   ObMap map = self->disparity->map;
 
@@ -93,7 +93,7 @@ measure_depths (
       ob_plane_ensure (&self->nearness, map.plane->width, map.plane->height, sizeof (float));
   self->matched = 0;
   ob_workers_run_rows (frame->workers, map.plane->height, BAND_ROWS, convert_rows, self);
-  ob_regions_erase (ignored, &map, frame->width, frame->height);
+  ob_mask_erase (mask, &map, frame->width, frame->height);
   return (ObDepths){ map.plane,
     ob_lens_scale (camera->lens, 1 / map.cell_width, 1 / map.cell_height),
     self->disparity->unit * OB_DISPARITY_ONE / self->disparity->depth_scale };
@@ -169,7 +169,7 @@ label_columns (gpointer data, int first, int end, int worker)
 
 ObStereoResults
 ob_stereo_detector_run (ObStereoDetector *self, const ObStereoSettings *settings,
-    const ObFrame *frame, const ObCamera *camera, const ObRegions *ignored, const ObPixels views[2])
+    const ObFrame *frame, const ObCamera *camera, const ObMask *mask, const ObPixels views[2])
 {
   ObStereoResults results = {
     ob_matcher_run (self->matcher, &settings->matcher, frame, camera, views), NULL, NULL
@@ -184,20 +184,23 @@ ob_stereo_detector_run (ObStereoDetector *self, const ObStereoSettings *settings
 
   self->settings = settings;
   self->disparity = results.disparity;
-  depths = measure_depths (self, frame, camera, ignored);
+  depths = measure_depths (self, frame, camera, mask);
   is_live = ob_checkup_run (&self->checkup, frame, (const ObPlane *[]){ rivals.left, rivals.right },
       frame->width / rivals.left->width);
-  if (self->matched < MIN_MATCHED_SHARE * width * height || !is_live) {
-    results.detection = ob_detection_new (frame->width, frame->height,
-        self->matched < MIN_MATCHED_SHARE * width * height ? OB_STATUS_LOW_TEXTURE
-                                                           : OB_STATUS_NO_INPUT);
+  ob_trace_stage (frame->trace, "matching");
+  if (self->matched < MIN_MATCHED_SHARE * width * height)
+    results.detection = ob_detection_new_blind (
+        frame->width, frame->height, OB_STATUS_LOW_TEXTURE, "too little of the views matches");
+  else if (!is_live)
+    results.detection = ob_detection_new_blind (
+        frame->width, frame->height, OB_STATUS_NO_INPUT, "a camera is frozen or covered");
+  if (results.detection)
     return results;
-  }
 
   *evidence = (ObEvidence){
     .labels = results.disparity->map,
     .nearness = self->nearness,
-    .ignored = ignored,
+    .mask = mask,
     .max_range = MIN (settings->limits.max_range, 1 / (MIN_DISPARITY * depths.pixel)),
     .min_height = settings->limits.min_height,
     .nearness_noise = DISPARITY_NOISE * depths.pixel,
@@ -207,11 +210,13 @@ ob_stereo_detector_run (ObStereoDetector *self, const ObStereoSettings *settings
   };
   if (find_terrain (self, frame, camera, &depths, &evidence->terrain))
     results.ground = ob_ground_new (frame->width, frame->height, &evidence->terrain);
+  ob_trace_stage (frame->trace, "ground");
   evidence->view = ob_view_new (depths.lens, evidence->terrain.pose, camera->mount);
   evidence->labels.plane = ob_plane_pool_acquire (&self->labels, width, height, 1);
   ob_workers_run_rows (frame->workers, width, OB_LABEL_COLUMNS, label_columns, self);
   ob_bridge_gaps (evidence, results.disparity->depth_scale / results.disparity->map.cell_width);
   results.detection = ob_survey_run (&self->survey, frame, evidence);
   ob_plane_unref (evidence->labels.plane);
+  ob_trace_stage (frame->trace, "obstacles");
   return results;
 }

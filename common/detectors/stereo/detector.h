@@ -6,8 +6,9 @@
 #pragma once
 
 #include "camera/ground.h"
-#include "detect/regions.h"
+#include "detect/detection.h"
 #include "disparity/matcher.h"
+#include "image/mask.h"
 
 typedef struct {
   ObMatcherSettings matcher;
@@ -28,5 +29,4 @@ ObStereoDetector *ob_stereo_detector_new (void);
 void ob_stereo_detector_free (ObStereoDetector *self);
 
 ObStereoResults ob_stereo_detector_run (ObStereoDetector *self, const ObStereoSettings *settings,
-    const ObFrame *frame, const ObCamera *camera, const ObRegions *ignored,
-    const ObPixels views[2]);
+    const ObFrame *frame, const ObCamera *camera, const ObMask *mask, const ObPixels views[2]);

@@ -60,6 +60,7 @@ struct _ObTemplateDetector {
   const ObStep *step;
   const ObFlow *flow;
   const ObMotion *motion;
+  const ObMask *mask;
   ObMixture mixture;
   int level; /* of the cells */
 };
@@ -155,7 +156,7 @@ prepare (gpointer data, int job, int worker)
   } else if (job <= N_EXPLANATIONS) {
     measure_misfit (self, job - 1);
   } else {
-    ob_parallax_field_read (&self->field, self->flow, self->step->factor << self->level);
+    ob_parallax_field_read (&self->field, self->flow, ldexp (self->step->factor, self->level));
     ob_parallax_field_decompose (&self->field, &self->motion->ego, &self->mixture.lens);
   }
 }
@@ -239,7 +240,7 @@ describe_superpixels (ObTemplateDetector *self)
       .nearness =
           (float) -ob_vec3_dot (ego->up, ob_lens_ray (&self->mixture.lens, centre.x, centre.y)),
       .confidence = MIN (sum->weight * each, 1) *
-          !ob_motion_is_bonnet (self->motion, centre.x / (float) self->field.width,
+          !ob_mask_covers (self->mask, centre.x / (float) self->field.width,
               centre.y / (float) self->field.height),
       .against = credibility (sum),
     };
@@ -273,24 +274,25 @@ spread_to_cells (ObTemplateDetector *self, const ObPatchOfFlow *patches)
 ObDetection *
 ob_template_detector_run (ObTemplateDetector *self, const ObTemplateSettings *settings,
     const ObFrame *frame, const ObStep *step, const ObFlow *flow, ObMotion *motion,
-    const ObCamera *camera, const ObRegions *ignored)
+    const ObCamera *camera, const ObMask *mask)
 {
   const double trust[2] = { ROTATION_TRUST, TRAVEL_TRUST };
-  int level = MIN (step->now.levels - 1, 1), cell_size = step->factor << level;
+  int level = ob_step_half_level (step);
+  double cell_size = ldexp (step->factor, level);
   ObLens lens = ob_lens_scale (camera->lens, 1.0 / cell_size, 1.0 / cell_size);
   ObPatchOfFlow *patches;
   ObDetection *detection;
   ObPlane *probabilities;
 
-  if (flow->status != OB_STATUS_OK || step->status != OB_STATUS_OK || !ob_motion_is_known (motion))
-    return ob_relief_skip (&self->relief, frame,
-        flow->status       ? flow->status
-            : step->status ? step->status
-                           : motion->status);
+  if (flow->status != OB_STATUS_OK && !motion->is_doubted)
+    return ob_relief_skip (&self->relief, frame, flow->status, flow->reason);
+  if (!ob_motion_is_known (motion))
+    return ob_relief_skip (&self->relief, frame, motion->status, motion->reason);
   self->settings = settings;
   self->step = step;
   self->flow = flow;
   self->motion = motion;
+  self->mask = mask;
   self->level = level;
   self->mixture = (ObMixture){ MEAN_NOISE_SHARE * settings->flow_noise / (1 << level),
     settings->obstacle_prior, UNEVENNESS * settings->limits.min_height / motion->height,
@@ -298,16 +300,18 @@ ob_template_detector_run (ObTemplateDetector *self, const ObTemplateSettings *se
 
   ob_workers_run (frame->workers, N_EXPLANATIONS + 2, prepare, self);
   patches = describe_superpixels (self);
+  ob_trace_stage (frame->trace, "superpixels");
   ob_mixture_label (&self->mixture, patches, self->superpixels.count);
   for (int i = 0; i < settings->iterations; i++) {
     ob_mixture_refine (&self->mixture, patches, self->superpixels.count, trust, &motion->ego);
     ob_mixture_label (&self->mixture, patches, self->superpixels.count);
   }
   ob_motion_derive_velocities (motion, camera);
+  ob_trace_stage (frame->trace, "labels");
 
   probabilities = spread_to_cells (self, patches);
   detection = ob_relief_detect (
-      &self->relief, &settings->limits, frame, &self->field, motion, camera, ignored);
+      &self->relief, &settings->limits, frame, &self->field, motion, camera, mask);
   detection->probabilities = (ObMap){ probabilities, cell_size, cell_size };
   return detection;
 }

@@ -27,4 +27,4 @@ void ob_template_detector_free (ObTemplateDetector *self);
 /* Starts from `motion`, and refines it. */
 ObDetection *ob_template_detector_run (ObTemplateDetector *self, const ObTemplateSettings *settings,
     const ObFrame *frame, const ObStep *step, const ObFlow *flow, ObMotion *motion,
-    const ObCamera *camera, const ObRegions *ignored);
+    const ObCamera *camera, const ObMask *mask);

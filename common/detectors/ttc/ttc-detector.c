@@ -93,7 +93,7 @@ by_distance_from_heading (const void *a, const void *b)
 /* The corners that may belong to an obstacle, those nearest to the way ahead first. */
 static const ObTrail **
 choose_corners (ObTtcDetector *self, const ObCourse *course, const ObPlane *picture,
-    const ObRegions *ignored, ObScan *scan, int *count)
+    const ObMask *mask, ObScan *scan, int *count)
 {
   Candidate *candidates = ob_array_reserve (
       &self->candidates, self->trails.count, sizeof (Candidate) + sizeof (ObTrail *));
@@ -108,8 +108,7 @@ choose_corners (ObTtcDetector *self, const ObCourse *course, const ObPlane *pict
     ObPoint at = trail->at[0];
     double x = at.x / (float) picture->width, y = at.y / (float) picture->height;
 
-    if (trail->span < course->span || ob_regions_contain (ignored, x, y) ||
-        ob_motion_is_bonnet (course->motion, x, y))
+    if (trail->span < course->span || ob_mask_covers (mask, x, y))
       continue;
     /* It stays a candidate: a vehicle that creeps ahead has a band that moves just like the ground.
      */
@@ -236,11 +235,10 @@ assess_clusters (ObTtcDetector *self, const ObCourse *course, double scale, ObDe
 
 ObDetection *
 ob_ttc_detector_run (ObTtcDetector *self, const ObCourseSettings *settings, const ObStep *step,
-    const ObTracks *tracks, const ObMotion *motion, const ObCamera *camera,
-    const ObRegions *ignored)
+    const ObMotion *motion, const ObCamera *camera, const ObMask *mask)
 {
-  ObDetection *detection =
-      ob_detection_new (step->result.width, step->result.height, motion->status);
+  ObDetection *detection = ob_detection_new_blind (
+      step->result.width, step->result.height, motion->status, motion->reason);
   ObLens lens = ob_lens_scale (camera->lens, 1.0 / step->factor, 1.0 / step->factor);
   ObCourse course = { settings, &self->trails, motion,
     ob_view_new (lens, ob_pose_from_up (motion->ego.up, motion->height), camera->mount), 2 };
@@ -249,24 +247,30 @@ ob_ttc_detector_run (ObTtcDetector *self, const ObCourseSettings *settings, cons
   int count;
 
   detection->has_epipoles = TRUE;
-  if (step->status != OB_STATUS_NO_INPUT &&
-      (!motion->knows_rotation || step->serial_before != self->serial))
+  if (!motion->knows_rotation || step->serial_before != self->serial)
     self->trails.count = self->trails.span = 0;
   if (!motion->knows_rotation)
     return detection;
+  if (!motion->is_timed) {
+    detection->status = OB_STATUS_UNRELIABLE;
+    detection->reason = "the frame rate is unknown";
+    return detection;
+  }
   self->serial = step->serial;
   turn = ob_homography_invert (&turn);
-  ob_trails_extend (&self->trails, tracks, &turn, step->interval);
+  ob_trails_extend (&self->trails, motion->tracks, &turn, step->interval);
   while (course.span < OB_MAX_SPAN && step->interval * (course.span + 0.5) < CLUSTER_SECONDS)
     course.span++;
   /* Times to collision need no ground and no speed. */
   detection->status = self->trails.span < course.span ? OB_STATUS_WARMING_UP
       : motion->status == OB_STATUS_NO_MOTION         ? OB_STATUS_NO_MOTION
                                                       : OB_STATUS_OK;
-  if (detection->status == OB_STATUS_WARMING_UP)
+  if (detection->status == OB_STATUS_WARMING_UP) {
+    detection->reason = "the tracks are still too short";
     return detection;
+  }
 
-  corners = choose_corners (self, &course, step->now.grey[0], ignored, &detection->scan, &count);
+  corners = choose_corners (self, &course, step->now.grey[0], mask, &detection->scan, &count);
   ob_clusters_find (&self->clusters, corners, count, course.span, step->now.grey[0]->width,
       step->now.grey[0]->height);
   assess_clusters (self, &course, step->factor, detection);

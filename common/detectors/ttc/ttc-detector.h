@@ -5,8 +5,8 @@
 
 #pragma once
 
-#include "detect/regions.h"
 #include "detectors/ttc/course.h"
+#include "image/mask.h"
 
 typedef struct _ObTtcDetector ObTtcDetector;
 
@@ -14,5 +14,4 @@ ObTtcDetector *ob_ttc_detector_new (void);
 void ob_ttc_detector_free (ObTtcDetector *self);
 
 ObDetection *ob_ttc_detector_run (ObTtcDetector *self, const ObCourseSettings *settings,
-    const ObStep *step, const ObTracks *tracks, const ObMotion *motion, const ObCamera *camera,
-    const ObRegions *ignored);
+    const ObStep *step, const ObMotion *motion, const ObCamera *camera, const ObMask *mask);

@@ -53,6 +53,7 @@ struct _ObWarpDetector {
   const ObWarpSettings *settings;
   const ObStep *step;
   const ObMotion *motion;
+  const ObMask *mask;
   ObLens lens; /* of level 0 */
   ObHomography ground;
   int top, horizon; /* even rows of level 0 */
@@ -174,7 +175,7 @@ was_in_view (const ObWarpDetector *self, int x, int y)
 
   return from.x >= 3 && from.y >= 0 && from.x < (float) self->failures->width - 4 &&
       from.y < (float) self->failures->height - 4 &&
-      !ob_motion_is_bonnet (self->motion, from.x / (float) self->failures->width,
+      !ob_mask_covers (self->mask, from.x / (float) self->failures->width,
           from.y / (float) self->failures->height);
 }
 
@@ -205,10 +206,8 @@ label_column (const ObWarpDetector *self, const ObEvidence *evidence, int x)
   double per_row =
              MAX (-self->motion->ego.up.y, 1e-3) / (evidence->view.lens.fy * evidence->view.height),
          nearness = 0;
-  int end = (int) MIN (
-          self->motion->bonnet[x * OB_BONNET_COLUMNS / labels->width] * (float) labels->height,
-          labels->height),
-      last = -1, foot = 0;
+  int end = ob_mask_find_end (self->mask, (x + 0.5) / labels->width, labels->height), last = -1,
+      foot = 0;
 
   for (int y = end - 1; y >= self->top / 2; y--) {
     gboolean is_near = FOOT_BIAS * per_row * (y - horizon) * evidence->max_range > 1,
@@ -261,7 +260,8 @@ static ObDetection *
 skip (ObWarpDetector *self, const ObWarpSettings *settings, const ObFrame *frame,
     const ObMotion *motion, const ObCamera *camera)
 {
-  ObDetection *detection = ob_detection_new (frame->width, frame->height, motion->status);
+  ObDetection *detection =
+      ob_detection_new_blind (frame->width, frame->height, motion->status, motion->reason);
   ObView view =
       ob_view_new (camera->lens, ob_pose_from_up (motion->ego.up, motion->height), camera->mount);
 
@@ -273,8 +273,7 @@ skip (ObWarpDetector *self, const ObWarpSettings *settings, const ObFrame *frame
 
 ObDetection *
 ob_warp_detector_run (ObWarpDetector *self, const ObWarpSettings *settings, const ObFrame *frame,
-    const ObStep *step, const ObTracks *tracks, const ObMotion *motion, const ObCamera *camera,
-    const ObRegions *ignored)
+    const ObStep *step, const ObMotion *motion, const ObCamera *camera, const ObMask *mask)
 {
   g_autoptr (ObPlane) labels = NULL;
   ObDetection *detection;
@@ -285,16 +284,20 @@ ob_warp_detector_run (ObWarpDetector *self, const ObWarpSettings *settings, cons
   self->settings = settings;
   self->step = step;
   self->motion = motion;
+  self->mask = mask;
   self->lens = ob_lens_scale (camera->lens, 1.0 / step->factor, 1.0 / step->factor);
   prepare (self);
   ob_workers_run (frame->workers, N_PICTURES, find_edges, self);
   find_failures (self);
+  ob_mask_erase (mask, &(ObMap){ self->cells, 2 * step->factor, 2 * step->factor }, frame->width,
+      frame->height);
   sum_support (self);
+  ob_trace_stage (frame->trace, "edges");
 
   labels = ob_plane_pool_acquire (&self->labels, self->cells->width, self->cells->height, 1);
   ob_plane_fill (labels, OB_LABEL_UNKNOWN);
-  evidence = ob_evidence_from_motion (motion, camera,
-      (ObMap){ labels, 2 * step->factor, 2 * step->factor }, self->nearness, ignored);
+  evidence = ob_evidence_from_motion (
+      motion, camera, (ObMap){ labels, 2 * step->factor, 2 * step->factor }, self->nearness, mask);
   /* The 3 x 3 check forgives a pixel, so nothing shows where the ground moves by less. */
   evidence.max_range =
       ob_motion_reach (motion, &self->lens, MIN_PARALLAX, settings->limits.max_range);
@@ -305,8 +308,11 @@ ob_warp_detector_run (ObWarpDetector *self, const ObWarpSettings *settings, cons
     label_column (self, &evidence, x);
   detection = ob_survey_run (&self->survey, frame, &evidence);
   detection->status = motion->status;
+  detection->reason = motion->reason;
   ob_watch_run (&self->watch,
-      &(ObWatchInput){ &evidence, tracks, self->lens, &settings->windows, settings->row_share },
+      &(ObWatchInput){
+          &evidence, motion->tracks, self->lens, &settings->windows, settings->row_share },
       detection);
+  ob_trace_stage (frame->trace, "obstacles");
   return detection;
 }

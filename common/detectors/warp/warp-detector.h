@@ -6,7 +6,8 @@
 #pragma once
 
 #include "base/frame.h"
-#include "detect/regions.h"
+#include "detect/detection.h"
+#include "image/mask.h"
 #include "motion/motion.h"
 #include "tracking/tracks.h"
 
@@ -27,5 +28,5 @@ ObWarpDetector *ob_warp_detector_new (void);
 void ob_warp_detector_free (ObWarpDetector *self);
 
 ObDetection *ob_warp_detector_run (ObWarpDetector *self, const ObWarpSettings *settings,
-    const ObFrame *frame, const ObStep *step, const ObTracks *tracks, const ObMotion *motion,
-    const ObCamera *camera, const ObRegions *ignored);
+    const ObFrame *frame, const ObStep *step, const ObMotion *motion, const ObCamera *camera,
+    const ObMask *mask);

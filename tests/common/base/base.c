@@ -4,8 +4,8 @@
 
 #include "base/workers.h"
 #include "camera/view.h"
-#include "detect/regions.h"
 #include "detect/tracker.h"
+#include "image/mask.h"
 #include "support/check.h"
 #include "support/drive.h"
 
@@ -80,24 +80,6 @@ GST_START_TEST (pool_recycles_only_what_nobody_holds)
 }
 GST_END_TEST
 
-GST_START_TEST (reduced_luma_is_the_mean)
-{
-  g_autoptr (ObPlane) full = noise_plane (101, 67, 1, 0);
-  ObPixels pixels = ob_pixels_of_plane (full);
-
-  for (int factor = 1; factor <= 5; factor++) {
-    g_autoptr (ObPlane) luma = ob_plane_new (101 / factor, 67 / factor, 1);
-    double sum = 0;
-
-    ob_luma_read (&pixels, factor, luma);
-    for (int y = 7 * factor; y < 8 * factor; y++)
-      for (int x = 9 * factor; x < 10 * factor; x++)
-        sum += OB_ROW (guint8, full, y)[x];
-    assert_near (OB_ROW (guint8, luma, 7)[9], sum / (factor * factor), 0.5);
-  }
-}
-GST_END_TEST
-
 /* REP-103, worked out by hand. */
 GST_START_TEST (axes_have_the_stated_signs)
 {
@@ -159,7 +141,6 @@ TESTS (base,
     ONCE (least_squares_finds_a_parabola_and_refuses_too_few_points);
     ONCE (workers_do_each_job_once);
     ONCE (pool_recycles_only_what_nobody_holds);
-    ONCE (reduced_luma_is_the_mean);
     ONCE (axes_have_the_stated_signs);
     ONCE (ids_survive_motion_and_a_missed_frame);
     EACH (bad_region_is_named, bad_regions))

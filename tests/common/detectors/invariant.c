@@ -86,7 +86,7 @@ detect (const Experiment *experiment, ObRegions reference)
   ObCamera *camera = ob_camera_new (WIDTH, HEIGHT, 1);
   ObDetection *detection = ob_invariant_detector_run (detector,
       &(ObInvariantSettings){ { 0.15, 2, 40 }, 3, reference, 2, { 1.3, 0, 0 } },
-      &(ObFrame){ WIDTH, HEIGHT, 1 }, NULL, experiment->flow, camera, &(ObRegions){ 0 });
+      &(ObFrame){ WIDTH, HEIGHT, 1 }, experiment->flow, camera, &(ObMask){ 0 }, &(ObMotion){ 0 });
 
   ob_result_unref (camera);
   ob_invariant_detector_free (detector);

@@ -14,7 +14,7 @@ typedef struct {
   Drive *drive;
   ObStereoDetector *detector;
   ObStereoSettings settings;
-  ObRegions ignored;
+  ObMask mask;
   ObStereoResults results;
 } Rig;
 
@@ -41,7 +41,7 @@ detect (Rig *self)
 {
   forget_results (self);
   self->results = ob_stereo_detector_run (self->detector, &self->settings, &self->drive->frame,
-      self->drive->camera, &self->ignored, self->drive->views);
+      self->drive->camera, &self->mask, self->drive->views);
   return self->results.detection;
 }
 
@@ -178,7 +178,7 @@ GST_START_TEST (mount_moves_the_scan_and_a_region_is_ignored)
   rig.drive->camera->mount = (ObMount){ -2, 0, 180 };
   assert_near (detect (&rig)->scan.ranges[180], 9, 0.4);
   assert_near (rig.results.detection->scan.seen[0], 0, 0);
-  rig.ignored = (ObRegions){ 1, { { 0.3, 0, 0.4, 1 } } };
+  rig.mask.given = (ObRegions){ 1, { { 0.3, 0, 0.4, 1 } } };
   fail_if (find_obstacle (detect (&rig), 180, 5));
 }
 GST_END_TEST

@@ -101,11 +101,19 @@ GST_START_TEST (status_is_honest_at_every_break)
   fail_unless_equals_int (next_status (mono), OB_STATUS_WARMING_UP);
   fail_unless_equals_int (next_status (mono), OB_STATUS_OK);
 
+  /* A picture can stand for one more frame, and not for two. */
   drive->frame.time += 0.1;
   mono_analyse (mono);
-  fail_unless_equals_int (mono->flow->status, OB_STATUS_NO_INPUT);
+  fail_unless_equals_int (mono->flow->status, OB_STATUS_OK);
   fail_unless_equals_int (next_status (mono), OB_STATUS_OK);
   assert_near (mono->flow->interval, 0.2, 1e-9);
+  for (int i = 0; i < 2; i++) {
+    drive->frame.time += 0.1;
+    mono_analyse (mono);
+  }
+  fail_unless_equals_int (mono->flow->status, OB_STATUS_NO_INPUT);
+  fail_unless_equals_int (next_status (mono), OB_STATUS_WARMING_UP);
+  fail_unless_equals_int (next_status (mono), OB_STATUS_OK);
 
   drive->frame.time += 1;
   fail_unless_equals_int (next_status (mono), OB_STATUS_WARMING_UP);

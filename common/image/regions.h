@@ -1,14 +1,30 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* Rectangles that the user gives as text. */
+/* Rectangles, and those that the user gives as text. */
 
 #pragma once
 
-#include "detect/detection.h"
+#include "image/plane.h"
+
+/* Between pixel edges: the whole frame is 0, 0, width, height. */
+typedef struct {
+  double x, y, width, height;
+} ObBox;
+
+ObBox ob_box_scale (ObBox box, double scale_x, double scale_y);
+
+/* x, y, width and height in whole pixels. */
+void ob_box_round (ObBox box, int pixels[4]);
+
+/* Intersection over union. */
+double ob_box_overlap (ObBox a, ObBox b);
+
+/* In one property. */
+#define OB_MAX_REGIONS 8
 
 typedef struct {
   int count;
-  ObBox boxes[OB_MAX_REGIONS]; /* in shares of the frame */
+  ObBox boxes[2 * OB_MAX_REGIONS]; /* in shares of the frame */
 } ObRegions;
 
 /* Parses "x,y,width,height;...", or NULL for none. `property` is for the message. */

@@ -1,11 +1,38 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-#include "detect/regions.h"
+#include "image/regions.h"
 
+#include "base/maths.h"
 #include "base/report.h"
 #include "files/text.h"
 
 #include <string.h>
+
+ObBox
+ob_box_scale (ObBox box, double scale_x, double scale_y)
+{
+  return (ObBox){ box.x * scale_x, box.y * scale_y, box.width * scale_x, box.height * scale_y };
+}
+
+void
+ob_box_round (ObBox box, int pixels[4])
+{
+  pixels[0] = (int) lround (box.x);
+  pixels[1] = (int) lround (box.y);
+  pixels[2] = MAX ((int) lround (box.x + box.width) - pixels[0], 1);
+  pixels[3] = MAX ((int) lround (box.y + box.height) - pixels[1], 1);
+}
+
+double
+ob_box_overlap (ObBox a, ObBox b)
+{
+  double width = MIN (a.x + a.width, b.x + b.width) - MAX (a.x, b.x);
+  double height = MIN (a.y + a.height, b.y + b.height) - MAX (a.y, b.y);
+
+  if (width <= 0 || height <= 0)
+    return 0;
+  return width * height / (a.width * a.height + b.width * b.height - width * height);
+}
 
 static gboolean
 parse_box (const char *text, ObBox *box)

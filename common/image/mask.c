@@ -1,0 +1,66 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "image/mask.h"
+
+#include <math.h>
+#include <string.h>
+
+ObMask
+ob_mask_with_regions (const ObMask *self, const ObRegions *regions)
+{
+  ObMask both = *self;
+
+  for (int i = 0; i < regions->count && both.given.count < (int) G_N_ELEMENTS (both.given.boxes);
+       i++)
+    both.given.boxes[both.given.count++] = regions->boxes[i];
+  return both;
+}
+
+int
+ob_mask_find_end (const ObMask *self, double x, int rows)
+{
+  int end = rows;
+
+  while (end > 0 && ob_mask_covers (self, x, (end - 0.5) / rows))
+    end--;
+  return end;
+}
+
+/* Where cell `index` of `count` begins, on a map of `size` cells with `scale` of them to one. */
+static gssize
+edge_of (int index, int count, double scale, int size)
+{
+  return index == count ? size : MIN (lround (index * scale), size);
+}
+
+void
+ob_mask_erase (const ObMask *self, const ObMap *map, int frame_width, int frame_height)
+{
+  const ObPlane *plane = map->plane, *cells = self->cells;
+  double scale_x, scale_y;
+
+  ob_regions_erase (&self->given, map, frame_width, frame_height);
+  if (!cells)
+    return;
+  scale_x = frame_width / map->cell_width / self->columns;
+  scale_y = frame_height / map->cell_height / self->rows;
+  for (int row = 0; row < cells->height; row++) {
+    const guint8 *covered = OB_ROW (guint8, cells, row);
+    gssize top = edge_of (row, cells->height, scale_y, plane->height),
+           end = edge_of (row + 1, cells->height, scale_y, plane->height);
+
+    for (int first = 0, last = 0; first < cells->width; first = ++last) {
+      gssize left, right;
+
+      if (!covered[first])
+        continue;
+      while (last < cells->width && covered[last])
+        last++;
+      left = edge_of (first, cells->width, scale_x, plane->width);
+      right = edge_of (last, cells->width, scale_x, plane->width);
+      for (gssize y = top; y < end; y++)
+        memset (OB_ROW (guint8, plane, y) + left * plane->element_size, 0,
+            (right - left) * plane->element_size);
+    }
+  }
+}

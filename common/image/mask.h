@@ -1,0 +1,37 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* What in the picture is not the world: bars, the vehicle itself, a clock, dirt on the glass, and
+ * whatever the user says to ignore. Places are in shares of the frame. */
+
+#pragma once
+
+#include "image/regions.h"
+
+/* All zero covers nothing. Whoever makes one keeps its plane alive. */
+typedef struct {
+  ObPlane *cells;       /* bytes, not 0 where covered; may be NULL */
+  double columns, rows; /* the frame's size in cells; the last ones stand for a remainder too */
+  ObRegions given;
+} ObMask;
+
+/* The same mask, covering `regions` too. */
+ObMask ob_mask_with_regions (const ObMask *self, const ObRegions *regions);
+
+static inline gboolean
+ob_mask_covers (const ObMask *self, double x, double y)
+{
+  const ObPlane *cells = self->cells;
+
+  if (cells &&
+      OB_ROW (guint8, cells,
+          (int) CLAMP (y * self->rows, 0,
+              cells->height - 1))[(int) CLAMP (x * self->columns, 0, cells->width - 1)])
+    return TRUE;
+  return self->given.count && ob_regions_contain (&self->given, x, y);
+}
+
+/* The first of the `rows` rows of a map from which column `x` is covered down to the end. */
+int ob_mask_find_end (const ObMask *self, double x, int rows);
+
+/* Zeroes the covered cells of a map. */
+void ob_mask_erase (const ObMask *self, const ObMap *map, int frame_width, int frame_height);

@@ -1,0 +1,129 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "motion/attitude.h"
+
+#define BIN (G_PI / OB_ATTITUDE_BINS)
+
+/* Seconds: for which the headings are remembered, and in which a sway dies. */
+#define HEADING_MEMORY 8.0
+#define SWAY_SECONDS 0.25
+
+/* Camera heights of travel for which the ground's tilt is remembered. */
+#define TILT_MEMORY 10.0
+
+/* Degrees by which the direction of travel really varies, however well it is measured. */
+#define HEADING_NOISE 0.3
+
+void
+ob_attitude_start (ObAttitude *self, const ObCamera *camera)
+{
+  ObView view = ob_view_new (camera->lens, ob_camera_assumed_pose (camera), camera->mount);
+
+  *self = (ObAttitude){ .nominal = ob_mat3_multiply (
+                            ob_mat3_rotation ((ObVec3){ 0, 0, ob_radians (camera->mount.yaw) }),
+                            view.to_level),
+    .zoom = 1 };
+  self->forward = self->usual_forward = ob_mat3_row (&self->nominal, 0);
+  self->up = self->usual_up = ob_mat3_row (&self->nominal, 2);
+}
+
+static ObVec3
+blend (ObVec3 a, ObVec3 b, double share_of_b)
+{
+  return ob_vec3_unit (ob_vec3_add (a, ob_vec3_scale (ob_vec3_sub (b, a), share_of_b)));
+}
+
+static void
+set_up (ObAttitude *self, ObVec3 up)
+{
+  self->up = up;
+  self->forward = fabs (ob_vec3_dot (up, self->usual_forward)) < 0.9
+      ? ob_vec3_flatten (self->usual_forward, up)
+      : self->usual_forward;
+}
+
+void
+ob_attitude_turn (ObAttitude *self, const ObMat3 *rotation, double interval, const ObCamera *camera)
+{
+  ObMat3 back = ob_mat3_transpose (*rotation);
+  ObPose pose = ob_pose_from_up (
+      blend (self->usual_up, ob_mat3_apply (&back, self->up), exp (-interval / SWAY_SECONDS)), 1);
+
+  set_up (self,
+      ob_pose_up ((ObPose){ 1, ob_known_or (camera->pose.pitch, pose.pitch),
+          ob_known_or (camera->pose.roll, pose.roll) }));
+}
+
+/* The direction of the same pixel through a lens that is `factor` times as long. */
+static ObVec3
+zoom (ObVec3 direction, double factor)
+{
+  return ob_vec3_unit ((ObVec3){ direction.x, direction.y, direction.z * factor });
+}
+
+void
+ob_attitude_zoom (ObAttitude *self, double factor)
+{
+  self->zoom *= factor;
+  if (self->heading_seconds == 0)
+    return;
+  self->usual_forward = zoom (self->usual_forward, factor);
+  self->usual_up = zoom (self->usual_up, 1 / factor);
+  set_up (self, zoom (self->up, 1 / factor));
+}
+
+/* Adds an angle, shared between two bins, and returns the median. */
+static double
+add_to_histogram (float *bins, double angle, double weight, double fading)
+{
+  double at = CLAMP ((angle + G_PI / 2) / BIN - 0.5, 0, OB_ATTITUDE_BINS - 1.001), rest = 0;
+  int bin = (int) at;
+
+  for (int i = 0; i < OB_ATTITUDE_BINS; i++)
+    rest += bins[i] = bins[i] > 1e-20F ? bins[i] * (float) fading : 0;
+  bins[bin] += (float) (weight * (bin + 1 - at));
+  bins[bin + 1] += (float) (weight * (at - bin));
+  rest = (rest + weight) / 2;
+  for (bin = 0; bin < OB_ATTITUDE_BINS - 1 && bins[bin] < rest; bin++)
+    rest -= bins[bin];
+  return (bin + rest / MAX (bins[bin], rest)) * BIN - G_PI / 2;
+}
+
+void
+ob_attitude_observe_heading (ObAttitude *self, ObVec3 tangent, double error, double interval)
+{
+  ObMat3 to_optical = ob_mat3_transpose (self->nominal);
+  ObVec3 sway = ob_vec3_sub (self->up, self->usual_up);
+  /* As it would be without the sway. */
+  ObVec3 steady =
+      ob_vec3_add (tangent, ob_vec3_scale (self->usual_up, ob_vec3_dot (tangent, sway)));
+  ObVec3 way = ob_mat3_apply (&self->nominal, zoom (steady, 1 / self->zoom));
+  double weight = interval / (1 + ob_square (error / ob_radians (HEADING_NOISE))),
+         fading = exp (-weight / HEADING_MEMORY), azimuth, elevation;
+
+  if (!(weight > 0))
+    return;
+  /* Reversing is along the same axis. */
+  way = ob_vec3_scale (way, copysign (1, way.x));
+  azimuth = add_to_histogram (self->histograms[0], atan2 (way.y, way.x), weight, fading);
+  elevation =
+      add_to_histogram (self->histograms[1], atan2 (way.z, hypot (way.x, way.y)), weight, fading);
+  self->heading_seconds += weight;
+  self->usual_forward = ob_mat3_apply (&to_optical,
+      (ObVec3){
+          cos (azimuth) * cos (elevation), sin (azimuth) * cos (elevation), sin (elevation) });
+  self->usual_forward = zoom (self->usual_forward, self->zoom);
+  if (fabs (ob_vec3_dot (self->usual_up, self->usual_forward)) < 0.9)
+    self->usual_up = ob_vec3_flatten (self->usual_up, self->usual_forward);
+  set_up (self, ob_vec3_unit (ob_vec3_add (self->usual_up, sway)));
+}
+
+void
+ob_attitude_observe_ground (ObAttitude *self, ObVec3 up, double travel)
+{
+  self->ground_travel += travel;
+  if (travel > 0)
+    self->usual_up =
+        blend (self->usual_up, up, MIN (travel / MIN (self->ground_travel, TILT_MEMORY), 1));
+  set_up (self, up);
+}

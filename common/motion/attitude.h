@@ -1,0 +1,45 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* How the camera sits on the vehicle, learnt on the move, and how it sways about that.
+ *
+ * A vehicle travels along its own axis, so the usual direction of travel gives the horizon without
+ * the ground being seen. It is a median: traffic misleads single fits by many degrees. */
+
+#pragma once
+
+#include "tracking/ego.h"
+
+#define OB_ATTITUDE_BINS 720
+
+typedef struct {
+  ObVec3 forward, up;     /* in optical axes, as they are now */
+  double heading_seconds; /* of good sight that the heading has been learnt from */
+  double ground_travel;   /* camera heights over which the ground has been seen */
+
+  /*< private >*/
+  ObMat3 nominal; /* from optical axes to the vehicle's, as the settings have it */
+  double zoom;    /* since the start; the histograms keep to the lens of that time */
+  ObVec3 usual_forward, usual_up;
+  float histograms[2][OB_ATTITUDE_BINS]; /* of the azimuth and the elevation of travel */
+} ObAttitude;
+
+static inline gboolean
+ob_attitude_looks_sideways (const ObAttitude *self)
+{
+  return fabs (self->forward.x) > sin (ob_radians (60));
+}
+
+void ob_attitude_start (ObAttitude *self, const ObCamera *camera);
+
+/* Follows a step's rotation. A pitch or roll that the camera gives holds as it is. */
+void ob_attitude_turn (
+    ObAttitude *self, const ObMat3 *rotation, double interval, const ObCamera *camera);
+
+/* Learns from the direction of travel, which has an error of `error` radians. */
+void ob_attitude_observe_heading (ObAttitude *self, ObVec3 tangent, double error, double interval);
+
+/* The focal length has turned out to be `factor` times as long. The horizon stays on its row. */
+void ob_attitude_zoom (ObAttitude *self, double factor);
+
+/* Learns from the ground's normal, as it showed over `travel` camera heights. */
+void ob_attitude_observe_ground (ObAttitude *self, ObVec3 up, double travel);

@@ -1,0 +1,414 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "motion/speedometer.h"
+
+/* In m/s^2: what a vehicle usually does, and the most that it can. */
+#define ACCELERATION 2.0
+#define MAX_ACCELERATION 5.0
+
+/* Seconds of standing from which the next speed is known to start from 0, and after it for
+ * which that limits the speed. */
+#define MIN_STAND 0.25
+#define PULLING_AWAY 2.0
+
+/* In standard deviations: the lead that makes the strips sure, the one that keeps them so, and the
+ * score that shows the ground to be in sight still. */
+#define SURE_LEAD 5
+#define HOLDING_LEAD 3
+#define IN_SIGHT 2
+
+/* Seconds: that a gap between road markings may last, and in which the speed follows the strips. */
+#define MAX_UNSEEN 0.3
+#define FOLLOWING 0.15
+
+/* Seconds for which an unconfirmed speed is still worth aligning from. */
+#define MAX_TRACKED 1.0
+
+/* The strips are a rival if they differ by this share. */
+#define RIVAL_SHARE 0.1
+
+/* They must lead twice as clearly to change a known speed by more than this share at once. */
+#define JUMP_SHARE 0.25
+
+/* Seconds between searches of the ground, and the share of the speed that one is good to. */
+#define SEARCH_INTERVAL 0.09
+#define SEARCH_ERROR 0.05
+
+/* A speed with a greater error than this share of it, and these camera heights a second, is none.
+ */
+#define VAGUE_SHARE 0.35
+#define VAGUE_SPEED 0.7
+
+/* The ground moves by at least this share of what the tracks suggest. */
+#define LEAST_SHARE 0.25
+
+/* In camera heights a second: the least error, and that of a vehicle that may just have started. */
+#define MIN_ERROR 0.01
+#define STARTING_ERROR 0.5
+
+/* Ground matches' worth of evidence from which an alignment is believed, is believed
+ * against the strips, and needs no rival. */
+#define MIN_SUPPORT 4
+#define FAIR_SUPPORT 8
+#define GOOD_SUPPORT 15
+
+/* Shares of the speed: the noise of an alignment, the error that the ground's unevenness and tilt
+ * leave however many there are, and the error of a vehicle's own sensor. */
+#define ALIGNMENT_NOISE 0.015
+#define SHARE_NOISE 0.03
+#define GROUND_ERROR 0.04
+#define GIVEN_ERROR 0.05
+
+/* Degrees by which a step may differ from what is expected of it: at first, and once settled. */
+#define FIRST_HEADING_SPREAD 20
+#define HEADING_SPREAD 2
+#define FIRST_UP_SPREAD 3
+#define UP_SPREAD 0.15
+#define CLIMB_SPREAD 0.12
+#define SETTLING_SECONDS 0.1
+#define SETTLING_TRAVEL 0.15 /* camera heights */
+
+/* The share by which the tracks must find a step too long or too short for its timestamps, and
+ * the ratio to the step before that shows a dropped picture at any speed. */
+#define PACE_TOLERANCE 0.15
+#define DROPPED_PACE 1.5
+
+/* The step's interval, stretched if no acceleration can explain how far it went. */
+static double
+find_interval (ObSpeedometer *self, const ObSpeedInput *input)
+{
+  double pace = input->turn->pace, excess = fabs (pace - 1);
+  gboolean is_jump = pace > DROPPED_PACE * MAX (self->pace, 1 / DROPPED_PACE),
+           is_beyond_reach = excess > PACE_TOLERANCE &&
+      excess * fabs (self->speed) * input->height > MAX_ACCELERATION * input->turn->key->age;
+
+  self->pace = pace;
+  return input->step->interval *
+      (self->is_known && (is_jump || is_beyond_reach) ? CLAMP (pace, 1.0 / 3, 3) : 1);
+}
+
+static gboolean
+vote (ObSpeedometer *self, const ObSpeedInput *input, const ObStripView *view, ObSpeedVotes *votes,
+    ObSpeedVerdict *verdict, gboolean was_sure)
+{
+  float scores[OB_SPEED_BINS];
+
+  ob_strips_score (&self->strips, view, scores);
+  ob_speed_votes_add (
+      votes, scores, self->since_votes, ACCELERATION / input->height * self->since_votes);
+  *verdict = ob_speed_votes_count (votes);
+  return verdict->lead > (was_sure ? HOLDING_LEAD : SURE_LEAD);
+}
+
+static void
+consult_strips (
+    ObSpeedometer *self, const ObSpeedInput *input, gboolean looks_overhead, const ObEgoMotion *ego)
+{
+  double scale = ldexp (1, -ob_step_half_level (input->step));
+  ObStripView view = { ob_lens_scale (input->lens, scale, scale), input->attitude->forward,
+    input->attitude->up, self->is_tracking ? self->speed : NAN };
+
+  self->since_votes += self->interval;
+  self->since_strips += self->interval;
+  if (!ob_strips_advance (&self->strips, input->step, input->mask, &ego->rotation, self->interval))
+    return;
+  self->is_ground_sure =
+      vote (self, input, &view, &self->votes, &self->ground, self->is_ground_sure);
+  if (self->is_ground_sure && self->ground.recent > IN_SIGHT &&
+      self->ground.latest > IN_SIGHT / 2.0)
+    self->since_strips = 0;
+  view.up = ob_vec3_scale (view.up, -1);
+  self->is_overhead_sure = looks_overhead &&
+      vote (self, input, &view, &self->overhead_votes, &self->overhead, self->is_overhead_sure);
+  self->since_votes = 0;
+}
+
+static double
+settle (double first, double settled, double progress)
+{
+  return ob_radians (settled + first / (1 + progress));
+}
+
+static ObEgoProblem
+pose_problem (const ObSpeedInput *input, const ObEgoMotion *expected)
+{
+  const ObAttitude *attitude = input->attitude;
+  ObEgoProblem problem = ob_ego_problem_new (input->lens);
+
+  problem.prior = *expected;
+  ob_ego_set_tangent (&problem.prior, attitude->forward);
+  problem.rotation_spread = 0.1;
+  problem.heading_spread = settle (FIRST_HEADING_SPREAD, HEADING_SPREAD,
+      ob_square (attitude->heading_seconds / SETTLING_SECONDS));
+  problem.up_spread = settle (input->is_tilt_given ? 0 : FIRST_UP_SPREAD, UP_SPREAD,
+      attitude->ground_travel / SETTLING_TRAVEL);
+  problem.slope_spread =
+      settle (FIRST_UP_SPREAD, UP_SPREAD, ob_square (attitude->heading_seconds / SETTLING_SECONDS));
+  problem.climb_spread = ob_radians (CLIMB_SPREAD);
+  return problem;
+}
+
+typedef struct {
+  ObEgoMotion ego; /* of the step */
+  double speed, error;
+  double lag;     /* what the speed can have changed by since the middle of the span */
+  double support; /* ground matches' worth */
+} Alignment;
+
+/* Fits everything at once to the tracks and to patches of the ground, starting from a speed. */
+static Alignment
+align (ObSpeedometer *self, const ObSpeedInput *input, const ObEgoMotion *ego, double speed,
+    double error)
+{
+  const ObKeyframe *key = ob_keyframes_find_by_travel (input->keyframes, speed);
+  double seconds = key->seconds + self->interval;
+  ObEgoMotion whole = ob_keyframe_extend (key, ego, input->step->interval);
+  ObRoadView view = { &input->step->now, &key->picture, input->lens, input->mask };
+  ObMatch matches[OB_TURN_MATCHES], step_matches[OB_TURN_MATCHES];
+  Alignment result = { *ego };
+  ObEgoProblem problem;
+  double share;
+
+  whole.distance = speed * seconds;
+  problem = pose_problem (input, &whole);
+  problem.distance_spread = 2 * error * seconds;
+  problem.anywhere = matches;
+  problem.n_anywhere =
+      ob_keyframe_match (key, input->tracks, OB_TURN_MATCHES, matches, step_matches);
+  ob_matches_straighten (matches, problem.n_anywhere, &input->lens, input->bend);
+  ob_matches_straighten (step_matches, problem.n_anywhere, &input->lens, input->bend);
+  for (int level = ob_step_half_level (input->step); level >= 0; level--) {
+    ObMatch *ground = ob_road_match (&self->road, &view, &whole, level, &problem);
+
+    ob_matches_straighten (ground, problem.n_ground, &input->lens, input->bend);
+    ob_ego_refine (&problem, &whole, level ? 3 : 1.2, 1);
+    ob_ego_refine (&problem, &whole, level ? 1.5 : 0.8, 1);
+  }
+  result.speed = whole.distance / seconds;
+  result.error = hypot (MIN (ob_ego_errors (&problem, &whole).distance / seconds, 2 * error),
+      ALIGNMENT_NOISE * result.speed);
+  result.lag = MIN (ACCELERATION / input->height, MAX (fabs (result.speed), 1)) * seconds / 2;
+  result.support = ob_ego_ground_support (&problem, &whole);
+  result.ego.up = whole.up;
+  if (key == input->keyframes->at)
+    result.ego.rotation = whole.rotation;
+  ob_ego_set_tangent (&result.ego, ob_ego_tangent (&whole));
+  /* That is the mean since the keyframe, which lags behind a vehicle that brakes. */
+  share = key == input->keyframes->at
+      ? NAN
+      : ob_turn_measure_share (&problem, &whole, step_matches, &result.ego);
+  if (!isnan (share)) {
+    result.speed = whole.distance * share / self->interval;
+    result.error =
+        hypot (result.error, SHARE_NOISE * result.speed * sqrt (seconds / self->interval));
+    result.lag *= self->interval / seconds;
+  }
+  /* What is fixed to the camera aligns perfectly at no speed, but the ground is nearer than most
+   * things and cannot move much less than they do. */
+  if (input->turn->direction * input->turn->ego.distance > 0 &&
+      result.speed * self->interval / input->turn->ego.distance <
+          LEAST_SHARE * MIN (input->turn->pace - 0.5, 1))
+    result.support = 0;
+  return result;
+}
+
+/* The strips see passing traffic better than ground that hardly moves. So a speed of theirs must be
+ * one that the vehicle can have reached, and in reverse the scenery must bear it out. */
+static gboolean
+is_believable (const ObSpeedometer *self, const ObSpeedInput *input, double speed)
+{
+  if (self->stood >= MIN_STAND && self->since_standing < PULLING_AWAY &&
+      fabs (speed) * input->height > MAX_ACCELERATION * (self->since_standing + MIN_STAND))
+    return FALSE;
+  if (speed < 0 && self->direction > -0.5)
+    return FALSE;
+  if (self->is_tracking &&
+      fabs (speed - self->speed) <
+          MAX (JUMP_SHARE * fabs (speed),
+              MAX_ACCELERATION / input->height * (self->since_ground + MIN_STAND)))
+    return TRUE;
+  return (!self->is_tracking || self->ground.lead > 2 * SURE_LEAD) &&
+      self->direction * copysign (1, speed) > -0.5;
+}
+
+/* From the last speed, and from that of the strips too if they disagree with it. */
+static Alignment
+align_best (
+    ObSpeedometer *self, const ObSpeedInput *input, const ObEgoMotion *ego, gboolean strips_see)
+{
+  Alignment held = { .support = 0 }, fresh;
+  double apart = fabs (self->speed - self->ground.speed);
+
+  if (self->is_tracking)
+    held = align (self, input, ego, self->speed, self->error);
+  if (!strips_see ||
+      (self->is_tracking &&
+          MAX (apart, fabs (held.speed - self->ground.speed) * (held.support >= MIN_SUPPORT)) <
+              RIVAL_SHARE * fabs (self->ground.speed)) ||
+      held.support > GOOD_SUPPORT)
+    return held;
+  fresh = align (self, input, ego, self->ground.speed, 2 * self->ground.error);
+  /* Compression drags faint texture along too slowly, and a few patches of that prove nothing. */
+  if (fabs (held.speed) < fabs (self->ground.speed) / 2 && held.support < FAIR_SUPPORT)
+    held.support = 0;
+  if (fabs (fresh.speed) < fabs (self->ground.speed) / 2)
+    fresh.support = 0;
+  if (held.support >= MAX (fresh.support, MIN_SUPPORT))
+    return held;
+  /* Start again from there, unless the strips only lag a little. */
+  if (fresh.support >= MIN_SUPPORT || !self->is_tracking ||
+      apart > 3 * hypot (self->error, self->ground.error)) {
+    self->speed = self->ground.speed;
+    self->error = 2 * self->ground.error;
+    self->is_tracking = TRUE;
+  }
+  return fresh;
+}
+
+/* Ground with plain texture shows the speed in the very first step, and under a vehicle that fills
+ * the strips. */
+static Alignment
+search_ground (ObSpeedometer *self, const ObSpeedInput *input, const ObEgoMotion *ego)
+{
+  const ObKeyframe *key = input->turn->key;
+  ObRoadView view = { &input->step->now, &key->picture, input->lens, input->mask };
+  ObEgoMotion whole = ob_keyframe_extend (key, ego, input->step->interval);
+  double least = (input->turn->direction < 0 ? -1 : 1) * input->turn->parallax * key->age /
+      input->step->interval * input->lens.fx / 2;
+  double speed = ob_road_sweep (&self->road, &view, &whole, least) / key->age,
+         error = SEARCH_ERROR * fabs (speed);
+  Alignment alignment =
+      speed != 0 ? align (self, input, ego, speed, error) : (Alignment){ .support = 0 };
+
+  if (alignment.support < FAIR_SUPPORT || !(alignment.speed / speed > 0.5) ||
+      !(alignment.speed * self->interval / input->turn->ego.distance > LEAST_SHARE))
+    return (Alignment){ .support = 0 };
+  self->speed = alignment.speed;
+  self->error = error;
+  self->is_tracking = TRUE;
+  return alignment;
+}
+
+/* A Kalman filter's update. The strips' verdicts are sums over time, and are only followed. */
+static void
+correct (ObSpeedometer *self, const Alignment *alignment, gboolean strips_see, double height)
+{
+  double gain;
+
+  if (self->sees_ground) {
+    double most = self->error + 2 * MAX_ACCELERATION / height * self->interval,
+           surprise = CLAMP (alignment->speed - self->speed, -most, most);
+
+    /* Hard braking is rare, but no error of measurement. */
+    gain = 1 / (1 + ob_square (alignment->error / MAX (self->error, fabs (surprise))));
+    self->speed += gain * surprise;
+    self->error = alignment->error * sqrt (gain);
+  } else if (strips_see) {
+    gain = -expm1 (-self->interval / FOLLOWING);
+    self->speed += gain * (self->ground.speed - self->speed);
+    self->error += gain * (self->ground.error - self->error);
+  }
+}
+
+void
+ob_speedometer_run (
+    ObSpeedometer *self, const ObSpeedInput *input, gboolean looks_overhead, ObEgoMotion *ego)
+{
+  gboolean is_given = !isnan (input->given_speed), strips_see;
+  Alignment alignment;
+
+  self->interval = find_interval (self, input);
+  self->since_ground += self->interval;
+  self->since_search += self->interval;
+  self->since_standing += self->interval;
+  self->direction +=
+      (input->turn->direction - self->direction) * -expm1 (-self->interval / FOLLOWING);
+  consult_strips (self, input, looks_overhead, ego);
+  ob_trace_stage (input->frame->trace, "strips");
+  strips_see = !is_given && self->is_ground_sure && self->since_strips <= MAX_UNSEEN &&
+      self->ground.error < MAX (VAGUE_SHARE * fabs (self->ground.speed), VAGUE_SPEED) &&
+      is_believable (self, input, self->ground.speed);
+  self->error = hypot (self->error, ACCELERATION / input->height * self->interval);
+  if (is_given) {
+    self->speed = input->given_speed / input->height;
+    self->error = GIVEN_ERROR / 2 * fabs (self->speed) + MIN_ERROR;
+    self->is_tracking = TRUE;
+  }
+  alignment = align_best (self, input, ego, strips_see);
+  if (alignment.support < MIN_SUPPORT && !is_given && input->turn->verdict == OB_TRACKS_STREAM &&
+      !(strips_see && self->ground.lead > 2 * SURE_LEAD) && self->since_search >= 0) {
+    alignment = search_ground (self, input, ego);
+    self->since_search = -SEARCH_INTERVAL;
+  }
+  ob_trace_stage (input->frame->trace, "alignment");
+  ob_trace_note (input->frame->trace,
+      "strips %.3f +- %.3f lead %.1f recent %.1f, overhead %.3f lead %.1f, aligned %.3f +- %.3f "
+      "support %.1f dir %.1f",
+      self->ground.speed, self->ground.error, self->ground.lead, self->ground.recent,
+      self->overhead.speed, self->overhead.lead, alignment.speed, alignment.error,
+      alignment.support, self->direction);
+  self->sees_ground = alignment.support >= MIN_SUPPORT;
+  self->lag = self->sees_ground && !is_given ? alignment.lag : 0;
+  if (!is_given)
+    correct (self, &alignment, strips_see, input->height);
+  if (self->sees_ground)
+    *ego = alignment.ego;
+  ego->distance = (self->sees_ground ? alignment.speed : self->speed) * self->interval;
+  self->is_known = self->sees_ground || strips_see || is_given;
+  /* To the side, a row of parked cars makes as good a strip as the ground. */
+  if (!is_given && ob_attitude_looks_sideways (input->attitude))
+    self->is_known = self->sees_ground;
+  if (self->is_known)
+    self->since_ground = 0;
+  self->is_tracking &= self->since_ground <= MAX_TRACKED;
+}
+
+double
+ob_speedometer_get_error (const ObSpeedometer *self)
+{
+  return hypot (hypot (self->error, self->lag) / MAX (fabs (self->speed), MIN_ERROR), GROUND_ERROR);
+}
+
+void
+ob_speedometer_scale (ObSpeedometer *self, double factor)
+{
+  self->speed *= factor;
+  self->error *= factor;
+  self->ground.speed *= factor;
+  ob_speed_votes_scale (&self->votes, factor);
+}
+
+void
+ob_speedometer_restart (ObSpeedometer *self)
+{
+  ObSpeedometer fresh = { .strips = self->strips, .road = self->road };
+
+  *self = fresh;
+  ob_strips_restart (&self->strips);
+}
+
+void
+ob_speedometer_stop (ObSpeedometer *self, double interval)
+{
+  double stood = (self->since_standing > MIN_STAND ? 0 : self->stood) + interval;
+  gboolean is_proven = self->sees_ground || stood >= MIN_STAND;
+
+  ob_speedometer_restart (self);
+  self->stood = stood;
+  self->error = STARTING_ERROR;
+  self->is_tracking = is_proven;
+}
+
+gboolean
+ob_speedometer_stands (const ObSpeedometer *self)
+{
+  return self->stood > 0 && self->since_standing < MIN_STAND;
+}
+
+void
+ob_speedometer_clear (ObSpeedometer *self)
+{
+  ob_strips_clear (&self->strips);
+  ob_road_clear (&self->road);
+  *self = (ObSpeedometer){ 0 };
+}

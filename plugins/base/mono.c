@@ -1,0 +1,151 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "base/mono.h"
+
+#define MONO(object) ((GstObstacleMono *) (object))
+#define MONO_CLASS(object) \
+  G_TYPE_INSTANCE_GET_CLASS (object, GST_TYPE_OBSTACLE_MONO, GstObstacleMonoClass)
+
+G_DEFINE_ABSTRACT_TYPE (GstObstacleMono, gst_obstacle_mono, GST_TYPE_OBSTACLE_ANALYSER);
+
+static void
+forget_results (GstObstacleMono *self)
+{
+#define FORGET(Type, field) g_clear_pointer (&self->latest.field, ob_result_unref);
+  GST_OBSTACLE_CARRIED_RESULTS (FORGET)
+  self->latest.serial = 0;
+}
+
+static void
+keep_results (GstObstacleMono *self, const GstObstacleJob *job, const ObStep *step)
+{
+  forget_results (self);
+#define KEEP(Type, field) self->latest.field = job->field ? ob_result_ref (job->field) : NULL;
+  GST_OBSTACLE_CARRIED_RESULTS (KEEP)
+  self->latest.serial = step->serial;
+  self->latest.time = job->frame.time;
+}
+
+/* Copies, since a detection is named for the buffer that it goes on. */
+static void
+carry_results_on (const GstObstacleMono *self, GstObstacleJob *job)
+{
+#define CARRY(Type, field) \
+  if (self->latest.field) \
+    job->field = ob_result_resize (self->latest.field, job->frame.width, job->frame.height);
+  GST_OBSTACLE_CARRIED_RESULTS (CARRY)
+}
+
+static const ObStep *
+get_step (GstObstacleMono *self, GstObstacleJob *job, const ObPixels *pixels)
+{
+  const GstObstacleMonoClass *klass = MONO_CLASS (self);
+  const ObStep *shared = job->upstream.step;
+  double factor = klass->needs_full_size && klass->needs_full_size (self)
+      ? 1
+      : ob_working_factor (pixels->width, pixels->height, self->parent.core.working_width);
+
+  if (!shared || shared->factor != factor) {
+    job->step = ob_stepper_advance (&self->stepper, &job->frame, pixels, factor);
+    ob_trace_stage (job->frame.trace, "picture");
+    return job->step;
+  }
+  /* videorate and imagefreeze repeat a buffer with its step, for as long as they like. */
+  if (shared->serial == self->latest.serial &&
+      ob_picture_is_stale (ob_known_or (fabs (job->frame.time - self->latest.time), INFINITY),
+          ob_known_or (job->frame.duration, 0)))
+    return job->step = ob_step_new_frozen (&job->frame, factor);
+  return shared;
+}
+
+static gboolean
+analyse (GstObstacleAnalyser *analyser, GstObstacleJob *job, const ObPixels *pixels, GError **error)
+{
+  GstObstacleMono *self = MONO (analyser);
+  const ObStep *step;
+
+  if (MONO_CLASS (self)->needs_flow && !job->upstream.flow) {
+    g_set_error_literal (error, OB_ERROR, OB_ERROR_UPSTREAM,
+        "There is no flow to work on. Add opticalflow upstream, with no crop, flip or change of "
+        "shape after it.");
+    return FALSE;
+  }
+  job->frame.stored_orientation =
+      gst_obstacle_orientation_get (&self->orientation, analyser->parent.sinkpad);
+  step = get_step (self, job, pixels);
+  if (step->serial == self->latest.serial) {
+    carry_results_on (self, job);
+    return TRUE;
+  }
+  if (!MONO_CLASS (self)->analyse (self, job, step, error))
+    return FALSE;
+  if (step->status != OB_STATUS_NO_INPUT)
+    keep_results (self, job, step);
+  return TRUE;
+}
+
+static const ObMotion *
+estimate_motion (GstObstacleMono *self, GstObstacleJob *job, const ObStep *step)
+{
+  ObCamera *refined;
+
+  job->motion = ob_odometer_run (&self->odometer,
+      &(ObOdometerInput){ &job->frame, step, gst_obstacle_job_get_camera (job), &job->mask.given,
+          gst_obstacle_job_get_pose (job).height },
+      &refined);
+  if (refined) {
+    g_clear_pointer (&job->camera, ob_result_unref);
+    job->camera = refined;
+  }
+  if (!job->upstream.ground && job->motion->knows_attitude) {
+    ObTerrain terrain =
+        ob_terrain_flat (ob_pose_from_up (job->motion->ego.up, job->motion->height));
+
+    job->ground = ob_ground_new (job->frame.width, job->frame.height, &terrain);
+  }
+  job->mask = job->motion->mask;
+  return job->motion;
+}
+
+const ObMotion *
+gst_obstacle_mono_get_motion (GstObstacleMono *self, GstObstacleJob *job, const ObStep *step)
+{
+  const ObMotion *shared = job->upstream.motion;
+
+  if (!shared || shared->serial != step->serial)
+    return estimate_motion (self, job, step);
+  job->mask = ob_mask_with_regions (&shared->mask, &job->mask.given);
+  return shared;
+}
+
+static gboolean
+sink_event (GstBaseTransform *transform, GstEvent *event)
+{
+  gst_obstacle_orientation_take_event (&MONO (transform)->orientation, event);
+  return GST_BASE_TRANSFORM_CLASS (gst_obstacle_mono_parent_class)->sink_event (transform, event);
+}
+
+static gboolean
+stop (GstBaseTransform *transform)
+{
+  GstObstacleMono *self = MONO (transform);
+
+  forget_results (self);
+  ob_stepper_clear (&self->stepper);
+  ob_odometer_clear (&self->odometer);
+  self->orientation = (GstObstacleOrientation){ 0 };
+  return GST_BASE_TRANSFORM_CLASS (gst_obstacle_mono_parent_class)->stop (transform);
+}
+
+static void
+gst_obstacle_mono_class_init (GstObstacleMonoClass *klass)
+{
+  GST_BASE_TRANSFORM_CLASS (klass)->sink_event = sink_event;
+  GST_BASE_TRANSFORM_CLASS (klass)->stop = stop;
+  klass->parent_class.analyse = analyse;
+}
+
+static void
+gst_obstacle_mono_init (GstObstacleMono *self)
+{
+}

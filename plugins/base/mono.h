@@ -1,0 +1,56 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* The base of the elements that compare each picture of one camera with the one before.
+ *
+ * The first of them in a pipeline makes the step and the first detector the motion; the others use
+ * those. A frame that repeats the latest picture gets that picture's results again. */
+
+#pragma once
+
+#include "base/analyser.h"
+#include "motion/odometer.h"
+#include "support/orientation.h"
+
+#define GST_TYPE_OBSTACLE_MONO (gst_obstacle_mono_get_type ())
+
+/* What is carried on to a frame that repeats the picture. */
+#define GST_OBSTACLE_CARRIED_RESULTS(X) \
+  X (ObCamera, camera) \
+  X (ObGround, ground) X (ObFlow, flow) X (ObMotion, motion) X (ObDetection, detection)
+
+typedef struct {
+  GstObstacleAnalyser parent;
+
+  /*< private >*/
+  ObStepper stepper;
+  ObOdometer odometer;
+  GstObstacleOrientation orientation;
+  struct {
+    guint serial;
+    double time;
+#define DECLARE(Type, field) Type *field;
+    GST_OBSTACLE_CARRIED_RESULTS (DECLARE)
+#undef DECLARE
+  } latest;
+} GstObstacleMono;
+
+typedef struct {
+  GstObstacleAnalyserClass parent_class;
+
+  gboolean needs_flow;
+
+  /* Optional. Whether to work at the frame's own size, and not at the working width. */
+  gboolean (*needs_full_size) (GstObstacleMono *self);
+
+  /* Leaves its results in `job`. */
+  gboolean (*analyse) (
+      GstObstacleMono *self, GstObstacleJob *job, const ObStep *step, GError **error);
+} GstObstacleMonoClass;
+
+GType gst_obstacle_mono_get_type (void);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstObstacleMono, gst_object_unref)
+
+/* The camera's motion over `step`. It brings the job's mask and camera up to date, so call it
+ * before reading those. */
+const ObMotion *gst_obstacle_mono_get_motion (
+    GstObstacleMono *self, GstObstacleJob *job, const ObStep *step);
