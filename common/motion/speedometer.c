@@ -30,6 +30,9 @@
 /* They must lead twice as clearly to change a known speed by more than this share at once. */
 #define JUMP_SHARE 0.25
 
+/* No traffic keeps pace with a vehicle in reverse, so at most this share of its tracks is still. */
+#define REVERSING_STILL_SHARE 0.25
+
 /* Seconds between searches of the ground, and the share of the speed that one is good to. */
 #define SEARCH_INTERVAL 0.09
 #define SEARCH_ERROR 0.05
@@ -220,7 +223,7 @@ is_believable (const ObSpeedometer *self, const ObSpeedInput *input, double spee
   if (self->stood >= MIN_STAND && self->since_standing < PULLING_AWAY &&
       fabs (speed) * input->height > MAX_ACCELERATION * (self->since_standing + MIN_STAND))
     return FALSE;
-  if (speed < 0 && self->direction > -0.5)
+  if (speed < 0 && (self->direction > -0.5 || input->turn->still_share > REVERSING_STILL_SHARE))
     return FALSE;
   if (self->is_tracking &&
       fabs (speed - self->speed) <

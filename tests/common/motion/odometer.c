@@ -128,6 +128,21 @@ GST_START_TEST (passing_traffic_is_no_motion_of_ours)
 }
 GST_END_TEST
 
+/* The strips see their flanks as ground that runs backwards. */
+GST_START_TEST (being_overtaken_on_both_sides_is_no_reversing)
+{
+  double speed = 3 + 3 * __i__;
+  g_autoptr (Mono) mono = film ((ObScene){ .things = THINGS ({ OB_THING_VAN, 5, 3.5, speed, 0 },
+                                               { OB_THING_VAN, 5, -3.5, speed, 0 }) },
+      20, OB_FLAWS_ROUGH);
+
+  for (int frame = 0; frame < 24; frame++) {
+    mono_run (mono, 1);
+    fail_if (fabs (mono->motion->speed) > 0, "%g m/s in frame %d", mono->motion->speed, frame);
+  }
+}
+GST_END_TEST
+
 static void
 hide_ground (Drive *drive)
 {
@@ -295,6 +310,7 @@ TESTS (odometer,
     EACH (a_faster_camera_sees_a_crawl_no_worse, crawls);
     ONCE (the_horizon_follows_a_shaking_camera);
     EACH (passing_traffic_is_no_motion_of_ours, passers);
+    tcase_add_loop_test (cases, being_overtaken_on_both_sides_is_no_reversing, 0, 2);
     ONCE (without_the_ground_it_moves_at_an_unknown_speed);
     ONCE (follows_a_start_and_a_stop);
     EACH (a_speed_in_the_wrong_unit_is_named, given_shares);
