@@ -97,6 +97,7 @@ common_sources = files(
   'steer/crossers.c',
   'steer/memory.c',
   'steer/reflex.c',
+  'tracking/bundle.c',
   'tracking/ego-fit.c',
   'tracking/ego.c',
   'tracking/road.c',

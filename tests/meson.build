@@ -60,6 +60,7 @@ foreach name : [
   'common/scene/scene',
   'common/simd/kernels',
   'common/steer/reflex',
+  'common/tracking/bundle',
   'elements/footage',
   'elements/metas',
   'elements/outputs',

@@ -55,38 +55,47 @@ ob_mat3_to_rotation_vector (const ObMat3 *rotation)
 
 /* By Cholesky's decomposition. */
 gboolean
-ob_least_squares_solve (const ObLeastSquares *self, double *x)
+ob_solve_symmetric (double *matrix, gsize stride, int n, double *x)
 {
-  double lower[OB_MAX_UNKNOWNS][OB_MAX_UNKNOWNS] = { { 0 } };
-  double y[OB_MAX_UNKNOWNS] = { 0 };
+  for (int i = 0; i < n; i++) {
+    double *row = matrix + i * stride;
 
-  for (int i = 0; i < self->n; i++) {
-    y[i] = self->atb[i];
     for (int j = 0; j <= i; j++) {
-      double sum = self->ata[i][j];
+      const double *other = matrix + j * stride;
+      double sum = row[j];
 
       for (int k = 0; k < j; k++)
-        sum -= lower[i][k] * lower[j][k];
+        sum -= row[k] * other[k];
       if (j < i) {
-        lower[i][j] = sum / lower[j][j];
-        y[i] -= lower[i][j] * y[j];
-      } else if (sum > 1e-13 * self->ata[i][i]) {
-        lower[i][i] = sqrt (sum);
+        row[j] = sum / other[j];
+        x[i] -= row[j] * x[j];
+      } else if (sum > 1e-13 * row[i]) {
+        row[i] = sqrt (sum);
       } else {
         return FALSE;
       }
     }
-    y[i] /= lower[i][i];
+    x[i] /= row[i];
   }
-  for (int i = self->n - 1; i >= 0; i--) {
-    for (int k = i + 1; k < self->n; k++)
-      y[i] -= lower[k][i] * y[k];
-    y[i] /= lower[i][i];
-    if (!isfinite (y[i]))
+  for (int i = n - 1; i >= 0; i--) {
+    for (int k = i + 1; k < n; k++)
+      x[i] -= matrix[k * stride + i] * x[k];
+    x[i] /= matrix[i * stride + i];
+    if (!isfinite (x[i]))
       return FALSE;
   }
-  for (int i = 0; i < self->n; i++)
-    x[i] = y[i];
+  return TRUE;
+}
+
+gboolean
+ob_least_squares_solve (const ObLeastSquares *self, double *x)
+{
+  ObLeastSquares copy = *self;
+
+  if (!ob_solve_symmetric ((double *) copy.ata, OB_MAX_UNKNOWNS, copy.n, copy.atb))
+    return FALSE;
+  for (int i = 0; i < copy.n; i++)
+    x[i] = copy.atb[i];
   return TRUE;
 }
 

@@ -138,11 +138,14 @@ ob_vec3_unit (ObVec3 a)
   return ob_vec3_scale (a, 1 / ob_vec3_length (a));
 }
 
-/* The unit vector nearest to `a` that is at right angles to the unit vector `normal`. */
+/* Turns one unit vector to right angles with another, unless they are so nearly parallel that noise
+ * would decide which way. */
 static inline ObVec3
 ob_vec3_flatten (ObVec3 a, ObVec3 normal)
 {
-  return ob_vec3_unit (ob_vec3_sub (a, ob_vec3_scale (normal, ob_vec3_dot (a, normal))));
+  double along = ob_vec3_dot (a, normal);
+
+  return fabs (along) < 0.9 ? ob_vec3_unit (ob_vec3_sub (a, ob_vec3_scale (normal, along))) : a;
 }
 
 static inline ObVec3
@@ -172,6 +175,10 @@ ObMat3 ob_mat3_rotation (ObVec3 vector);
 
 /* The inverse of that, for less than half a turn. */
 ObVec3 ob_mat3_to_rotation_vector (const ObMat3 *rotation);
+
+/* Replaces `x` by the solution of matrix . solution = x. Reads and spoils the lower triangle of the
+ * matrix, whose rows are `stride` apart. FALSE unless it is positive definite. */
+gboolean ob_solve_symmetric (double *matrix, gsize stride, int n, double *x);
 
 #define OB_MAX_UNKNOWNS 8
 

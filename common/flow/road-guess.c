@@ -47,7 +47,7 @@ ob_guess_road (ObRoad *road, const ObStep *step, ObGrid *grid, int level)
   if (ob_ego_search (&problem, &ego) < MIN_AGREEMENT ||
       fabs (parallax = ob_ego_parallax (&problem, &ego, 0.7)) < MIN_PARALLAX || ego.heading.z < 0.8)
     return FALSE;
-  ob_ego_level_with_heading (&ego);
+  ego.up = ob_vec3_flatten (ego.up, ego.heading);
   ego.distance = ob_road_sweep (road, &view, &ego, 0.5 * parallax);
   problem.prior = ego;
   problem.distance_spread = 0.1 * fabs (ego.distance) + 0.01;

@@ -37,9 +37,7 @@ static void
 set_up (ObAttitude *self, ObVec3 up)
 {
   self->up = up;
-  self->forward = fabs (ob_vec3_dot (up, self->usual_forward)) < 0.9
-      ? ob_vec3_flatten (self->usual_forward, up)
-      : self->usual_forward;
+  self->forward = ob_vec3_flatten (self->usual_forward, up);
 }
 
 void
@@ -56,20 +54,22 @@ ob_attitude_turn (ObAttitude *self, const ObMat3 *rotation, double interval, con
 
 /* The direction of the same pixel through a lens that is `factor` times as long. */
 static ObVec3
-zoom (ObVec3 direction, double factor)
+magnify (ObVec3 direction, double factor)
 {
   return ob_vec3_unit ((ObVec3){ direction.x, direction.y, direction.z * factor });
 }
 
 void
-ob_attitude_zoom (ObAttitude *self, double factor)
+ob_attitude_set_zoom (ObAttitude *self, double zoom)
 {
-  self->zoom *= factor;
+  double factor = zoom / self->zoom;
+
+  self->zoom = zoom;
   if (self->heading_seconds == 0)
     return;
-  self->usual_forward = zoom (self->usual_forward, factor);
-  self->usual_up = zoom (self->usual_up, 1 / factor);
-  set_up (self, zoom (self->up, 1 / factor));
+  self->usual_forward = magnify (self->usual_forward, factor);
+  self->usual_up = magnify (self->usual_up, 1 / factor);
+  set_up (self, magnify (self->up, 1 / factor));
 }
 
 /* Adds an angle, shared between two bins, and returns the median. */
@@ -97,7 +97,7 @@ ob_attitude_observe_heading (ObAttitude *self, ObVec3 tangent, double error, dou
   /* As it would be without the sway. */
   ObVec3 steady =
       ob_vec3_add (tangent, ob_vec3_scale (self->usual_up, ob_vec3_dot (tangent, sway)));
-  ObVec3 way = ob_mat3_apply (&self->nominal, zoom (steady, 1 / self->zoom));
+  ObVec3 way = ob_mat3_apply (&self->nominal, magnify (steady, 1 / self->zoom));
   double weight = interval / (1 + ob_square (error / ob_radians (HEADING_NOISE))),
          fading = exp (-weight / HEADING_MEMORY), azimuth, elevation;
 
@@ -112,9 +112,8 @@ ob_attitude_observe_heading (ObAttitude *self, ObVec3 tangent, double error, dou
   self->usual_forward = ob_mat3_apply (&to_optical,
       (ObVec3){
           cos (azimuth) * cos (elevation), sin (azimuth) * cos (elevation), sin (elevation) });
-  self->usual_forward = zoom (self->usual_forward, self->zoom);
-  if (fabs (ob_vec3_dot (self->usual_up, self->usual_forward)) < 0.9)
-    self->usual_up = ob_vec3_flatten (self->usual_up, self->usual_forward);
+  self->usual_forward = magnify (self->usual_forward, self->zoom);
+  self->usual_up = ob_vec3_flatten (self->usual_up, self->usual_forward);
   set_up (self, ob_vec3_unit (ob_vec3_add (self->usual_up, sway)));
 }
 

@@ -15,12 +15,13 @@ typedef struct {
   ObVec3 forward, up;     /* in optical axes, as they are now */
   double heading_seconds; /* of good sight that the heading has been learnt from */
   double ground_travel;   /* camera heights over which the ground has been seen */
+  double zoom;            /* the focal length over that at the start */
 
   /*< private >*/
   ObMat3 nominal; /* from optical axes to the vehicle's, as the settings have it */
-  double zoom;    /* since the start; the histograms keep to the lens of that time */
   ObVec3 usual_forward, usual_up;
-  float histograms[2][OB_ATTITUDE_BINS]; /* of the azimuth and the elevation of travel */
+  float histograms[2][OB_ATTITUDE_BINS]; /* of the azimuth and the elevation of travel, by the first
+                                            lens */
 } ObAttitude;
 
 static inline gboolean
@@ -38,8 +39,8 @@ void ob_attitude_turn (
 /* Learns from the direction of travel, which has an error of `error` radians. */
 void ob_attitude_observe_heading (ObAttitude *self, ObVec3 tangent, double error, double interval);
 
-/* The focal length has turned out to be `factor` times as long. The horizon stays on its row. */
-void ob_attitude_zoom (ObAttitude *self, double factor);
+/* The focal length has turned out to be another. The horizon stays on its row. */
+void ob_attitude_set_zoom (ObAttitude *self, double zoom);
 
 /* Learns from the ground's normal, as it showed over `travel` camera heights. */
 void ob_attitude_observe_ground (ObAttitude *self, ObVec3 up, double travel);

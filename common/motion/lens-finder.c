@@ -2,113 +2,188 @@
 
 #include "motion/lens-finder.h"
 
-#define FIT_INTERVAL 0.2 /* seconds */
-#define MAX_MATCHES 300
-#define MIN_MATCHES 50
+#include <string.h>
 
-/* Degrees since the keyframe. Less is wobble, which a rolling shutter turns into a false lens. */
-#define MIN_TURN 3
+#define VIEWS (OB_BUNDLE_VIEWS + 1)
+#define REFERENCE (VIEWS / 2)
 
-/* A fit's errors are this many times what independent tracks would give. */
-#define DRIFT 1.5
+/* A view is kept after this many seconds or degrees, before too many corners have left. */
+#define VIEW_INTERVAL 0.49
+#define VIEW_TURN 10
 
-/* In m/s, and the seconds in which the lens gives way to a higher one. */
-#define TOP_SPEED 45
-#define WIDENING_SECONDS 0.3
-#define MAX_WIDENING 0.7
+#define MIN_POINTS 30
 
-enum {
-  ZOOM,
-  BEND
-};
+/* Traffic and tracks that slip mislead a fit as if the turn among the views were off by TURN_ERROR
+ * degrees. Under MIN_TURN they do so the same way each time, and no number of fits would help. */
+#define TURN_ERROR 2
+#define MIN_TURN 8
+
+/* A fit's errors are this many times what independent tracks would give, since tracks drift and
+ * each view is in several fits. */
+#define DRIFT 3
 
 static const struct {
-  double spread;    /* of real lenses about the assumed one */
-  double noise;     /* of the best fit: traffic and a rolling shutter see to that */
-  double max_error; /* of a fit that is used */
+  double spread; /* of real lenses about the assumed one */
   double least, most;
 } TERMS[] = {
-  [ZOOM] = { 0.25, 0.25, 0.3, -1, 0.7 },
-  [BEND] = { 0.1, 0.15, 0.15, -0.03, 1 },
+  [OB_LENS_ZOOM] = { 0.25, -1, 0.7 },
+  [OB_LENS_BEND] = { 0.2, -0.03, 1 },
 };
 
-/* An estimate counts as far as it stands clear of its own error, so a lens that is as assumed is
- * left alone. */
+static double
+variance (const ObLensFinder *self, int term)
+{
+  return 1 / (self->weights[term] + 1 / ob_square (TERMS[term].spread));
+}
+
 static double
 estimate (const ObLensFinder *self, int term)
 {
-  double weight = self->weights[term] + 1 / ob_square (TERMS[term].spread),
-         mean = self->sums[term] / weight;
-
-  return CLAMP (
-      mean * ob_ramp (fabs (mean) * sqrt (weight), 1, 2), TERMS[term].least, TERMS[term].most);
+  return CLAMP (self->sums[term] * variance (self, term), TERMS[term].least, TERMS[term].most);
 }
 
 double
 ob_lens_finder_get_zoom (const ObLensFinder *self)
 {
-  double log_zoom = estimate (self, ZOOM);
+  return exp (estimate (self, OB_LENS_ZOOM));
+}
 
-  return exp (self->least_widening > 0 ? MIN (log_zoom, -self->least_widening) : log_zoom);
+double
+ob_lens_finder_get_zoom_error (const ObLensFinder *self)
+{
+  return sqrt (variance (self, OB_LENS_ZOOM));
 }
 
 double
 ob_lens_finder_get_bend (const ObLensFinder *self)
 {
-  return estimate (self, BEND) * ob_square (ob_lens_finder_get_zoom (self));
+  return estimate (self, OB_LENS_BEND) * ob_square (ob_lens_finder_get_zoom (self));
 }
 
-/* A change far beyond what the linearised fit can tell counts as a large one, and no more. */
+/* Degrees from the view to the latest frame. */
+static double
+turn_since (const ObLensView *view)
+{
+  return ob_degrees (ob_vec3_length (ob_mat3_to_rotation_vector (&view->pose.rotation)));
+}
+
+static int
+compare_ids (const void *a, const void *b)
+{
+  guint first = ((const ObTrack *) a)->id, second = ((const ObTrack *) b)->id;
+
+  return (first > second) - (first < second);
+}
+
+static ObPoint
+find_place (const ObLensView *view, const ObTrack *wanted, const ObLens *assumed)
+{
+  const ObTrack *track =
+      bsearch (wanted, view->tracks->at, view->tracks->count, sizeof (ObTrack), compare_ids);
+  ObVec3 ray = track ? ob_lens_ray (assumed, track->now.x, track->now.y) : (ObVec3){ NAN, NAN };
+
+  return (ObPoint){ (float) ray.x, (float) ray.y };
+}
+
+/* Takes the corners that are in three views or more, or a fair sample of them. */
 static void
-add_fit (ObLensFinder *self, int term, double value, double change, double error)
+gather_points (const ObLensFinder *self, const ObLens *assumed, ObBundle *bundle)
 {
-  double weight = 1 / (ob_square (DRIFT * error) + ob_square (TERMS[term].noise)),
-         most = 2 * TERMS[term].noise;
+  const ObLensView *reference = &self->views[REFERENCE];
+  guint32 random = 0;
+  int found = 0;
 
-  if (error > TERMS[term].max_error)
+  for (int i = 0; i < reference->tracks->count; i++) {
+    const ObTrack *track = &reference->tracks->at[i];
+    ObBundlePoint point = { find_place (reference, track, assumed) };
+    int others = 0, slot;
+
+    for (int view = 0; view < OB_BUNDLE_VIEWS; view++) {
+      point.at[view] = find_place (&self->views[view + (view >= REFERENCE)], track, assumed);
+      others += !isnan (point.at[view].x);
+    }
+    if (others < 2)
+      continue;
+    slot = found < OB_BUNDLE_POINTS ? found : ob_random_below (&random, found + 1);
+    if (slot < OB_BUNDLE_POINTS)
+      bundle->points[slot] = point;
+    found++;
+  }
+  bundle->count = MIN (found, OB_BUNDLE_POINTS);
+}
+
+static void
+gather_poses (const ObLensFinder *self, ObBundle *bundle)
+{
+  const ObBundlePose *reference = &self->views[REFERENCE].pose;
+
+  for (int view = 0; view < OB_BUNDLE_VIEWS; view++) {
+    const ObBundlePose *pose = &self->views[view + (view >= REFERENCE)].pose;
+    ObMat3 rotation = ob_mat3_multiply (pose->rotation, ob_mat3_transpose (reference->rotation));
+
+    bundle->poses[view] = (ObBundlePose){ rotation,
+      ob_vec3_sub (pose->travel, ob_mat3_apply (&rotation, reference->travel)) };
+  }
+}
+
+static void
+fit (ObLensFinder *self, const ObLens *assumed)
+{
+  ObBundle bundle = { { estimate (self, OB_LENS_ZOOM), estimate (self, OB_LENS_BEND) } };
+  double errors[OB_LENS_TERMS], turn = 0;
+
+  for (int view = 0; view < VIEWS; view++)
+    turn = MAX (turn, turn_since (&self->views[view]));
+  if (turn < MIN_TURN)
     return;
-  self->sums[term] += weight * (value + CLAMP (change, -most, most));
-  self->weights[term] += weight;
+  gather_points (self, assumed, &bundle);
+  gather_poses (self, &bundle);
+  if (bundle.count < MIN_POINTS || !ob_bundle_adjust (&bundle, 1 / assumed->fx, errors))
+    return;
+  for (int term = 0; term < OB_LENS_TERMS; term++) {
+    double weight = 1 / (ob_square (DRIFT * errors[term]) + ob_square (TURN_ERROR / turn));
+
+    self->sums[term] += weight * bundle.lens[term];
+    self->weights[term] += weight;
+  }
 }
 
 void
-ob_lens_finder_observe (ObLensFinder *self, const ObKeyframes *keyframes, const ObTracks *tracks,
-    const ObEgoMotion *step, const ObLens *lens)
+ob_lens_finder_observe (ObLensFinder *self, const ObTracks *tracks, const ObEgoMotion *step,
+    double interval, const ObLens *assumed)
 {
-  const ObKeyframe *key = &keyframes->at[keyframes->count - 1];
-  double interval = keyframes->at[0].age, zoom = ob_lens_finder_get_zoom (self),
-         bend = ob_lens_finder_get_bend (self), changes[2], errors[2];
-  ObEgoProblem problem = ob_ego_problem_new (*lens);
-  ObMatch matches[MAX_MATCHES];
-  ObEgoMotion ego;
+  for (ObLensView *view = self->views; view < self->views + self->count; view++) {
+    ObBundlePose *pose = &view->pose;
 
-  if ((self->since_fit += interval) < FIT_INTERVAL)
+    pose->travel = ob_vec3_add (
+        pose->travel, ob_vec3_scale (ob_mat3_apply (&pose->rotation, step->heading), interval));
+    pose->rotation = ob_mat3_multiply (pose->rotation, step->rotation);
+  }
+  self->since_view += interval;
+  if (self->count && self->since_view < VIEW_INTERVAL &&
+      turn_since (&self->views[self->count - 1]) < VIEW_TURN)
     return;
-  self->since_fit = 0;
-  problem.anywhere = matches;
-  problem.n_anywhere = ob_keyframe_match (key, tracks, MAX_MATCHES, matches, NULL);
-  if (problem.n_anywhere < MIN_MATCHES)
-    return;
-  ob_matches_straighten (matches, problem.n_anywhere, lens, bend);
-  problem.prior = ego = ob_keyframe_extend (key, step, interval);
-  ob_ego_refine (&problem, &ego, 4, 1);
-  ob_ego_refine (&problem, &ego, 2, 2);
-  if (!ob_ego_fit_lens (&problem, &ego, (const double[]){ 1, 1 }, changes, errors))
-    return;
-  if (fabs (ob_vec3_dot (ob_mat3_to_rotation_vector (&ego.rotation), ego.up)) >
-      ob_radians (MIN_TURN))
-    add_fit (self, ZOOM, log (zoom), changes[ZOOM], errors[ZOOM]);
-  add_fit (self, BEND, bend / (zoom * zoom), changes[BEND] / (zoom * zoom),
-      errors[BEND] / (zoom * zoom));
+  if (self->count == VIEWS) {
+    ob_result_unref (self->views[0].tracks);
+    memmove (self->views, self->views + 1, --self->count * sizeof (ObLensView));
+  }
+  self->views[self->count++] =
+      (ObLensView){ ob_result_ref (tracks), { ob_mat3_rotation ((ObVec3){ 0, 0, 0 }) } };
+  self->since_view = 0;
+  if (self->count == VIEWS)
+    fit (self, assumed);
 }
 
 void
-ob_lens_finder_observe_speed (ObLensFinder *self, double speed, double interval)
+ob_lens_finder_restart (ObLensFinder *self)
 {
-  double excess = log (fabs (speed) / TOP_SPEED);
+  while (self->count)
+    ob_result_unref (self->views[--self->count].tracks);
+}
 
-  if (excess > 0)
-    self->least_widening =
-        MIN (-log (ob_lens_finder_get_zoom (self)) - excess * expm1 (-interval / WIDENING_SECONDS),
-            MAX_WIDENING);
+void
+ob_lens_finder_clear (ObLensFinder *self)
+{
+  ob_lens_finder_restart (self);
+  *self = (ObLensFinder){ 0 };
 }

@@ -23,6 +23,7 @@ typedef struct {
   gboolean is_doubted; /* the status is about the pictures themselves, and holds for any method */
   double steady_distance; /* that of `ego`, filtered over time; the speed comes from it */
   double distance_error;  /* its standard deviation, as a share of it */
+  double scale_error;     /* what an assumed height or lens adds to that of the speed, likewise */
 
   /* In the vehicle's axes: m/s and degrees a second. */
   ObVec3 velocity, turn_rate;
@@ -60,7 +61,7 @@ ob_motion_get_rate_status (const ObMotion *self)
 static inline double
 ob_motion_get_speed_error (const ObMotion *self)
 {
-  return fabs (self->speed) * self->distance_error;
+  return fabs (self->speed) * hypot (self->distance_error, self->scale_error);
 }
 
 /* How many metres ahead the ground still moves by `min_parallax` pixels of `lens`, up to

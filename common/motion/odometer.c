@@ -20,6 +20,9 @@
 /* Pixels by which the nearest ground moves in such a baseline under a camera that creeps. */
 #define CREEPING 1
 
+/* The share by which real cameras' heights differ from the assumed one. */
+#define HEIGHT_SPREAD 0.2
+
 typedef struct {
   ObOdometer *self;
   const ObOdometerInput *input;
@@ -41,6 +44,7 @@ lose_thread (ObOdometer *self)
 {
   ob_keyframes_clear (&self->keyframes);
   ob_speedometer_restart (&self->speedometer);
+  ob_lens_finder_restart (&self->lens);
   self->turn_rate = (ObVec3){ 0, 0, 0 };
   self->turn.parallax = 0;
 }
@@ -56,8 +60,7 @@ start_afresh (ObOdometer *self, const ObOdometerInput *input)
   self->mount_yaw = input->camera->mount.yaw;
   self->since_mask = 0;
   self->doubts = (ObDoubts){ 0 };
-  self->lens = (ObLensFinder){ 0 };
-  self->zoom = 1;
+  ob_lens_finder_clear (&self->lens);
 }
 
 static gboolean
@@ -150,6 +153,24 @@ scenery_streams (const Job *job)
   return streams && (streamed >= MIN_STARTING || !ob_speedometer_stands (&self->speedometer));
 }
 
+/* The power of the focal length that speeds grow with: depths do, and distances across the view do
+ * not. */
+static double
+zoom_exponent (const ObOdometer *self)
+{
+  return ob_square (self->attitude.forward.z);
+}
+
+static double
+find_scale_error (const Job *job)
+{
+  ObAssumptions assumptions = isnan (job->camera->speed) ? job->camera->assumptions : 0;
+  double by_lens = zoom_exponent (job->self) * ob_lens_finder_get_zoom_error (&job->self->lens);
+
+  return hypot (assumptions & OB_ASSUMES_FOV ? by_lens : 0,
+      assumptions & OB_ASSUMES_HEIGHT ? HEIGHT_SPREAD : 0);
+}
+
 /* Far scenery stays still for a camera that creeps or crosses a plain, and traffic streams past one
  * that stands. So where the ground has a say, it decides. */
 static void
@@ -176,6 +197,7 @@ estimate (Job *job)
   }
   job->motion->interval = speedometer->interval;
   job->motion->steady_distance = speedometer->speed * speedometer->interval;
+  job->motion->scale_error = find_scale_error (job);
   if (speedometer->is_known)
     job->motion->distance_error = ob_speedometer_get_error (speedometer);
   else
@@ -212,15 +234,11 @@ update_mask (Job *job)
 static void
 refine_lens (const Job *job)
 {
-  ObOdometer *self = job->self;
-  const ObMotion *motion = job->motion;
+  const ObStep *step = job->input->step;
+  ObLens assumed = ob_lens_scale (job->input->camera->lens, 1 / step->factor, 1 / step->factor);
 
-  if (self->turn.verdict == OB_TRACKS_STREAM)
-    ob_lens_finder_observe (
-        &self->lens, &self->keyframes, motion->tracks, &self->turn.ego, &job->lens);
-  if (motion->status == OB_STATUS_OK && motion->is_timed && isnan (job->camera->speed))
-    ob_lens_finder_observe_speed (&self->lens,
-        self->speedometer.speed * motion->height * self->attitude.forward.z, motion->interval);
+  ob_lens_finder_observe (
+      &job->self->lens, job->motion->tracks, &job->motion->ego, step->interval, &assumed);
   ob_trace_stage (job->input->frame->trace, "lens");
 }
 
@@ -232,14 +250,12 @@ apply_lens (ObOdometer *self, const ObCamera *assumed)
   double zoom;
 
   if (!(assumed->assumptions & OB_ASSUMES_FOV))
-    self->lens = (ObLensFinder){ 0 };
+    ob_lens_finder_clear (&self->lens);
   zoom = ob_lens_finder_get_zoom (&self->lens);
-  if (zoom != self->zoom) {
-    /* Depths grow with the focal length, and distances across the view do not. */
+  if (zoom != self->attitude.zoom) {
     ob_speedometer_scale (
-        &self->speedometer, pow (zoom / self->zoom, ob_square (self->attitude.forward.z)));
-    ob_attitude_zoom (&self->attitude, zoom / self->zoom);
-    self->zoom = zoom;
+        &self->speedometer, pow (zoom / self->attitude.zoom, zoom_exponent (self)));
+    ob_attitude_set_zoom (&self->attitude, zoom);
   }
   if (!(assumed->assumptions & OB_ASSUMES_FOV))
     return NULL;
@@ -346,6 +362,7 @@ ob_odometer_clear (ObOdometer *self)
 {
   ob_corner_tracker_clear (&self->corners);
   ob_keyframes_clear (&self->keyframes);
+  ob_lens_finder_clear (&self->lens);
   ob_mask_finder_clear (&self->mask);
   ob_speedometer_clear (&self->speedometer);
   self->serial = 0;

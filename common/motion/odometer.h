@@ -17,7 +17,6 @@ typedef struct {
   ObMaskFinder mask;
   ObAttitude attitude;
   ObLensFinder lens;
-  double zoom; /* that the rest of the state is in terms of */
   ObTurn turn;
   ObSpeedometer speedometer;
   ObDoubts doubts;

@@ -100,57 +100,6 @@ add_epipolar (Linearised *self, const ObMatch *match, double tolerance)
     ob_least_squares_add (&self->system, row, -error, weight * ob_square (self->focal / NOISE));
 }
 
-/* In the pixels that were measured, or a lens that shrinks the picture would always fit better. */
-static double
-error_with_lens (
-    const ObEgoProblem *problem, const ObEgoMotion *ego, ObMatch match, double zoom, double bend)
-{
-  ObEgoProblem other = { .lens = problem->lens };
-  ObEgoMotion same = *ego;
-  ObVec3 turn = ob_mat3_to_rotation_vector (&ego->rotation);
-  ObVec3 ray = ob_lens_ray (&problem->lens, match.before.x, match.before.y), turned, foot;
-
-  ob_matches_straighten (&match, 1, &problem->lens, bend);
-  other.lens.fx *= zoom;
-  other.lens.fy *= zoom;
-  /* The same motion in the middle of the picture, so that only what tells the lenses apart is left.
-   */
-  same.rotation = ob_mat3_rotation ((ObVec3){ turn.x / zoom, turn.y / zoom, turn.z });
-  same.heading = (ObVec3){ ego->heading.x / zoom, ego->heading.y / zoom, ego->heading.z };
-  return epipolar_error (&other, &same, &match, &turned, &foot) * zoom /
-      (1 + bend * (ray.x * ray.x + ray.y * ray.y));
-}
-
-gboolean
-ob_ego_fit_lens (const ObEgoProblem *problem, const ObEgoMotion *ego, const double spreads[2],
-    double changes[2], double errors[2])
-{
-  const double step = 0.01;
-  ObLeastSquares system = { .n = HEADING + 4 };
-  double solution[N_UNKNOWNS];
-  ObVec3 axes[2];
-
-  find_axes (ego->heading, axes);
-  for (const ObMatch *match = problem->anywhere; match < problem->anywhere + problem->n_anywhere;
-       match++) {
-    double row[N_UNKNOWNS] = { 0 }, error = differentiate_epipolar (problem, ego, axes, match, row);
-
-    row[HEADING + 2] = (error_with_lens (problem, ego, *match, 1 + step, 0) - error) / step;
-    row[HEADING + 3] = (error_with_lens (problem, ego, *match, 1, step) - error) / step;
-    ob_least_squares_add (&system, row, -error,
-        tukey (error * problem->lens.fx, 3 * AGREEMENT) * ob_square (problem->lens.fx / NOISE));
-  }
-  for (int i = 0; i < 2; i++)
-    ob_least_squares_add_prior (&system, HEADING + 2 + i, 0, 1 / ob_square (spreads[i]));
-  if (!ob_least_squares_solve (&system, solution))
-    return FALSE;
-  for (int i = 0; i < 2; i++) {
-    changes[i] = solution[HEADING + 2 + i];
-    errors[i] = sqrt (ob_least_squares_variance (&system, HEADING + 2 + i));
-  }
-  return TRUE;
-}
-
 /* A match against the place that a point at `nearness` would have come from. */
 typedef struct {
   ObVec3 ray, turned, moved; /* `moved` has a depth of 1 */
@@ -414,15 +363,6 @@ ob_ego_ground_support (const ObEgoProblem *problem, const ObEgoMotion *ego)
         weighted_square (match->weight, x, y) / (x * x + y * y + 1e-9);
   }
   return sum;
-}
-
-void
-ob_ego_level_with_heading (ObEgoMotion *ego)
-{
-  double climb = ob_vec3_dot (ego->up, ego->heading);
-
-  if (fabs (climb) < 0.9)
-    ego->up = ob_vec3_flatten (ego->up, ego->heading);
 }
 
 static ObPoint

@@ -45,11 +45,6 @@ typedef struct {
 
 ObEgoErrors ob_ego_errors (const ObEgoProblem *problem, const ObEgoMotion *ego);
 
-/* The changes of the focal length's logarithm and of the bend that would fit `anywhere` best, with
- * the motion free, and their standard deviations. Each is expected to lie within its spread. */
-gboolean ob_ego_fit_lens (const ObEgoProblem *problem, const ObEgoMotion *ego,
-    const double spreads[2], double changes[2], double errors[2]);
-
 /* The pixels that a match moves by, rotation aside. */
 typedef struct {
   float along, across; /* its epipolar line; along is positive for a still point, going forwards */
@@ -65,9 +60,6 @@ double ob_ego_parallax (const ObEgoProblem *problem, const ObEgoMotion *ego, dou
 
 /* How many ground matches' worth of evidence agree with the distance. */
 double ob_ego_ground_support (const ObEgoProblem *problem, const ObEgoMotion *ego);
-
-/* Tilts the ground as little as makes it hold the heading. */
-void ob_ego_level_with_heading (ObEgoMotion *ego);
 
 /* Moves matches to where a lens with no bend would have shown them. A point at r focal lengths from
  * the centre goes to r (1 + bend r^2), so a barrel's bend is positive. */

@@ -48,8 +48,8 @@ gst_obstacle_motion_get_speed (const GstObstacleMotion *self)
  * gst_obstacle_motion_get_speed_error:
  * @self: a #GstObstacleMotion
  *
- * Returns: the standard deviation of the speed, if the camera's height and lens are as given or
- * assumed
+ * Returns: the standard deviation of the speed, which is far greater while the camera's height or
+ * lens is only assumed
  */
 gdouble
 gst_obstacle_motion_get_speed_error (const GstObstacleMotion *self)

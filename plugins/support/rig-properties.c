@@ -7,7 +7,8 @@ const GstObstacleProperty gst_obstacle_rig_properties[] = {
   PROPERTY_FILE (
       "calibration", calibration, "Calibration file of the camera, the left one if there are two"),
   PROPERTY_DOUBLE ("fov", fov, 0, 170, 0,
-      "Horizontal field of view in degrees, if there is no calibration (0 = assume 70)"),
+      "Horizontal field of view in degrees, if there is no calibration (0 = assume 70, which one "
+      "camera refines in turns)"),
   PROPERTY_DOUBLE ("camera-height", height, 0, 1000, 0,
       "Metres above the ground (0 = measure it with two cameras, assume 1.3 with one)"),
   PROPERTY_DOUBLE ("camera-pitch", pitch, OB_NOT_GIVEN, 90, OB_NOT_GIVEN,

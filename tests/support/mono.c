@@ -93,6 +93,10 @@ mono_analyse (Mono *self)
     camera->lens = ob_lens_from_fov (OB_ASSUMED_FOV, frame->width, frame->height, 1);
     camera->assumptions |= OB_ASSUMES_FOV;
   }
+  if (self->hides_height) {
+    camera->pose.height = OB_ASSUMED_HEIGHT;
+    camera->assumptions |= OB_ASSUMES_HEIGHT;
+  }
   if (self->kind <= MONO_INVARIANT)
     self->flow = ob_flow_estimator_run (self->estimator, self->preset, frame->workers, step);
   if (self->kind == MONO_FLOW)

@@ -27,9 +27,9 @@ typedef struct {
   ObFlowPreset preset;
   ObWarpSettings warp;
   ObRegions ignored;
-  gboolean hides_lens;            /* so that one is assumed */
-  double given_speed;             /* or NaN */
-  void (*retouch) (Drive *drive); /* changes each rendered frame; may be NULL */
+  gboolean hides_lens, hides_height; /* so that one is assumed */
+  double given_speed;                /* or NaN */
+  void (*retouch) (Drive *drive);    /* changes each rendered frame; may be NULL */
 
   /* Of the latest frame. */
   ObStep *step;

@@ -234,18 +234,23 @@ fov_of (const ObCamera *camera)
 
 static const struct {
   double fov, curvature, found;
-} lenses[] = { { 100, 0.12, 100 }, { 50, 0.05, 50 }, { 100, 0, OB_ASSUMED_FOV } };
+  int rate;
+  ObFlaws flaws;
+} lenses[] = { { 100, 0.12, 100, 10 }, { 50, 0.05, 50, 10 }, { 100, 0, OB_ASSUMED_FOV, 10 },
+  { 90, -0.06, 90, 30, OB_FLAWS_ROUGH } };
 
 GST_START_TEST (a_turn_shows_the_field_of_view)
 {
-  g_autoptr (Mono) mono = film (
-      (ObScene){ .things = NO_THINGS, .speed = 5, .curvature = lenses[__i__].curvature }, 10, 0);
+  g_autoptr (Mono) mono =
+      film ((ObScene){ .things = NO_THINGS, .speed = 5, .curvature = lenses[__i__].curvature },
+          lenses[__i__].rate, lenses[__i__].flaws);
 
   mono->hides_lens = TRUE;
   mono->drive->settings.fov = lenses[__i__].fov;
   mono_run_for (mono, 5);
-  assert_near (fov_of (mono->refined), lenses[__i__].found, 5);
+  assert_near (fov_of (mono->refined), lenses[__i__].found, 3);
   assert_near (mono->refined->bend, 0, 0.03);
+  assert_near (mono->motion->speed, 5, 3 * ob_motion_get_speed_error (mono->motion));
   if (lenses[__i__].curvature != 0)
     assert_near (mono->motion->speed, 5, 0.6);
 }
@@ -291,15 +296,20 @@ GST_START_TEST (a_turn_shows_the_bend)
 }
 GST_END_TEST
 
-/* Through the assumed lens this is 75 m/s. */
-GST_START_TEST (a_speed_that_no_car_reaches_widens_an_assumed_lens)
+/* A dashcam that sits lower or sees wider than assumed, on a straight road. */
+GST_START_TEST (the_speed_is_as_unsure_as_what_is_assumed)
 {
-  g_autoptr (Mono) mono = film ((ObScene){ .things = NO_THINGS, .speed = 33 }, 30, 0);
+  g_autoptr (Mono) mono = film ((ObScene){ .things = NO_THINGS, .speed = 20 }, 15, 0);
+  const ObMotion *motion;
 
-  mono->hides_lens = TRUE;
-  mono->drive->settings.fov = 116;
-  assert_between (mono_run_for (mono, 1.5)->speed, 33, 48);
-  assert_between (fov_of (mono->refined), 90, 116);
+  mono->hides_lens = __i__ == 0;
+  mono->hides_height = __i__ == 1;
+  mono->drive->settings.fov = 85;
+  mono->drive->settings.pose.height = 1.05;
+  motion = mono_run_for (mono, 1);
+  assert_between (motion->speed - 20, 4, 2 * ob_motion_get_speed_error (motion));
+  mono->given_speed = 20;
+  assert_between (ob_motion_get_speed_error (mono_run_for (mono, 0.2)), 0, 1.2);
 }
 GST_END_TEST
 
@@ -317,5 +327,5 @@ TESTS (odometer,
     ONCE (an_upside_down_camera_is_never_ok);
     EACH (a_turn_shows_the_field_of_view, lenses);
     ONCE (a_turn_shows_the_bend);
-    ONCE (a_speed_that_no_car_reaches_widens_an_assumed_lens))
+    tcase_add_loop_test (cases, the_speed_is_as_unsure_as_what_is_assumed, 0, 2))
 /* clang-format on */
