@@ -58,7 +58,7 @@ streams (const Tally *tally, int backwards)
 /* Counts the tracks in bands of the picture that hold as many each, on each side of the heading.
  * Those nearest to it are left out: they hardly stream, unless a vehicle comes straight at us. */
 static void
-tally_tracks (const ObEgoProblem *problem, const ObEgoMotion *ego, Tally tallies[BANDS][2])
+tally_tracks (const ObEgoProblem *problem, const ObParallax *parallaxes, Tally tallies[BANDS][2])
 {
   ObVec3 left = ob_vec3_cross (problem->prior.up, problem->prior.heading);
   float rows[OB_TURN_MATCHES], asides[OB_TURN_MATCHES], sizes[OB_TURN_MATCHES], limits[BANDS],
@@ -75,7 +75,7 @@ tally_tracks (const ObEgoProblem *problem, const ObEgoMotion *ego, Tally tallies
     limits[band] = ob_quantile (rows, problem->n_anywhere, (band + 1.0) / BANDS);
   middle = ob_quantile (sizes, problem->n_anywhere, MIDDLE_SHARE);
   for (int i = 0; i < problem->n_anywhere; i++) {
-    ObParallax parallax = ob_ego_measure (problem, ego, &problem->anywhere[i]);
+    ObParallax parallax = parallaxes[i];
     Tally *tally;
     int band = 0;
 
@@ -94,12 +94,12 @@ tally_tracks (const ObEgoProblem *problem, const ObEgoMotion *ego, Tally tallies
  * moves, and a passing tram can move most while it stands. But traffic seldom streams the same way
  * on both sides of the heading. A camera that sees one side only needs every band to stream. */
 static int
-find_direction (const ObEgoProblem *problem, const ObEgoMotion *ego)
+find_direction (const ObEgoProblem *problem, const ObParallax *parallaxes)
 {
   Tally tallies[BANDS][2] = { { { 0 } } };
   int on_both_sides[2] = { 0 }, on_one_side[2] = { 0 };
 
-  tally_tracks (problem, ego, tallies);
+  tally_tracks (problem, parallaxes, tallies);
   for (int band = 0; band < BANDS; band++) {
     const Tally *sides = tallies[band];
     int fuller = sides[1].all > sides[0].all;
@@ -115,13 +115,14 @@ find_direction (const ObEgoProblem *problem, const ObEgoMotion *ego)
 }
 
 static void
-keep_still_points (ObTurn *self, const ObEgoProblem *problem)
+keep_still_points (ObTurn *self, ObParallax *parallaxes)
 {
   int all = self->count;
 
   self->count = 0;
   for (int i = 0; i < all; i++) {
-    if (is_on_line (ob_ego_measure (problem, &self->to_key, &self->key_matches[i]))) {
+    if (is_on_line (parallaxes[i])) {
+      parallaxes[self->count] = parallaxes[i];
       self->key_matches[self->count] = self->key_matches[i];
       self->step_matches[self->count++] = self->step_matches[i];
     }
@@ -130,14 +131,14 @@ keep_still_points (ObTurn *self, const ObEgoProblem *problem)
 
 /* What the tracks are off their epipolar lines by is noise, whether the camera moves or not. */
 static double
-measure_noise (const ObEgoProblem *problem, const ObEgoMotion *ego)
+measure_noise (const ObParallax *parallaxes, int count)
 {
   float sizes[OB_TURN_MATCHES];
 
-  for (int i = 0; i < problem->n_anywhere; i++)
-    sizes[i] = fabsf (ob_ego_measure (problem, ego, &problem->anywhere[i]).across);
+  for (int i = 0; i < count; i++)
+    sizes[i] = fabsf (parallaxes[i].across);
   /* Half of a normal distribution lies within 0.675 deviations. */
-  return ob_known_or (ob_quantile (sizes, problem->n_anywhere, 0.5), 0) / 0.675;
+  return ob_known_or (ob_quantile (sizes, count, 0.5), 0) / 0.675;
 }
 
 /* Returns the share of the tracks that a rotation alone explains to within `tolerance` pixels. */
@@ -183,22 +184,21 @@ fit_step (ObTurn *self, ObEgoProblem problem, double interval)
 }
 
 static void
-measure_travel (ObTurn *self, const ObEgoProblem *problem, double interval)
+measure_travel (ObTurn *self, const ObParallax *parallaxes, const ObLens *lens, double interval)
 {
   float lengths[OB_TURN_MATCHES], nearnesses[OB_TURN_MATCHES];
   double steady = interval / self->key->age, forwards = 0;
   int streaming = 0;
 
   for (int i = 0; i < self->count; i++) {
-    ObParallax parallax = ob_ego_measure (problem, &self->to_key, &self->key_matches[i]);
+    ObParallax parallax = parallaxes[i];
 
     lengths[i] = fabsf (parallax.along);
     forwards += ob_clampf (parallax.along, -STREAMING, STREAMING);
     if (lengths[i] > STREAMING)
       nearnesses[streaming++] = lengths[i] / parallax.rate;
   }
-  self->parallax =
-      ob_known_or (ob_quantile (lengths, self->count, 0.75), 0) * steady / problem->lens.fx;
+  self->parallax = ob_known_or (ob_quantile (lengths, self->count, 0.75), 0) * steady / lens->fx;
   self->ego.distance = streaming >= MIN_STREAMING
       ? copysign (CORNER_DEPTH * ob_quantile (nearnesses, streaming, 0.75) * steady, forwards)
       : 0;
@@ -229,15 +229,16 @@ ob_turn_measure_share (const ObEgoProblem *to_key, const ObEgoMotion *whole,
 /* A still point's parallax over its angle from the horizon is the travel over its height above or
  * below the camera. */
 static double
-weigh_sides (const ObTurn *self, const ObEgoProblem *problem)
+weigh_sides (const ObTurn *self, const ObParallax *parallaxes, const ObLens *lens)
 {
+  ObVec3 up = ob_vec3_flatten (self->to_key.up, ob_ego_tangent (&self->to_key));
   float closeness[2][OB_TURN_MATCHES];
   int counts[2] = { 0 };
 
-  for (const ObMatch *match = self->key_matches; match < self->key_matches + self->count; match++) {
-    ObParallax parallax = ob_ego_measure (problem, &self->to_key, match);
-    double rise = ob_vec3_dot (ob_vec3_flatten (self->to_key.up, ob_ego_tangent (&self->to_key)),
-        ob_lens_ray (&problem->lens, match->now.x, match->now.y));
+  for (int i = 0; i < self->count; i++) {
+    ObParallax parallax = parallaxes[i];
+    ObPoint at = self->key_matches[i].now;
+    double rise = ob_vec3_dot (up, ob_lens_ray (lens, at.x, at.y));
 
     if (fabs (rise) > MIN_RISE && parallax.along * (float) self->direction > STREAMING)
       closeness[rise > 0][counts[rise > 0]++] =
@@ -254,6 +255,7 @@ ob_turn_measure (ObTurn *self, const ObKeyframes *keyframes, const ObTracks *tra
     const ObEgoMotion *expected, const ObLens *lens, double bend, gboolean has_stood)
 {
   ObEgoProblem problem = ob_ego_problem_new (*lens);
+  ObParallax parallaxes[OB_TURN_MATCHES] = { { 0 } }; /* of key_matches */
   double interval = keyframes->at[0].age, agreement, noise;
 
   self->key = ob_keyframes_find_by_parallax (
@@ -269,22 +271,24 @@ ob_turn_measure (ObTurn *self, const ObKeyframes *keyframes, const ObTracks *tra
   problem.heading_spread = ob_radians (HEADING_SPREAD);
 
   agreement = ob_ego_search (&problem, &self->to_key);
-  noise = measure_noise (&problem, &self->to_key);
+  for (int i = 0; i < self->count; i++)
+    parallaxes[i] = ob_ego_measure (&problem, &self->to_key, &self->key_matches[i]);
+  noise = measure_noise (parallaxes, self->count);
   self->still_share = fit_standing (self, problem, interval, CLAMP (2 * noise, STILL, STREAMING));
-  self->direction = find_direction (&problem, &self->to_key);
+  self->direction = find_direction (&problem, parallaxes);
   if (self->still_share >= (has_stood ? STILL_STANDING_SHARE : STANDING_SHARE) &&
       self->direction <= 0)
     self->verdict = OB_TRACKS_STAND;
   else
     self->verdict = agreement >= MIN_AGREEMENT ? OB_TRACKS_STREAM : OB_TRACKS_DISAGREE;
   self->heading_error = ob_ego_errors (&problem, &self->to_key).heading;
-  keep_still_points (self, &problem);
+  keep_still_points (self, parallaxes);
   fit_step (self, problem, interval);
-  measure_travel (self, &problem, interval);
+  measure_travel (self, parallaxes, lens, interval);
   problem.n_anywhere = self->count;
   self->pace =
       ob_known_or (ob_turn_measure_share (&problem, &self->to_key, self->step_matches, &self->ego) *
               self->key->age / interval,
           1);
-  self->top_heaviness = weigh_sides (self, &problem);
+  self->top_heaviness = weigh_sides (self, parallaxes, lens);
 }

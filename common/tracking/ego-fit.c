@@ -71,33 +71,22 @@ epipolar_error (const ObEgoProblem *problem, const ObEgoMotion *ego, const ObMat
   return error;
 }
 
-/* Returns the error, and sets how it changes with the rotation and the heading. */
-static inline double
-differentiate_epipolar (const ObEgoProblem *problem, const ObEgoMotion *ego, const ObVec3 axes[2],
-    const ObMatch *match, double *row)
-{
-  ObVec3 turned, foot;
-  double error = epipolar_error (problem, ego, match, &turned, &foot);
-  ObVec3 by_turn = ob_vec3_cross (turned, ob_vec3_cross (foot, ego->heading)),
-         by_heading = ob_vec3_cross (turned, foot);
-
-  row[TURN] = by_turn.x;
-  row[TURN + 1] = by_turn.y;
-  row[TURN + 2] = by_turn.z;
-  row[HEADING] = ob_vec3_dot (by_heading, axes[0]);
-  row[HEADING + 1] = ob_vec3_dot (by_heading, axes[1]);
-  return error;
-}
-
 static void
 add_epipolar (Linearised *self, const ObMatch *match, double tolerance)
 {
-  double row[N_UNKNOWNS] = { 0 },
-         error = differentiate_epipolar (self->problem, self->ego, self->heading_axes, match, row),
+  ObVec3 turned, foot, by_turn, by_heading;
+  double error = epipolar_error (self->problem, self->ego, match, &turned, &foot),
          weight = tukey (error * self->focal, tolerance);
 
-  if (weight > 0)
-    ob_least_squares_add (&self->system, row, -error, weight * ob_square (self->focal / NOISE));
+  if (weight == 0)
+    return;
+  by_turn = ob_vec3_cross (turned, ob_vec3_cross (foot, self->ego->heading));
+  by_heading = ob_vec3_cross (turned, foot);
+  ob_least_squares_add (&self->system,
+      (double[N_UNKNOWNS]){ by_turn.x, by_turn.y, by_turn.z,
+          ob_vec3_dot (by_heading, self->heading_axes[0]),
+          ob_vec3_dot (by_heading, self->heading_axes[1]) },
+      -error, weight * ob_square (self->focal / NOISE));
 }
 
 /* A match against the place that a point at `nearness` would have come from. */
