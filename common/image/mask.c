@@ -3,7 +3,6 @@
 #include "image/mask.h"
 
 #include <math.h>
-#include <string.h>
 
 ObMask
 ob_mask_with_regions (const ObMask *self, const ObRegions *regions)
@@ -30,7 +29,7 @@ ob_mask_find_end (const ObMask *self, double x, int rows)
 static gssize
 edge_of (int index, int count, double scale, int size)
 {
-  return index == count ? size : MIN (lround (index * scale), size);
+  return index == count ? size : lround (index * scale);
 }
 
 void
@@ -50,17 +49,12 @@ ob_mask_erase (const ObMask *self, const ObMap *map, int frame_width, int frame_
            end = edge_of (row + 1, cells->height, scale_y, plane->height);
 
     for (int first = 0, last = 0; first < cells->width; first = ++last) {
-      gssize left, right;
-
       if (!covered[first])
         continue;
       while (last < cells->width && covered[last])
         last++;
-      left = edge_of (first, cells->width, scale_x, plane->width);
-      right = edge_of (last, cells->width, scale_x, plane->width);
-      for (gssize y = top; y < end; y++)
-        memset (OB_ROW (guint8, plane, y) + left * plane->element_size, 0,
-            (right - left) * plane->element_size);
+      ob_plane_fill_box (map->plane, edge_of (first, cells->width, scale_x, plane->width), top,
+          edge_of (last, cells->width, scale_x, plane->width), end, 0);
     }
   }
 }

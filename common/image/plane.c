@@ -95,6 +95,16 @@ ob_plane_fill (ObPlane *self, guint8 value)
       total_bytes (self->height, self->stride));
 }
 
+void
+ob_plane_fill_box (ObPlane *self, gssize left, gssize top, gssize right, gssize end, guint8 value)
+{
+  left = MAX (left, 0);
+  right = MIN (right, self->width);
+  for (gssize y = MAX (top, 0); y < MIN (end, self->height) && left < right; y++)
+    memset (OB_ROW (guint8, self, y) + left * self->element_size, value,
+        (right - left) * self->element_size);
+}
+
 static inline void
 extend_rows (ObPlane *self, int reach, gssize size)
 {

@@ -40,6 +40,10 @@ gboolean ob_plane_equal (const ObPlane *a, const ObPlane *b);
 /* Sets every byte, the margin included. */
 void ob_plane_fill (ObPlane *self, guint8 value);
 
+/* Sets every byte of the elements from (left, top) to before (right, end) that lie in the plane. */
+void ob_plane_fill_box (
+    ObPlane *self, gssize left, gssize top, gssize right, gssize end, guint8 value);
+
 /* Repeats the outermost elements over `reach` elements of the margin. */
 void ob_plane_extend_edges (ObPlane *self, int reach);
 

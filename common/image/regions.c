@@ -6,8 +6,6 @@
 #include "base/report.h"
 #include "files/text.h"
 
-#include <string.h>
-
 ObBox
 ob_box_scale (ObBox box, double scale_x, double scale_y)
 {
@@ -84,16 +82,11 @@ ob_regions_contain (const ObRegions *self, double x, double y)
 void
 ob_regions_erase (const ObRegions *self, const ObMap *map, int frame_width, int frame_height)
 {
-  const ObPlane *plane = map->plane;
-
   for (int i = 0; i < self->count; i++) {
     ObBox box = ob_box_scale (
         self->boxes[i], frame_width / map->cell_width, frame_height / map->cell_height);
-    gssize left = MIN (lround (box.x), plane->width),
-           right = MIN (lround (box.x + box.width), plane->width);
 
-    for (gssize y = lround (box.y); y < MIN (lround (box.y + box.height), plane->height); y++)
-      memset (OB_ROW (guint8, plane, y) + left * plane->element_size, 0,
-          (right - left) * plane->element_size);
+    ob_plane_fill_box (map->plane, lround (box.x), lround (box.y), lround (box.x + box.width),
+        lround (box.y + box.height), 0);
   }
 }

@@ -131,7 +131,7 @@ follow (ObStepper *self, const ObFrame *frame, double factor, const ObPlane *now
 {
   const ObStep *latest = self->latest;
   ObNovelty novelty = ob_cadence_advance (&self->cadence, frame, now,
-      latest->now.grey[ob_step_half_level (latest)], self->latest_frame);
+      latest->now.grey[ob_pyramid_half_level (&latest->now)], self->latest_frame);
   ObStep *step;
 
   if (novelty == OB_PICTURE_REPEATED)
@@ -160,7 +160,7 @@ ob_stepper_advance (ObStepper *self, const ObFrame *frame, const ObPixels *pixel
   ObStep *step;
 
   build_pyramid (self, pixels, factor, &now);
-  half = now.grey[MIN (now.levels - 1, 1)];
+  half = now.grey[ob_pyramid_half_level (&now)];
   if (!(step = start (self, frame, factor, &now)))
     step = follow (self, frame, factor, half);
   ob_plane_clear (&self->latest_frame);

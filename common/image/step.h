@@ -51,9 +51,9 @@ ObStep *ob_step_new_frozen (const ObFrame *frame, double factor);
 
 /* The level that has about half the resolution of level 0, if there is one. */
 static inline int
-ob_step_half_level (const ObStep *self)
+ob_pyramid_half_level (const ObPyramid *self)
 {
-  return MIN (self->now.levels - 1, 1);
+  return MIN (self->levels - 1, 1);
 }
 
 /* The same planes, with a reference to each. */

@@ -73,15 +73,6 @@ narrow_bars (int bars[4], const ObPlane *grey)
     bars[side] = MIN (bars[side], 2 * bars[side ^ 1]);
 }
 
-static void
-cover (ObPlane *cells, int left, int top, int right, int end)
-{
-  left = MAX (left, 0);
-  right = MIN (right, cells->width);
-  for (int y = MAX (top, 0); y < MIN (end, cells->height) && left < right; y++)
-    memset (OB_ROW (guint8, cells, y) + left, 1, right - left);
-}
-
 /* With the half cell beside each, in which a corner would take in the bar's edge. */
 static void
 cover_bars (const ObMaskFinder *self, const ObPlane *grey)
@@ -91,10 +82,11 @@ cover_bars (const ObMaskFinder *self, const ObPlane *grey)
 
   for (int side = TOP; side <= RIGHT; side++)
     reach[side] = self->bars[side] ? self->bars[side] + size / 2 : -size;
-  cover (cells, 0, 0, cells->width, ob_div_up (reach[TOP], size));
-  cover (cells, 0, (grey->height - reach[BOTTOM]) / size, cells->width, cells->height);
-  cover (cells, 0, 0, ob_div_up (reach[LEFT], size), cells->height);
-  cover (cells, (grey->width - reach[RIGHT]) / size, 0, cells->width, cells->height);
+  ob_plane_fill_box (cells, 0, 0, cells->width, ob_div_up (reach[TOP], size), 1);
+  ob_plane_fill_box (
+      cells, 0, (grey->height - reach[BOTTOM]) / size, cells->width, cells->height, 1);
+  ob_plane_fill_box (cells, 0, 0, ob_div_up (reach[LEFT], size), cells->height, 1);
+  ob_plane_fill_box (cells, (grey->width - reach[RIGHT]) / size, 0, cells->width, cells->height, 1);
 }
 
 static const ObFixture *
@@ -181,7 +173,7 @@ cover_fixture (const Job *job, int x, int y)
 {
   int margin = job->body[x] == job->fixtures->height || y < job->body[x] - 1;
 
-  cover (job->cells, x - margin, y - margin, x + margin + 1, y + margin + 1);
+  ob_plane_fill_box (job->cells, x - margin, y - margin, x + margin + 1, y + margin + 1, 1);
 }
 
 static gboolean
@@ -190,7 +182,7 @@ cover_body (const Job *job, ObArray *scratch)
   gboolean has_body = find_outline (job, GROUND_BELOW, job->body, scratch);
 
   for (int x = 0; x < job->fixtures->width; x++)
-    cover (job->cells, x, job->body[x], x + 1, job->fixtures->height);
+    ob_plane_fill_box (job->cells, x, job->body[x], x + 1, job->fixtures->height, 1);
   return has_body;
 }
 

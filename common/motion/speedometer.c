@@ -107,7 +107,7 @@ static void
 consult_strips (
     ObSpeedometer *self, const ObSpeedInput *input, gboolean looks_overhead, const ObEgoMotion *ego)
 {
-  double scale = ldexp (1, -ob_step_half_level (input->step));
+  double scale = ldexp (1, -ob_pyramid_half_level (&input->step->now));
   ObStripView view = { ob_lens_scale (input->lens, scale, scale), input->attitude->forward,
     input->attitude->up, self->is_tracking ? self->speed : NAN };
 
@@ -180,7 +180,7 @@ align (ObSpeedometer *self, const ObSpeedInput *input, const ObEgoMotion *ego, d
       ob_keyframe_match (key, input->tracks, OB_TURN_MATCHES, matches, step_matches);
   ob_matches_straighten (matches, problem.n_anywhere, &input->lens, input->bend);
   ob_matches_straighten (step_matches, problem.n_anywhere, &input->lens, input->bend);
-  for (int level = ob_step_half_level (input->step); level >= 0; level--) {
+  for (int level = ob_pyramid_half_level (&input->step->now); level >= 0; level--) {
     ObMatch *ground = ob_road_match (&self->road, &view, &whole, level, &problem);
 
     ob_matches_straighten (ground, problem.n_ground, &input->lens, input->bend);

@@ -48,7 +48,7 @@ typedef struct {
 static void
 take_difference (ObStrips *self, const ObStep *step, const ObMask *mask, ObPlane **pairs)
 {
-  int level = ob_step_half_level (step);
+  int level = ob_pyramid_half_level (&step->now);
   const ObPlane *now = step->now.grey[level];
   ObPlane *difference = ob_plane_ensure (&self->difference, now->width, now->height, 1);
   double size = ldexp (step->factor, level);
@@ -73,7 +73,7 @@ gboolean
 ob_strips_advance (
     ObStrips *self, const ObStep *step, const ObMask *mask, const ObMat3 *rotation, double interval)
 {
-  int level = ob_step_half_level (step);
+  int level = ob_pyramid_half_level (&step->now);
   ObPlane *spare = self->changes[OB_MAX_CHANGES - 1].pairs;
 
   if (!self->latest)

@@ -95,7 +95,7 @@ score_distance (ObRoad *self, Region *region, int level, const int (*spans)[2], 
 double
 ob_road_sweep (ObRoad *self, const ObRoadView *view, const ObEgoMotion *ego, double least)
 {
-  int level = MIN (view->now->levels - 1, 1), spans[OB_MAX_VIEW_SIZE][2], count = 0;
+  int level = ob_pyramid_half_level (view->now), spans[OB_MAX_VIEW_SIZE][2], count = 0;
   Region region = region_new (view, ego, level);
   ObVec3 nearest = ob_lens_ray (&region.lens, region.lens.cx, region.now->height);
   /* Pixels that the nearest ground moves for each camera height travelled. */

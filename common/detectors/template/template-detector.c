@@ -277,7 +277,7 @@ ob_template_detector_run (ObTemplateDetector *self, const ObTemplateSettings *se
     const ObCamera *camera, const ObMask *mask)
 {
   const double trust[2] = { ROTATION_TRUST, TRAVEL_TRUST };
-  int level = ob_step_half_level (step);
+  int level = ob_pyramid_half_level (&step->now);
   double cell_size = ldexp (step->factor, level);
   ObLens lens = ob_lens_scale (camera->lens, 1.0 / cell_size, 1.0 / cell_size);
   ObPatchOfFlow *patches;
