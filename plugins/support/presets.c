@@ -2,6 +2,8 @@
 
 #include "support/presets.h"
 
+#include "support/properties.h"
+
 #include <string.h>
 
 /* An element takes those of a preset's properties that it has. A detector has to look past the
@@ -45,16 +47,13 @@ get_preset_names (GstPreset *preset)
   return g_strv_builder_end (names);
 }
 
-/* One that the user has saved under the same name comes first. */
 static gboolean
-load_preset (GstPreset *preset, const char *name)
+load_built_in (GstPreset *preset, const char *name)
 {
   GObjectClass *klass = G_OBJECT_GET_CLASS (preset);
   g_auto (GStrv) settings = NULL;
   int index = find (name);
 
-  if (stock.load_preset (preset, name))
-    return TRUE;
   if (index < 0)
     return FALSE;
   settings =
@@ -69,6 +68,18 @@ load_preset (GstPreset *preset, const char *name)
       gst_util_set_object_arg (G_OBJECT (preset), *setting, value);
   }
   return TRUE;
+}
+
+/* One that the user has saved under the same name comes first. */
+static gboolean
+load_preset (GstPreset *preset, const char *name)
+{
+  gboolean is_loaded;
+
+  gst_obstacle_set_presetting (preset);
+  is_loaded = stock.load_preset (preset, name) || load_built_in (preset, name);
+  gst_obstacle_set_presetting (NULL);
+  return is_loaded;
 }
 
 void

@@ -10,9 +10,13 @@ typedef struct {
 typedef struct {
   const Field *field;
   gboolean changed;
+  gboolean is_chosen; /* by the user, and not by a preset */
   GValue given;
   GValue applied; /* keeps alive the string that the settings point to */
 } Slot;
+
+/* The element to which this thread is applying a preset. */
+static GPrivate presetting;
 
 static G_DEFINE_QUARK (gst_obstacle_field, field);
 static G_DEFINE_QUARK (gst_obstacle_slots, slots);
@@ -64,12 +68,16 @@ find_slot (GObject *object, GParamSpec *pspec)
 static void
 set_property (GObject *object, guint id, const GValue *value, GParamSpec *pspec)
 {
+  gboolean is_preset = g_private_get (&presetting) == object;
   Slot *slot;
 
   GST_OBJECT_LOCK (object);
   slot = find_slot (object, pspec);
-  g_value_copy (value, &slot->given);
-  slot->changed = TRUE;
+  if (!is_preset || !slot->is_chosen) {
+    g_value_copy (value, &slot->given);
+    slot->changed = TRUE;
+    slot->is_chosen = !is_preset;
+  }
   GST_OBJECT_UNLOCK (object);
 }
 
@@ -154,6 +162,12 @@ gst_obstacle_apply_properties (gpointer element)
   }
   GST_OBJECT_UNLOCK (element);
   return restarts;
+}
+
+void
+gst_obstacle_set_presetting (gpointer element)
+{
+  g_private_set (&presetting, element);
 }
 
 void

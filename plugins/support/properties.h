@@ -60,6 +60,10 @@ void gst_obstacle_install_properties (
 /* Copies the values to the settings. Returns whether one that `restarts` has changed. */
 gboolean gst_obstacle_apply_properties (gpointer element);
 
+/* Until this is called with NULL, what the calling thread sets on `element` comes from a preset,
+ * and leaves alone each property that the user has set. */
+void gst_obstacle_set_presetting (gpointer element);
+
 void gst_obstacle_set_reading (gpointer element, const char *name, double value);
 
 const char *gst_obstacle_enum_nick (GType type, int value);
