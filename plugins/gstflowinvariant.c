@@ -31,8 +31,15 @@ G_DEFINE_TYPE_WITH_CODE (
 GST_ELEMENT_REGISTER_DEFINE (
     flowinvariant, "flowinvariant", GST_RANK_NONE, gst_flow_invariant_get_type ());
 
+GST_OBSTACLE_DEFINE_ENUM (GstFlowInvariantMethod, method_get_type,
+    { OB_INVARIANT_PLANE, "All lines at once, as the flow of one plane", "plane" },
+    { OB_INVARIANT_LINES, "Each row and column by itself, as in the paper; vouches for nothing",
+        "lines" })
+
 #define SETTINGS GstFlowInvariant
 static const GstObstacleProperty properties[] = {
+  PROPERTY_ENUM ("method", settings.method, method_get_type, OB_INVARIANT_PLANE,
+      "How the reference flow is fitted"),
   PROPERTY_DOUBLE ("threshold", settings.threshold, 0.1, 100, 3,
       "Deviation from which a point is an obstacle, in standard deviations of the reference "
       "region's noise"),
@@ -46,15 +53,21 @@ static gboolean
 analyse (GstObstacleMono *mono, GstObstacleJob *job, const ObStep *step, GError **error)
 {
   GstFlowInvariant *self = GST_FLOW_INVARIANT (mono);
-  const ObMotion *motion = gst_obstacle_mono_get_motion (mono, job, step);
+  ObMonoInput input;
 
   if (!ob_regions_parse (
           &self->settings.reference, self->reference_region, "reference-region", error))
     return FALSE;
-  self->settings.cell_size = 2 * step->factor;
+  if (self->settings.method == OB_INVARIANT_LINES) {
+    input = (ObMonoInput){ &job->frame, step, job->upstream.flow,
+      .camera = gst_obstacle_job_get_camera (job), .mask = &job->mask };
+  } else {
+    input = gst_obstacle_mono_get_input (mono, job, step);
+    gst_obstacle_mono_test_ground (mono, job, &input);
+  }
+  self->settings.cell_size = ldexp (step->factor, ob_pyramid_cell_level (&step->now));
   self->settings.pose = gst_obstacle_job_get_pose (job);
-  job->detection = ob_invariant_detector_run (mono->parent.algorithm, &self->settings, &job->frame,
-      job->upstream.flow, gst_obstacle_job_get_camera (job), &job->mask, motion);
+  job->detection = ob_invariant_detector_run (mono->parent.algorithm, &self->settings, &input);
   return TRUE;
 }
 

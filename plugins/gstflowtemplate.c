@@ -46,12 +46,14 @@ static const GstObstacleProperty properties[] = {
 static gboolean
 analyse (GstObstacleMono *mono, GstObstacleJob *job, const ObStep *step, GError **error)
 {
-  ObMotion *motion = ob_result_resize (
-      gst_obstacle_mono_get_motion (mono, job, step), job->frame.width, job->frame.height);
+  const ObTemplateSettings *settings = &GST_FLOW_TEMPLATE (mono)->settings;
+  ObMonoInput input = gst_obstacle_mono_get_input (mono, job, step);
+  ObMotion *motion = ob_result_resize (input.motion, job->frame.width, job->frame.height);
 
-  job->detection = ob_template_detector_run (mono->parent.algorithm,
-      &GST_FLOW_TEMPLATE (mono)->settings, &job->frame, step, job->upstream.flow, motion,
-      gst_obstacle_job_get_camera (job), &job->mask);
+  input.motion = motion;
+  ob_template_detector_fit (mono->parent.algorithm, settings, &input, motion);
+  gst_obstacle_mono_test_ground (mono, job, &input);
+  job->detection = ob_template_detector_label (mono->parent.algorithm, settings, &input);
   g_clear_pointer (&job->motion, ob_result_unref);
   job->motion = motion;
   return TRUE;

@@ -47,12 +47,12 @@ static gboolean
 analyse (GstObstacleMono *mono, GstObstacleJob *job, const ObStep *step, GError **error)
 {
   GstWarpObstacle *self = GST_WARP_OBSTACLE (mono);
-  const ObMotion *motion = gst_obstacle_mono_get_motion (mono, job, step);
+  ObMonoInput input = gst_obstacle_mono_get_input (mono, job, step);
 
   if (!ob_regions_parse (&self->settings.windows, self->windows, "windows", error))
     return FALSE;
-  job->detection = ob_warp_detector_run (mono->parent.algorithm, &self->settings, &job->frame, step,
-      motion, gst_obstacle_job_get_camera (job), &job->mask);
+  gst_obstacle_mono_test_ground (mono, job, &input);
+  job->detection = ob_warp_detector_run (mono->parent.algorithm, &self->settings, &input);
   return TRUE;
 }
 

@@ -70,6 +70,21 @@ ob_clampf (float value, float low, float high)
   return ob_minf (ob_maxf (value, low), high);
 }
 
+OB_INLINE float
+ob_median_of_three (float a, float b, float c)
+{
+  return ob_maxf (ob_minf (a, b), ob_minf (ob_maxf (a, b), c));
+}
+
+/* Of 3 x 3 values: the median of the three rows' medians. */
+OB_INLINE float
+ob_median_around (const float *at, gssize stride)
+{
+  return ob_median_of_three (ob_median_of_three (at[-stride - 1], at[-stride], at[-stride + 1]),
+      ob_median_of_three (at[-1], at[0], at[1]),
+      ob_median_of_three (at[stride - 1], at[stride], at[stride + 1]));
+}
+
 /* NaN stands for "not known" throughout. */
 static inline double
 ob_known_or (double value, double fallback)

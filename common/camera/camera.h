@@ -37,6 +37,7 @@ typedef struct {
   ObResult result;
   ObLens lens;
   double bend; /* that was found in the pictures of an assumed lens; see ob_matches_straighten() */
+  gboolean is_calibrated;  /* so that the picture is known to be straight out to its edges */
   double baseline;         /* 0 for one camera */
   double disparity_offset; /* the right view's cx less the left one's */
   double skew; /* seconds by which the right frame is later; NaN unless there were two */

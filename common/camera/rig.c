@@ -106,8 +106,10 @@ describe_optics (ObRig *self, const ObRigSettings *settings, const ObFrame *fram
   else if (settings->fov > 0)
     camera->lens = ob_lens_from_fov (
         MAX (settings->fov, 0.1), frame->width, frame->height, frame->pixel_aspect);
-  if (optics || settings->fov > 0)
+  if (optics || settings->fov > 0) {
     camera->assumptions &= ~OB_ASSUMES_FOV;
+    camera->is_calibrated = optics != NULL;
+  }
   if (self->n_views == 1)
     return;
 

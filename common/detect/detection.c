@@ -7,9 +7,11 @@ ob_scan_init (ObScan *self)
 {
   self->first = self->count = 0;
   self->blind = 0;
+  self->reach = INFINITY;
   for (int i = 0; i < OB_SCAN_BINS; i++) {
     self->ranges[i] = INFINITY;
     self->seen[i] = 0;
+    self->gaits[i] = OB_GAIT_STILL;
   }
 }
 
@@ -27,21 +29,48 @@ ob_scan_find_span (ObScan *self, double yaw)
   }
 }
 
+static gboolean
+vouches_for_anything (const ObScan *scan)
+{
+  for (int bin = 0; bin < OB_SCAN_BINS; bin++)
+    if (scan->seen[bin] > 0)
+      return TRUE;
+  return FALSE;
+}
+
 ObScan
 ob_scan_merge (const GPtrArray *detections)
 {
+  float doubted[OB_SCAN_BINS], reach = 0;
   ObScan merged;
 
   ob_scan_init (&merged);
+  for (int bin = 0; bin < OB_SCAN_BINS; bin++)
+    doubted[bin] = INFINITY;
   for (guint i = 0; i < detections->len; i++) {
     const ObScan *scan = &((const ObDetection *) detections->pdata[i])->scan;
 
     for (int bin = 0; bin < OB_SCAN_BINS; bin++) {
-      merged.ranges[bin] = MIN (merged.ranges[bin], scan->ranges[bin]);
+      if (scan->ranges[bin] < merged.ranges[bin]) {
+        merged.ranges[bin] = scan->ranges[bin];
+        merged.gaits[bin] = scan->gaits[bin];
+      }
       merged.seen[bin] = MAX (merged.seen[bin], scan->seen[bin]);
     }
+    if (!vouches_for_anything (scan))
+      continue;
+    for (int bearing = scan->first; bearing < scan->first + scan->count; bearing++) {
+      int bin = ob_scan_bin (bearing);
+
+      if (!ob_scan_is_open (scan, bin))
+        doubted[bin] = MIN (doubted[bin], scan->seen[bin]);
+    }
     merged.blind = MAX (merged.blind, scan->blind);
+    reach = MAX (reach, scan->reach);
   }
+  for (int bin = 0; bin < OB_SCAN_BINS; bin++)
+    merged.seen[bin] = MIN (merged.seen[bin], doubted[bin]);
+  merged.reach = reach > 0 ? reach : INFINITY;
   ob_scan_find_span (&merged, 0);
   return merged;
 }
@@ -74,6 +103,8 @@ rescale (gpointer copy, double scale_x, double scale_y)
     g_ref_string_acquire (self->element);
   ob_map_rescale (&self->labels, scale_x, scale_y);
   ob_map_rescale (&self->probabilities, scale_x, scale_y);
+  if (self->reference.lines)
+    ob_plane_ref (self->reference.lines);
   self->obstacles = g_array_copy (self->obstacles);
   for (guint i = 0; i < self->obstacles->len; i++) {
     ObObstacle *obstacle = ob_detection_obstacle (self, i);
@@ -94,6 +125,7 @@ clear (gpointer data)
   g_clear_pointer (&self->name, g_ref_string_release);
   g_clear_pointer (&self->element, g_ref_string_release);
   g_array_unref (self->obstacles);
+  ob_plane_clear (&self->reference.lines);
   ob_plane_clear (&self->labels.plane);
   ob_plane_clear (&self->probabilities.plane);
 }

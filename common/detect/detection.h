@@ -32,6 +32,22 @@ typedef struct {
   double max_range;
 } ObLimits;
 
+typedef enum {
+  OB_GAIT_STILL,
+  OB_GAIT_MOVING,
+  OB_GAIT_PACING, /* our way, and about as fast as we do or faster */
+  OB_N_GAITS
+} ObGait;
+
+/* That of a thing whose parts have these votes. */
+static inline ObGait
+ob_gait_of_most (const int votes[OB_N_GAITS])
+{
+  if (votes[OB_GAIT_STILL] >= votes[OB_GAIT_MOVING] + votes[OB_GAIT_PACING])
+    return OB_GAIT_STILL;
+  return votes[OB_GAIT_PACING] >= votes[OB_GAIT_MOVING] ? OB_GAIT_PACING : OB_GAIT_MOVING;
+}
+
 typedef struct {
   guint id;
   ObLabel kind;
@@ -39,6 +55,7 @@ typedef struct {
   double confidence;
   double range, bearing, ttc; /* each may be NaN */
   gboolean collision;
+  ObGait gait; /* still, too, where it is not known */
 
   /* Only in a detection that `has_epipoles`; each may be NaN. The speed is to the left. */
   ObPoint epipole;
@@ -55,7 +72,9 @@ typedef struct {
   int first, count;           /* the bearings in view; a count of 0 means no scan */
   float ranges[OB_SCAN_BINS]; /* infinite where nothing was found */
   float seen[OB_SCAN_BINS];
+  guint8 gaits[OB_SCAN_BINS]; /* the ObGait of what was found */
   float blind; /* the ground ahead of the camera is under the picture up to this range */
+  float reach; /* the farthest that `seen` could be */
 } ObScan;
 
 /* The index of a bearing in `ranges` and `seen`. */
@@ -63,6 +82,15 @@ static inline int
 ob_scan_bin (double bearing)
 {
   return ((int) floor (bearing + 0.5) % OB_SCAN_BINS + OB_SCAN_BINS) % OB_SCAN_BINS;
+}
+
+#define OB_OPEN_SHARE 0.99F
+
+/* Whether a bearing was seen as far as its detector can see at all. */
+static inline gboolean
+ob_scan_is_open (const ObScan *self, int bin)
+{
+  return self->seen[bin] > OB_OPEN_SHARE * self->reach;
 }
 
 /* Nothing found and nothing seen. */
@@ -77,11 +105,26 @@ typedef struct {
   gboolean alarm;
 } ObWindow;
 
+/* The flow across a row or a column, as a straight line along it. */
+typedef struct {
+  float offset, slope;
+  float noise;       /* infinite where there is no line */
+  float first, last; /* of the places that it was fitted to */
+} ObLine;
+
+static inline float
+ob_line_at (ObLine self, float place)
+{
+  return self.offset + self.slope * place;
+}
+
 /* In the cells of the labels. */
 typedef struct {
   gboolean is_known;
   ObHomography map; /* to the frame before */
   float threshold;  /* of a deviation, by the noise alone */
+  ObPlane *lines;   /* in place of `map`, if not NULL: the ObLine of each row, and under them each
+                       column */
 } ObReferenceFlow;
 
 typedef struct {
@@ -115,5 +158,7 @@ ob_detection_obstacle (const ObDetection *self, guint index)
 /* Collisions first, and then the sooner or else the nearer. */
 void ob_obstacles_sort (GArray *obstacles);
 
-/* The nearest that any of these ObDetection found, and the farthest that any saw. */
+/* The nearest that any of these ObDetection found, and how far they agree that the way is clear.
+ * One that could have seen farther on a bearing, and did not, ends it there. One that vouches for
+ * nothing at all has no say in that. */
 ObScan ob_scan_merge (const GPtrArray *detections);

@@ -25,12 +25,14 @@ typedef struct {
   /* Floats: for each obstacle cell, 1 / depth along the optical axis. For a depression that is the
    * depth at which the ray passes the ground's level. */
   const ObPlane *nearness;
-  ObView view; /* with its lens in cells */
+  const ObPlane *gaits; /* bytes: the ObGait of each obstacle cell; NULL if it is not known */
+  ObView view;          /* with its lens in cells */
   ObTerrain terrain;
   const ObMask *mask;
   const ObMotion *motion; /* NULL with two cameras */
 
   double max_range;
+  double reach;      /* up to which the lowest obstacle would have shown */
   double min_height; /* of an obstacle */
 
   /* Cells lie on one surface if their nearness differs by no more than this, plus a few per cent.

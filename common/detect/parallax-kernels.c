@@ -8,8 +8,48 @@
 /* The log odds that one cell can give to an obstacle. */
 #define MAX_ODDS 3
 
+typedef struct {
+  ObPoint far, line; /* where the distance was, and the way from there to what is nearer */
+  ObPoint parallax;  /* of the ground; 0 above the horizon */
+  float ground;      /* its product with `line`; negative above the horizon */
+} Geometry;
+
+OB_INLINE Geometry
+geometry_at (const ObFlowModel *model, int x, int y)
+{
+  ObPoint far = ob_homography_apply (&model->distant, (float) x, (float) y),
+          near = ob_homography_apply (&model->ground, (float) x, (float) y),
+          line = { model->epipole[0] - far.x * model->epipole[2] + 1e-6F,
+            model->epipole[1] - far.y * model->epipole[2] };
+  float ground = (near.x - far.x) * line.x + (near.y - far.y) * line.y,
+        is_below = ground > 0 ? 1 : 0;
+
+  return (
+      Geometry){ far, line, { is_below * (near.x - far.x), is_below * (near.y - far.y) }, ground };
+}
+
 static void
-decompose (const ObFlowModel *shared, const float *u, const float *v, int y, int width,
+deviate (const ObFlowModel *shared, const float *u, const float *v, const ObCarry *carry, int y,
+    float *restrict off_x, float *restrict off_y)
+{
+  const ObFlowModel model = *shared;
+  const ObCells cells = ob_cells_of (carry->x, carry->dither);
+  const float *past_x = OB_ROW (float, carry->x, 0), *past_y = OB_ROW (float, carry->y, 0),
+              kept = carry->kept;
+  int width = carry->x->width;
+
+  for (int x = 0; x < width; x++) {
+    Geometry at = geometry_at (&model, x, y);
+    float from_x = (float) x - u[x], from_y = (float) y - v[x];
+    int index = ob_cells_find (cells, from_x, from_y);
+
+    off_x[x] = from_x - at.far.x - at.parallax.x + kept * past_x[index];
+    off_y[x] = from_y - at.far.y - at.parallax.y + kept * past_y[index];
+  }
+}
+
+static void
+decompose (const ObFlowModel *shared, const float *off_x, const float *off_y, int y, int width,
     const ObParallaxRow *rows)
 {
   const ObFlowModel model = *shared;
@@ -17,49 +57,16 @@ decompose (const ObFlowModel *shared, const float *u, const float *v, int y, int
 
   OB_INDEPENDENT
   for (int x = 0; x < width; x++) {
-    ObPoint far = ob_homography_apply (&model.distant, (float) x, (float) y),
-            ground = ob_homography_apply (&model.ground, (float) x, (float) y);
-    float line_x = model.epipole[0] - far.x * model.epipole[2] + 1e-6F,
-          line_y = model.epipole[1] - far.y * model.epipole[2];
-    float scale = 1 / sqrtf (line_x * line_x + line_y * line_y + 1e-14F);
-    float dx = (float) x - u[x] - far.x, dy = (float) y - v[x] - far.y,
-          along = (dx * line_x + dy * line_y) * scale;
+    Geometry at = geometry_at (&model, x, y);
+    float scale = 1 / sqrtf (at.line.x * at.line.x + at.line.y * at.line.y + 1e-14F);
+    float dx = off_x[x] + at.parallax.x, dy = off_y[x] + at.parallax.y,
+          along = (dx * at.line.x + dy * at.line.y) * scale;
 
     out.along[x] = along;
-    out.across[x] = (dy * line_x - dx * line_y) * scale;
-    out.ground[x] = ((ground.x - far.x) * line_x + (ground.y - far.y) * line_y) * scale;
+    out.across[x] = (dy * at.line.x - dx * at.line.y) * scale;
+    out.ground[x] = at.ground * scale;
     out.nearness[x] = along * scale / ob_maxf (1 - along * scale * model.epipole[2], 0.1F);
   }
-}
-
-static void
-deviate (const ObFlowModel *shared, const float *u, const float *v, const float *ground, int y,
-    int width, float *restrict across, float *restrict down)
-{
-  const ObFlowModel model = *shared;
-
-  for (int x = 0; x < width; x++) {
-    ObPoint far = ob_homography_apply (&model.distant, (float) x, (float) y),
-            near = ob_homography_apply (&model.ground, (float) x, (float) y);
-
-    across[x] = (float) x - u[x] - (ground[x] > 0 ? near.x : far.x);
-    down[x] = (float) y - v[x] - (ground[x] > 0 ? near.y : far.y);
-  }
-}
-
-OB_INLINE float
-median_of_three (float a, float b, float c)
-{
-  return ob_maxf (ob_minf (a, b), ob_minf (ob_maxf (a, b), c));
-}
-
-/* The median of the three rows' medians. */
-OB_INLINE float
-median_around (const float *at, gssize stride)
-{
-  return median_of_three (median_of_three (at[-stride - 1], at[-stride], at[-stride + 1]),
-      median_of_three (at[-1], at[0], at[1]),
-      median_of_three (at[stride - 1], at[stride], at[stride + 1]));
 }
 
 static void
@@ -76,7 +83,7 @@ weigh (const ObFlowModel *shared, const ObThreshold *limits, const ObPlane *acro
     float line_x = model.epipole[0] - (float) x * model.epipole[2] + 1e-6F,
           line_y = model.epipole[1] - (float) y * model.epipole[2];
     float rate = sqrtf (line_x * line_x + line_y * line_y + 1e-14F);
-    float dx = median_around (by_column + x, stride), dy = median_around (by_row + x, stride),
+    float dx = ob_median_around (by_column + x, stride), dy = ob_median_around (by_row + x, stride),
           nearer = (dx * line_x + dy * line_y) / rate;
     float limit = threshold.noise * (1 + 2 * (1 - confidence[x])) +
         threshold.unevenness * ob_maxf (ground[x], 0) +
@@ -132,4 +139,4 @@ claim (const ObPlane *grey, ObSeed seed, int reach, int compactness, const ObPla
 }
 
 const ObParallaxKernels OB_KERNEL_TABLE (
-    ob_parallax_kernels) = { decompose, deviate, weigh, climb, claim };
+    ob_parallax_kernels) = { deviate, decompose, weigh, climb, claim };

@@ -20,6 +20,13 @@ typedef struct {
   float *nearness;       /* of a still point with that `along`, in 1 / camera heights */
 } ObParallaxRow;
 
+/* The deviations of the frame before, and how to carry them on. */
+typedef struct {
+  ObPlane *x, *y;
+  ObPoint dither;
+  float kept;
+} ObCarry;
+
 /* From which deviation a cell is an obstacle: the noise, plus this share of the ground's parallax.
  * Past the ground's end it is the parallax of something at `far_nearness`. */
 typedef struct {
@@ -32,13 +39,13 @@ typedef struct {
 } ObSeed;
 
 typedef struct {
-  void (*decompose) (const ObFlowModel *model, const float *u, const float *v, int y, int width,
-      const ObParallaxRow *out);
+  /* Where each cell was, less where the ground or, above the horizon, the distance was. To that is
+   * added what is kept of its deviation there. */
+  void (*deviate) (const ObFlowModel *model, const float *u, const float *v, const ObCarry *carry,
+      int y, float *off_x, float *off_y);
 
-  /* Where each cell was, less where the reference lines put it: `across` is the deviation from its
-   * column's line and `down` from its row's. Above the horizon the reference is the distance. */
-  void (*deviate) (const ObFlowModel *model, const float *u, const float *v, const float *ground,
-      int y, int width, float *across, float *down);
+  void (*decompose) (const ObFlowModel *model, const float *off_x, const float *off_y, int y,
+      int width, const ObParallaxRow *out);
 
   /* The odds of an obstacle from the 3 x 3 medians of those deviations. A row through the focus of
    * expansion is blind, and so is a column, so each family counts by how far it is from there. */

@@ -7,6 +7,7 @@
 
 #define STEP 1.03
 #define NEAREST_IN_HEIGHTS 0.2
+#define MIN_BACKING 1.25
 
 typedef enum {
   OUT_OF_VIEW,
@@ -39,6 +40,14 @@ look_at (const ObEvidence *evidence, ObVec3 point, int half_width)
       : UNPROVEN;
 }
 
+/* To one camera the lowest part of a thing moves like the ground, so some ground must show well in
+ * front of `end`. */
+static gboolean
+is_backed (const ObEvidence *evidence, double seen, double blind, double end)
+{
+  return !evidence->motion || (seen > 0 && end > MIN_BACKING * blind);
+}
+
 /* Returns NaN if no ground on this bearing is in view. */
 static double
 walk (const ObEvidence *evidence, int bearing, double obstacle, float *blind)
@@ -49,7 +58,7 @@ walk (const ObEvidence *evidence, int bearing, double obstacle, float *blind)
       ob_vec3_sub (ob_mount_from_polar (&view->mount, (ObPolar){ 1, bearing }), origin);
   double max_gap = ob_evidence_harmless_gap (evidence);
   double start = MAX (-ob_vec3_dot (origin, direction), 0),
-         end = MIN (obstacle, evidence->max_range) - start;
+         end = MIN (obstacle, evidence->reach) - start;
   double distance = NEAREST_IN_HEIGHTS * view->height, reached = NAN, seen = 0;
   int half_width = (int) (view->lens.fx * ob_radians (0.4));
 
@@ -57,12 +66,15 @@ walk (const ObEvidence *evidence, int bearing, double obstacle, float *blind)
     Place place = look_at (
         evidence, ob_vec3_add (origin, ob_vec3_scale (direction, start + distance)), half_width);
 
+    /* The view begins past the last piece of the vehicle itself. */
+    if (place == OUT_OF_VIEW && seen == 0 && distance < end)
+      reached = NAN;
     if (isnan (reached) && place != OUT_OF_VIEW) {
       reached = distance;
       *blind = (float) (start + distance);
     }
     if (distance >= end && !isnan (reached))
-      break;
+      return is_backed (evidence, seen, *blind, start + end) ? start + end : 0;
     if (place == PROVEN) {
       reached = distance;
       seen = start + distance;
@@ -98,6 +110,7 @@ ob_measure_sight (const ObEvidence *evidence, ObScan *scan)
   int reach =
       lowest > 0.2 && hypot (evidence->view.mount.x, evidence->view.mount.y) == 0 ? 90 : 180;
 
+  scan->reach = (float) evidence->reach;
   for (int bearing = facing - reach; bearing < facing + reach; bearing++) {
     int bin = ob_scan_bin (bearing);
     float blind = 0;

@@ -7,6 +7,7 @@
 /* Shares of the nearness. */
 #define SPREAD_WITHIN_STICK 0.04F
 #define STEP_BETWEEN_STICKS 0.04F
+#define STEP_IN_MOVER 0.3F /* which is ranged by its ragged lower edge */
 
 /* Rows without evidence that a group can span. */
 #define MAX_GAP 2
@@ -34,19 +35,29 @@ cut_column (GArray *sticks, const ObEvidence *evidence, int x)
     } while (y < height && labels[y * label_stride] == stick.kind &&
         fabsf (*(const float *) (cells + y * cell_stride) - first) <= tolerance);
     stick.end = y;
+    stick.gait = evidence->gaits ? OB_ROW (guint8, evidence->gaits, y - 1)[x] : OB_GAIT_STILL;
     stick.nearness = sum / (float) (y - stick.top);
     g_array_append_val (sticks, stick);
   }
 }
 
+static float
+find_step (const ObStick *a, const ObStick *b)
+{
+  if (a->gait != OB_GAIT_STILL && b->gait != OB_GAIT_STILL)
+    return STEP_IN_MOVER;
+  if (a->gait != b->gait)
+    return 0;
+  /* A hole's rim runs away from the camera at its sides. */
+  return a->kind == OB_LABEL_DEPRESSION ? 3 * STEP_BETWEEN_STICKS : STEP_BETWEEN_STICKS;
+}
+
 static gboolean
 belong_together (const ObStick *a, const ObStick *b, float noise)
 {
-  /* A hole's rim runs away from the camera at its sides. */
-  float step = a->kind == OB_LABEL_DEPRESSION ? 3 * STEP_BETWEEN_STICKS : STEP_BETWEEN_STICKS;
-
   return a->kind == b->kind && a->top <= b->end + MAX_GAP && b->top <= a->end + MAX_GAP &&
-      fabsf (a->nearness - b->nearness) <= noise + step * MAX (a->nearness, b->nearness);
+      fabsf (a->nearness - b->nearness) <=
+      noise + find_step (a, b) * MAX (a->nearness, b->nearness);
 }
 
 /* Sticks are ordered by column and then by row, so those that can touch one from the column before

@@ -11,8 +11,10 @@
 typedef struct {
   int x, top, end; /* rows top to end - 1 */
   ObLabel kind;
+  ObGait gait;
   float nearness;
-  int group; /* the index of the group's first stick */
+  ObPolar place; /* left to the caller */
+  int group;     /* the index of the group's first stick */
 } ObStick;
 
 /* Start from all zero. */

@@ -20,14 +20,31 @@
 #define MAX_PROTRUSION_MISFIT 0.93
 #define MAX_UNSUPPORTED_MISFIT 0.65 /* a depression, or a protrusion that floats */
 
+/* A sliver is narrower than this many columns or camera heights, lies within so many columns of its
+ * object, and is not nearer than that by more than this factor. */
+#define SLIVER_COLUMNS 6
+#define SLIVER_WIDTH 0.3
+#define SLIVER_GAP 2
+#define SLIVER_RANGE 1.3
+
+/* For which one camera must have followed an obstacle, unless it spans this angle in radians. */
+#define CONFIRMING_SECONDS 0.15
+#define PLAIN_WIDTH 0.15
+
+/* Seconds between the frames of a video with no rate. */
+#define ASSUMED_INTERVAL 0.1
+
 typedef struct {
   int cells, tallest;
+  int cells_by_gait[OB_N_GAITS];
   double extent;    /* of its tallest stick, in metres */
   double clearance; /* of its lowest point over the ground */
   ObMisfits misfits;
   double area; /* square metres */
   int left, right, top, end;
   double range, least_bearing, most_bearing;
+  int whole; /* the group that it is listed with: itself, unless it is a sliver of another */
+  gboolean is_doubted;
 } Group;
 
 static double
@@ -45,13 +62,15 @@ add_to_group (Group *group, const ObStick *stick, gboolean is_first, const ObEvi
   int rows = stick->end - stick->top;
 
   if (is_first)
-    *group = (Group){ .left = stick->x,
+    *group = (Group){ .whole = stick->group,
+      .left = stick->x,
       .top = stick->top,
       .clearance = INFINITY,
       .range = INFINITY,
       .least_bearing = INFINITY,
       .most_bearing = -INFINITY };
   group->cells += rows;
+  group->cells_by_gait[stick->gait] += rows;
   group->tallest = MAX (group->tallest, rows);
   group->extent = MAX (group->extent, rows / (lens->fy * stick->nearness));
   group->clearance = MIN (group->clearance, clearance_of (evidence, stick));
@@ -81,6 +100,12 @@ is_refuted (const Group *group, ObLabel kind, const ObEvidence *evidence)
   return FALSE;
 }
 
+static ObGait
+get_gait (const Group *group)
+{
+  return ob_gait_of_most (group->cells_by_gait);
+}
+
 static void
 relabel (const ObPlane *labels, const ObStick *stick, ObLabel label)
 {
@@ -89,19 +114,21 @@ relabel (const ObPlane *labels, const ObStick *stick, ObLabel label)
 }
 
 /* Badal's step 4: obstacle points projected onto the ground. */
-static void
-project (const ObEvidence *evidence, const ObStick *stick, Group *group, ObScan *scan)
+static ObPolar
+project (const ObEvidence *evidence, const ObStick *stick)
 {
-  const ObView *view = &evidence->view;
   double row =
       stick->kind == OB_LABEL_DEPRESSION ? stick->end - 1 : (stick->top + stick->end - 1) / 2.0;
-  ObPolar place =
-      ob_mount_to_polar (&view->mount, ob_view_point (view, stick->x, row, 1 / stick->nearness));
-  double from_ahead = ob_wrap_degrees (place.bearing - view->mount.yaw);
-  float *range = &scan->ranges[ob_scan_bin (place.bearing)];
 
-  if (place.range <= evidence->max_range)
-    *range = MIN (*range, (float) place.range);
+  return ob_mount_to_polar (
+      &evidence->view.mount, ob_view_point (&evidence->view, stick->x, row, 1 / stick->nearness));
+}
+
+static void
+include_place (const ObEvidence *evidence, ObPolar place, Group *group)
+{
+  double from_ahead = ob_wrap_degrees (place.bearing - evidence->view.mount.yaw);
+
   group->range = MIN (group->range, place.range);
   group->least_bearing = MIN (group->least_bearing, from_ahead);
   group->most_bearing = MAX (group->most_bearing, from_ahead);
@@ -133,16 +160,14 @@ describe (const ObEvidence *evidence, const Group *group, ObLabel kind)
     .bearing = ob_wrap_degrees (
         (group->least_bearing + group->most_bearing) / 2 + evidence->view.mount.yaw),
     .ttc = NAN,
+    .gait = get_gait (group),
   };
 }
 
+/* Relabels the sticks of what is too slight or is refuted, and places the others. */
 static void
-collect_obstacles (ObSurvey *self, const ObEvidence *evidence, ObDetection *detection)
+measure_groups (const ObEvidence *evidence, ObStick *sticks, Group *groups, int count)
 {
-  int count = (int) self->sticks.sticks->len;
-  Group *groups = ob_array_reserve (&self->groups, count, sizeof (Group));
-  const ObStick *sticks = ob_sticks_get (&self->sticks, 0);
-
   for (int i = 0; i < count; i++)
     add_to_group (&groups[sticks[i].group], &sticks[i], sticks[i].group == i, evidence);
   for (const ObStick *stick = sticks; stick < sticks + count && evidence->weigh; stick++)
@@ -150,43 +175,149 @@ collect_obstacles (ObSurvey *self, const ObEvidence *evidence, ObDetection *dete
         groups[stick->group].extent < LOW_GROUP * evidence->min_height)
       evidence->weigh (
           evidence->weigh_data, stick->x, stick->top, stick->end, &groups[stick->group].misfits);
-  for (const ObStick *stick = sticks; stick < sticks + count; stick++) {
+  for (ObStick *stick = sticks; stick < sticks + count; stick++) {
     Group *group = &groups[stick->group];
 
+    stick->place.range = INFINITY;
     if (stick->kind == OB_LABEL_DEPRESSION && is_refuted (group, stick->kind, evidence)) {
       relabel (evidence->labels.plane, stick, OB_LABEL_GROUND);
     } else if (!is_obstacle (group, evidence) || is_refuted (group, stick->kind, evidence)) {
       relabel (evidence->labels.plane, stick, OB_LABEL_UNKNOWN);
     } else if (stick->end - stick->top >= MIN (MIN_ROWS_TO_RANGE, group->tallest)) {
-      project (evidence, stick, group, &detection->scan);
+      stick->place = project (evidence, stick);
+      include_place (evidence, stick->place, group);
       include_foot (evidence, stick, group);
     }
   }
-  for (int i = 0; i < count; i++) {
-    if (sticks[i].group == i && groups[i].range <= evidence->max_range) {
-      ObObstacle obstacle = describe (evidence, &groups[i], sticks[i].kind);
+}
 
-      g_array_append_val (detection->obstacles, obstacle);
+static gboolean
+is_sliver_of (const Group *piece, const Group *whole, const ObEvidence *evidence)
+{
+  int columns = piece->right - piece->left;
+
+  return piece->cells < whole->cells && piece->left <= whole->right + SLIVER_GAP &&
+      whole->left <= piece->right + SLIVER_GAP && piece->top < whole->end &&
+      whole->top < piece->end && piece->range > whole->range / SLIVER_RANGE &&
+      (columns < SLIVER_COLUMNS ||
+          columns * piece->range < SLIVER_WIDTH * evidence->view.height * evidence->view.lens.fx);
+}
+
+/* One camera ranges an outline worst, so it tends to come off its object. `found` indexes the
+ * groups. */
+static void
+absorb_slivers (
+    const ObEvidence *evidence, const ObStick *sticks, Group *groups, const GArray *found)
+{
+  const int *indices = (const int *) found->data;
+
+  for (guint i = 0; i < found->len; i++) {
+    Group *piece = &groups[indices[i]];
+
+    for (guint j = 0; j < found->len && piece->whole == indices[i]; j++) {
+      Group *whole = &groups[indices[j]];
+
+      if (whole->whole != indices[j] || sticks[indices[i]].kind != sticks[indices[j]].kind ||
+          !is_sliver_of (piece, whole, evidence))
+        continue;
+      piece->whole = indices[j];
+      if (piece->range < SLIVER_RANGE * whole->range) {
+        whole->left = MIN (whole->left, piece->left);
+        whole->right = MAX (whole->right, piece->right);
+        whole->range = MIN (whole->range, piece->range);
+        whole->least_bearing = MIN (whole->least_bearing, piece->least_bearing);
+        whole->most_bearing = MAX (whole->most_bearing, piece->most_bearing);
+      }
     }
   }
-  ob_obstacles_sort (detection->obstacles);
-  g_array_set_size (detection->obstacles, MIN (detection->obstacles->len, MAX_OBSTACLES));
+}
+
+static gboolean
+is_confirmed (const ObSurvey *self, const ObEvidence *evidence, const Group *group, guint id)
+{
+  return !evidence->motion || ob_tracker_get_age (&self->tracker, id) >= CONFIRMING_SECONDS ||
+      (group->right - group->left) > PLAIN_WIDTH * evidence->view.lens.fx;
+}
+
+/* Gives each group that is listed its id. */
+static void
+list_obstacles (ObSurvey *self, const ObEvidence *evidence, double interval, GArray *obstacles)
+{
+  const ObStick *sticks = ob_sticks_get (&self->sticks, 0);
+  Group *groups = self->groups.data;
+  g_autoptr (GArray) found = g_array_new (FALSE, FALSE, sizeof (int));
+  guint kept = 0;
+
+  for (int i = 0; i < (int) self->sticks.sticks->len; i++)
+    if (sticks[i].group == i && groups[i].range <= evidence->max_range)
+      g_array_append_val (found, i);
+  if (evidence->motion)
+    absorb_slivers (evidence, sticks, groups, found);
+  for (guint i = 0; i < found->len; i++) {
+    int index = g_array_index (found, int, i);
+    ObObstacle obstacle = describe (evidence, &groups[index], sticks[index].kind);
+
+    if (groups[index].whole == index) {
+      g_array_index (found, int, obstacles->len) = index;
+      g_array_append_val (obstacles, obstacle);
+    }
+  }
+  ob_tracker_update (&self->tracker, obstacles, interval);
+  for (guint i = 0; i < obstacles->len; i++) {
+    ObObstacle obstacle = g_array_index (obstacles, ObObstacle, i);
+    Group *group = &groups[g_array_index (found, int, i)];
+
+    group->is_doubted = !is_confirmed (self, evidence, group, obstacle.id);
+    if (!group->is_doubted)
+      g_array_index (obstacles, ObObstacle, kept++) = obstacle;
+  }
+  g_array_set_size (obstacles, kept);
+  ob_obstacles_sort (obstacles);
+  g_array_set_size (obstacles, MIN (kept, MAX_OBSTACLES));
+}
+
+/* What is still in doubt has no range, but its labels end the sight. */
+static void
+fill_scan (
+    const ObEvidence *evidence, const ObStick *sticks, const Group *groups, int count, ObScan *scan)
+{
+  for (const ObStick *stick = sticks; stick < sticks + count; stick++) {
+    const Group *group = &groups[stick->group];
+    int bin = ob_scan_bin (stick->place.bearing);
+
+    while (&groups[group->whole] != group)
+      group = &groups[group->whole];
+    if (!group->is_doubted && stick->place.range <= MIN (evidence->max_range, scan->ranges[bin])) {
+      scan->ranges[bin] = (float) stick->place.range;
+      scan->gaits[bin] = get_gait (group);
+    }
+  }
 }
 
 ObDetection *
 ob_survey_run (ObSurvey *self, const ObFrame *frame, const ObEvidence *evidence)
 {
   ObDetection *detection = ob_detection_new (frame->width, frame->height, OB_STATUS_OK);
+  ObStick *sticks;
+  Group *groups;
+  int count;
 
   detection->labels = evidence->labels;
   ob_plane_ref (detection->labels.plane);
   ob_mask_erase (evidence->mask, &evidence->labels, frame->width, frame->height);
   ob_sticks_find (&self->sticks, evidence);
-  collect_obstacles (self, evidence, detection);
-  ob_measure_sight (evidence, &detection->scan);
+  count = (int) self->sticks.sticks->len;
+  sticks = ob_sticks_get (&self->sticks, 0);
+  groups = ob_array_reserve (&self->groups, count, sizeof (Group));
+  measure_groups (evidence, sticks, groups, count);
   if (frame->follows_cut)
     ob_tracker_forget (&self->tracker);
-  ob_tracker_update (&self->tracker, detection->obstacles);
+  list_obstacles (self, evidence,
+      evidence->motion ? evidence->motion->interval
+                       : ob_known_or (frame->duration, ASSUMED_INTERVAL),
+      detection->obstacles);
+  fill_scan (evidence, sticks, groups, count, &detection->scan);
+  ob_measure_sight (evidence, &detection->scan);
   return detection;
 }
 

@@ -2,14 +2,15 @@
 
 #include "detect/tracker.h"
 
-#define MAX_MISSED_FRAMES 3
+#define MAX_MISSED_SECONDS 0.45
+#define SETTLING_SECONDS 0.15
 #define MIN_AFFINITY 0.08
 #define MAX_RANGE_RATIO 1.5
 
 typedef struct {
   ObObstacle last;
-  double dx, dy; /* pixels a frame */
-  int missed;
+  double dx, dy;      /* pixels a second */
+  double age, unseen; /* seconds */
   gboolean matched;
 } Track;
 
@@ -31,15 +32,15 @@ widened (ObBox box, double dx, double dy)
 static double
 affinity (const Track *track, const ObObstacle *obstacle)
 {
-  double frames = track->missed + 1;
   double ratio = ob_known_or (
       MAX (track->last.range / obstacle->range, obstacle->range / track->last.range), 1);
 
   if (track->last.kind != obstacle->kind || ratio > MAX_RANGE_RATIO)
     return 0;
-  return ob_box_overlap (widened (track->last.box, frames * track->dx, frames * track->dy),
+  return ob_box_overlap (
+             widened (track->last.box, track->unseen * track->dx, track->unseen * track->dy),
              widened (obstacle->box, 0, 0)) /
-      (ratio * sqrt (frames));
+      ratio * (1 - MIN (track->unseen / MAX_MISSED_SECONDS, 1) / 2) * (1 + MIN (track->age, 1));
 }
 
 static int
@@ -54,13 +55,17 @@ static void
 follow (Track *track, ObObstacle *obstacle)
 {
   ObBox before = track->last.box, now = obstacle->box;
-  double frames = track->missed + 1;
 
-  track->dx = (track->dx + (now.x - before.x + (now.width - before.width) / 2) / frames) / 2;
-  track->dy = (track->dy + (now.y - before.y + (now.height - before.height) / 2) / frames) / 2;
+  double seconds = track->unseen + SETTLING_SECONDS;
+
+  track->dx +=
+      (now.x - before.x + (now.width - before.width) / 2 - track->unseen * track->dx) / seconds;
+  track->dy +=
+      (now.y - before.y + (now.height - before.height) / 2 - track->unseen * track->dy) / seconds;
+  track->age += track->unseen;
   obstacle->id = track->last.id;
   track->last = *obstacle;
-  track->missed = 0;
+  track->unseen = 0;
   track->matched = TRUE;
 }
 
@@ -91,28 +96,38 @@ pair_greedily (GArray *tracks, GArray *obstacles)
 }
 
 void
-ob_tracker_update (ObTracker *self, GArray *obstacles)
+ob_tracker_update (ObTracker *self, GArray *obstacles, double interval)
 {
   if (!self->tracks)
     self->tracks = g_array_new (FALSE, FALSE, sizeof (Track));
-  pair_greedily (self->tracks, obstacles);
   for (guint t = self->tracks->len; t-- > 0;) {
     Track *track = &g_array_index (self->tracks, Track, t);
 
-    if (track->matched)
-      track->matched = FALSE;
-    else if (++track->missed > MAX_MISSED_FRAMES)
+    track->unseen += interval;
+    if (!track->matched && track->unseen > MAX_MISSED_SECONDS)
       g_array_remove_index (self->tracks, t);
+    else
+      track->matched = FALSE;
   }
+  pair_greedily (self->tracks, obstacles);
   for (guint o = 0; o < obstacles->len; o++) {
     ObObstacle *obstacle = &g_array_index (obstacles, ObObstacle, o);
 
     if (!obstacle->id) {
       self->last_id = self->last_id % G_MAXINT + 1;
       obstacle->id = self->last_id;
-      g_array_append_vals (self->tracks, &(Track){ .last = *obstacle }, 1);
+      g_array_append_vals (self->tracks, &(Track){ .last = *obstacle, .matched = TRUE }, 1);
     }
   }
+}
+
+double
+ob_tracker_get_age (const ObTracker *self, guint id)
+{
+  for (guint t = 0; t < self->tracks->len; t++)
+    if (g_array_index (self->tracks, Track, t).last.id == id)
+      return g_array_index (self->tracks, Track, t).age;
+  return 0;
 }
 
 void

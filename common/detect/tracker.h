@@ -12,8 +12,11 @@ typedef struct {
   guint last_id;
 } ObTracker;
 
-/* Sets the id of each obstacle. */
-void ob_tracker_update (ObTracker *self, GArray *obstacles);
+/* Sets the id of each obstacle, `interval` seconds after the last call. */
+void ob_tracker_update (ObTracker *self, GArray *obstacles, double interval);
+
+/* The seconds for which the obstacle with this id has been followed. */
+double ob_tracker_get_age (const ObTracker *self, guint id);
 
 /* Drops the tracks. Their ids are not given out again. */
 void ob_tracker_forget (ObTracker *self);

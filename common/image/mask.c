@@ -15,16 +15,6 @@ ob_mask_with_regions (const ObMask *self, const ObRegions *regions)
   return both;
 }
 
-int
-ob_mask_find_end (const ObMask *self, double x, int rows)
-{
-  int end = rows;
-
-  while (end > 0 && ob_mask_covers (self, x, (end - 0.5) / rows))
-    end--;
-  return end;
-}
-
 /* Where cell `index` of `count` begins, on a map of `size` cells with `scale` of them to one. */
 static gssize
 edge_of (int index, int count, double scale, int size)

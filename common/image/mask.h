@@ -30,8 +30,5 @@ ob_mask_covers (const ObMask *self, double x, double y)
   return self->given.count && ob_regions_contain (&self->given, x, y);
 }
 
-/* The first of the `rows` rows of a map from which column `x` is covered down to the end. */
-int ob_mask_find_end (const ObMask *self, double x, int rows);
-
 /* Zeroes the covered cells of a map. */
 void ob_mask_erase (const ObMask *self, const ObMap *map, int frame_width, int frame_height);

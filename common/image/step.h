@@ -56,6 +56,13 @@ ob_pyramid_half_level (const ObPyramid *self)
   return MIN (self->levels - 1, 1);
 }
 
+/* The level whose pixels are the detectors' cells: the half one, unless the picture is tiny. */
+static inline int
+ob_pyramid_cell_level (const ObPyramid *self)
+{
+  return self->levels && self->grey[0]->width <= 256 ? 0 : ob_pyramid_half_level (self);
+}
+
 /* The same planes, with a reference to each. */
 ObPyramid ob_pyramid_share (const ObPyramid *self);
 void ob_pyramid_clear (ObPyramid *self);

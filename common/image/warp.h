@@ -11,6 +11,35 @@ typedef struct {
   float x, y;
 } ObPoint;
 
+/* The next of a series of points that spread evenly over the unit square. Rounding a place with
+ * them, and not with a half, lets what is carried from cell to cell keep up with a slow motion. */
+static inline ObPoint
+ob_dither (ObPoint last)
+{
+  return (ObPoint){ fmodf (last.x + 0.7548777F, 1), fmodf (last.y + 0.5698403F, 1) };
+}
+
+/* Finds the element of a plane of floats that a place is rounded to, or the nearest one. */
+typedef struct {
+  ObPoint dither;
+  float last_x, last_y;
+  int stride;
+} ObCells;
+
+OB_INLINE ObCells
+ob_cells_of (const ObPlane *floats, ObPoint dither)
+{
+  return (ObCells){ dither, (float) floats->width - 1, (float) floats->height - 1,
+    (int) (floats->stride / (gssize) sizeof (float)) };
+}
+
+OB_INLINE int
+ob_cells_find (ObCells self, float x, float y)
+{
+  return (int) ob_clampf (y + self.dither.y, 0, self.last_y) * self.stride +
+      (int) ob_clampf (x + self.dither.x, 0, self.last_x);
+}
+
 /* Row by row. A point that it takes to a third coordinate of 0 or less lands far outside. */
 typedef struct {
   float m[9];

@@ -57,12 +57,3 @@ ob_motion_derive_velocities (ObMotion *self, const ObCamera *camera)
   self->speed =
       ob_known_or (camera->speed, copysign (ob_vec3_length (self->velocity), self->velocity.x));
 }
-
-double
-ob_motion_reach (const ObMotion *self, const ObLens *lens, double min_parallax, double max_range)
-{
-  double heights = sqrt (lens->fy * fabs (self->ego.distance) / min_parallax);
-
-  return self->status == OB_STATUS_NO_MOTION ? max_range
-                                             : MIN (max_range, self->height * MAX (heights, 1));
-}

@@ -20,10 +20,12 @@ typedef struct {
   double interval, height;
   gboolean is_timed; /* else the interval is assumed, and there are no rates */
   gboolean knows_rotation, knows_attitude;
-  gboolean is_doubted; /* the status is about the pictures themselves, and holds for any method */
+  gboolean sees_ground; /* the pictures show the ground ahead streaming at this speed */
+  gboolean is_doubted;  /* the status is about the pictures themselves, and holds for any method */
   double steady_distance; /* that of `ego`, filtered over time; the speed comes from it */
   double distance_error;  /* its standard deviation, as a share of it */
-  double scale_error;     /* what an assumed height or lens adds to that of the speed, likewise */
+  double rotation_error, heading_error; /* of `ego`, in radians */
+  double scale_error; /* what an assumed height or lens adds to that of the speed, likewise */
 
   /* In the vehicle's axes: m/s and degrees a second. */
   ObVec3 velocity, turn_rate;
@@ -63,8 +65,3 @@ ob_motion_get_speed_error (const ObMotion *self)
 {
   return fabs (self->speed) * hypot (self->distance_error, self->scale_error);
 }
-
-/* How many metres ahead the ground still moves by `min_parallax` pixels of `lens`, up to
- * `max_range`. */
-double ob_motion_reach (
-    const ObMotion *self, const ObLens *lens, double min_parallax, double max_range);

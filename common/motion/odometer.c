@@ -23,6 +23,12 @@
 /* The share by which real cameras' heights differ from the assumed one. */
 #define HEIGHT_SPREAD 0.2
 
+/* Radians; the fit gives more where a standing camera leaves its heading open. */
+#define MAX_ROTATION_ERROR 0.01
+
+/* For which a jump of the speed is remembered. */
+#define UNSTEADY_SECONDS 1.0
+
 typedef struct {
   ObOdometer *self;
   const ObOdometerInput *input;
@@ -58,7 +64,7 @@ start_afresh (ObOdometer *self, const ObOdometerInput *input)
   self->shape = input->step->result;
   self->factor = input->step->factor;
   self->mount_yaw = input->camera->mount.yaw;
-  self->since_mask = 0;
+  self->since_mask = self->unsteadiness = 0;
   self->doubts = (ObDoubts){ 0 };
   ob_lens_finder_clear (&self->lens);
 }
@@ -171,6 +177,19 @@ find_scale_error (const Job *job)
       assumptions & OB_ASSUMES_HEIGHT ? HEIGHT_SPREAD : 0);
 }
 
+/* A speed that jumps about is no surer than that, whatever each measurement says. `speed` is that
+ * of the step before, or NaN. */
+static double
+find_distance_error (const Job *job, double speed)
+{
+  ObOdometer *self = job->self;
+  double now = self->speedometer.speed, jump = fabs (now - speed) / MAX (fabs (now), fabs (speed));
+
+  self->unsteadiness += (ob_square (ob_known_or (jump, 0)) - self->unsteadiness) *
+      -expm1 (-job->motion->interval / UNSTEADY_SECONDS);
+  return MAX (ob_speedometer_get_error (&self->speedometer), sqrt (self->unsteadiness));
+}
+
 /* Far scenery stays still for a camera that creeps or crosses a plain, and traffic streams past one
  * that stands. So where the ground has a say, it decides. */
 static void
@@ -180,7 +199,8 @@ estimate (Job *job)
   const ObSpeedometer *speedometer = &self->speedometer;
   const ObTurn *turn = &self->turn;
   gboolean streams = scenery_streams (job);
-  double interval = job->input->step->interval;
+  double interval = job->input->step->interval,
+         speed = speedometer->is_known ? speedometer->speed : NAN;
 
   ob_attitude_turn (&self->attitude, streams ? &turn->ego.rotation : &turn->rotation_if_standing,
       interval, job->input->camera);
@@ -197,9 +217,11 @@ estimate (Job *job)
   }
   job->motion->interval = speedometer->interval;
   job->motion->steady_distance = speedometer->speed * speedometer->interval;
+  job->motion->sees_ground =
+      speedometer->sees_ground || (speedometer->is_ground_sure && speedometer->is_known);
   job->motion->scale_error = find_scale_error (job);
   if (speedometer->is_known)
-    job->motion->distance_error = ob_speedometer_get_error (speedometer);
+    job->motion->distance_error = find_distance_error (job, speed);
   else
     set_status (
         job->motion, OB_STATUS_LOW_TEXTURE, "the camera moves, but the ground shows no speed");
@@ -292,6 +314,8 @@ follow (Job *job)
     refine_lens (job);
   update_mask (job);
   motion->knows_rotation = TRUE;
+  motion->rotation_error = MIN (self->turn.rotation_error, MAX_ROTATION_ERROR);
+  motion->heading_error = self->turn.heading_error;
   motion->knows_attitude = self->attitude.heading_seconds > 0;
   self->turn_rate =
       ob_vec3_scale (ob_mat3_to_rotation_vector (&motion->ego.rotation), 1 / motion->interval);

@@ -24,7 +24,9 @@ typedef struct {
   guint serial;   /* of the latest step with a picture, or 0 */
   ObResult shape; /* of its frame */
   double factor, mount_yaw;
-  ObVec3 turn_rate;            /* in it, in radians a second */
+  ObVec3 turn_rate;    /* in it, in radians a second */
+  double unsteadiness; /* the mean square of the shares by which the steps have lately missed the
+                          speed */
   double since_mask, streamed; /* seconds */
 } ObOdometer;
 

@@ -254,6 +254,7 @@ void
 ob_turn_measure (ObTurn *self, const ObKeyframes *keyframes, const ObTracks *tracks,
     const ObEgoMotion *expected, const ObLens *lens, double bend, gboolean has_stood)
 {
+  ObEgoErrors errors;
   ObEgoProblem problem = ob_ego_problem_new (*lens);
   ObParallax parallaxes[OB_TURN_MATCHES] = { { 0 } }; /* of key_matches */
   double interval = keyframes->at[0].age, agreement, noise;
@@ -281,7 +282,9 @@ ob_turn_measure (ObTurn *self, const ObKeyframes *keyframes, const ObTracks *tra
     self->verdict = OB_TRACKS_STAND;
   else
     self->verdict = agreement >= MIN_AGREEMENT ? OB_TRACKS_STREAM : OB_TRACKS_DISAGREE;
-  self->heading_error = ob_ego_errors (&problem, &self->to_key).heading;
+  errors = ob_ego_errors (&problem, &self->to_key);
+  self->rotation_error = errors.rotation;
+  self->heading_error = errors.heading;
   keep_still_points (self, parallaxes);
   fit_step (self, problem, interval);
   measure_travel (self, parallaxes, lens, interval);

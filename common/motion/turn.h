@@ -23,7 +23,7 @@ typedef struct {
 
   /* Over the step. The distance is one that the ground has at least moved by, with its sign. */
   ObEgoMotion ego;
-  double heading_error, parallax; /* radians */
+  double rotation_error, heading_error, parallax; /* radians */
   ObMat3 rotation_if_standing;
 
   /* The logarithm of how much nearer, upright, the scenery over the horizon lies than that under

@@ -10,6 +10,9 @@
 #define USUAL_SPEED 2.4
 #define WALKING_SPEED 1.0
 
+static const ObThingKind SINGLES[] = { OB_THING_CONE, OB_THING_BOX, OB_THING_POTHOLE,
+  OB_THING_HOARDING };
+
 static double
 between (guint32 *state, double low, double high)
 {
@@ -25,7 +28,7 @@ ob_course_lay_out (int seed, ObThing things[OB_COURSE_THINGS])
   for (int station = 0; station < STATIONS; station++) {
     double along = FIRST_STATION + station * STATION_SPACING + between (&state, -1.5, 1.5),
            left = between (&state, -1, 1), side = ob_random_below (&state, 2) ? 1 : -1;
-    int kind = ob_random_below (&state, 4);
+    int kind = ob_random_below (&state, 1 + G_N_ELEMENTS (SINGLES));
 
     if (station == crossing) {
       *things++ = (ObThing){ OB_THING_PERSON, along,
@@ -35,10 +38,7 @@ ob_course_lay_out (int seed, ObThing things[OB_COURSE_THINGS])
       for (int i = 0; i < 3; i++)
         *things++ = (ObThing){ OB_THING_CONE, along + 0.5 * i, left + side * 0.8 * i, 0, 0 };
     } else {
-      *things++ = (ObThing){ kind == 1 ? OB_THING_CONE
-            : kind == 2                ? OB_THING_BOX
-                                       : OB_THING_POTHOLE,
-        along, left, 0, 0 };
+      *things++ = (ObThing){ SINGLES[kind - 1], along, left, 0, 0 };
     }
   }
   *things++ = (ObThing){ OB_THING_SHADOW, between (&state, 8, 50), between (&state, -2, 2), 0, 0 };

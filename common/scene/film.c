@@ -38,6 +38,7 @@ describe_camera (const ObFilmSettings *settings, const ObFrame *frame, int view_
 {
   ObCamera *camera = ob_camera_new (frame->width, frame->height, frame->pixel_aspect);
 
+  camera->is_calibrated = TRUE;
   camera->lens = ob_lens_from_fov (settings->fov, view_width, frame->height, frame->pixel_aspect);
   camera->mount.yaw = settings->scene->camera_yaw;
   camera->assumptions = 0;
@@ -69,8 +70,10 @@ drive (ObFilm *self, const ObFilmSettings *settings, double time, ObCamera *came
   ob_vehicle_drive (&self->vehicle, &self->scene, settings->angle, settings->speed, interval, time);
   /* The body rocks only on the move. */
   self->scene.bounce *= MIN (self->vehicle.speed, 1);
-  camera->speed = interval > 0 ? (self->vehicle.distance - before) / interval : 0;
-  camera->yaw_rate = self->vehicle.yaw_rate;
+  if (settings->has_odometry) {
+    camera->speed = interval > 0 ? (self->vehicle.distance - before) / interval : 0;
+    camera->yaw_rate = self->vehicle.yaw_rate;
+  }
   camera->goal = ob_vehicle_goal (&self->vehicle, &self->scene);
   camera->is_driven = TRUE;
 }

@@ -17,6 +17,7 @@ typedef struct {
   ObFlaws flaws;
 
   /* Unless it is driven, the vehicle keeps to the scene's route. */
+  gboolean has_odometry; /* a driven vehicle tells its speed and yaw rate */
   gboolean is_driven;
   double angle, speed; /* the latest command */
 } ObFilmSettings;

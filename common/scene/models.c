@@ -67,6 +67,7 @@ static const ObPart *const MODELS[] = {
       PART (BALL, 0, 0, 4.9, 1.9, 1.9, 2.1, 0x4c7c38, 1.6),
       PART (BALL, 0.7, 0.9, 4, 1.4, 1.4, 1.2, 0x5a8a3c, 1.6)),
   [OB_THING_PLAIN_WALL] = PARTS (PART (BLOCK, 0.2, 0, 1.25, 0.2, 30, 1.25, 0xd8d4c8, 0)),
+  [OB_THING_HOARDING] = PARTS (PART (BLOCK, 0.1, 0, 1.1, 0.1, 1, 1.1, 0xd8d4c8, 0)),
   [OB_THING_WALL] = PARTS (PART (BLOCK, 0.2, 0, 1.25, 0.2, 30, 1.25, 0xb8846c, 0.9)),
   [OB_THING_DEAD_END] = PARTS (
       PART (BLOCK, 0.2, 0, 0.9, 0.2, 6, 0.9, 0xb8846c, 0.9),

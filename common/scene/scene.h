@@ -22,6 +22,7 @@ typedef enum {
   OB_THING_SHADOW,     /* of something out of view */
   OB_THING_DEAD_END,   /* a wall across the road, and one back along either side */
   OB_THING_PLAIN_WALL, /* with no texture */
+  OB_THING_HOARDING,   /* the same, 2 m wide */
 } ObThingKind;
 
 typedef struct {

@@ -47,7 +47,7 @@ const ObScene ob_scenes[] = {
   { "crossing", "A van from the right on a collision course, 4 s away at the start",
     THINGS (MOVING (VAN, 25, -12, 0, 3)),
     .speed = 6, .bounce = 0.1 },
-  { "course", "60 m of cones, boxes, potholes and a pedestrian, laid out from the seed",
+  { "course", "60 m of cones, boxes, potholes, plain walls and a pedestrian, laid out from the seed",
     .speed = 2.5, .bounce = 0.15 },
   { "motorway", "25 m/s, behind a van that keeps pace and past slower cars",
     THINGS (MOVING (VAN, 30, 0, 25, 0), MOVING (CAR, 25, -3.4, 21, 0), MOVING (CAR, 60, -3.4, 22, 0),

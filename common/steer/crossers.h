@@ -5,7 +5,7 @@
 
 #pragma once
 
-#include "steer/travel.h"
+#include "detect/travel.h"
 
 #define OB_MAX_CROSSERS 32
 

@@ -31,7 +31,8 @@ is_superseded (const ObScan *scan, const ObRemembered *point)
   int bin = ob_scan_bin (ob_degrees (atan2 (point->y, point->x)));
 
   return is_in_view (scan, point) &&
-      (scan->ranges[bin] < SAME_PLACE * range || scan->seen[bin] > SEEN_PAST * range);
+      (scan->ranges[bin] < SAME_PLACE * range || scan->seen[bin] > SEEN_PAST * range ||
+          ob_scan_is_open (scan, bin));
 }
 
 static void
@@ -42,7 +43,8 @@ add_scan (GArray *points, const ObScan *scan)
       scan->ranges[bin] * sin (ob_radians (bin)), 0 };
 
     /* Only what was properly in view: the rest is in the memory already, or was never sure. */
-    if (isfinite (scan->ranges[bin]) && is_in_view (scan, &point))
+    if (isfinite (scan->ranges[bin]) && scan->gaits[bin] != OB_GAIT_PACING &&
+        is_in_view (scan, &point))
       g_array_append_val (points, point);
   }
 }

@@ -4,7 +4,7 @@
 
 #pragma once
 
-#include "steer/travel.h"
+#include "detect/travel.h"
 
 /* In the vehicle's axes. */
 typedef struct {

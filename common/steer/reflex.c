@@ -8,17 +8,35 @@
 /* The vehicle's width includes a margin, which something that is being passed may use up. */
 #define REMEMBERED_WIDTH_SHARE 0.85
 
+/* No camera shows the corners of the way right in front of the vehicle. Its whole width must be
+ * seen from this many widths ahead, or from where the ground comes into view. */
+#define WIDTHS_TO_VIEW 2
+
+/* For which a vehicle that starts may creep unseen, unless it can see this many times as far as it
+ * must. */
+#define STARTING_SECONDS 2.5
+#define SIGHTED 1.5
+
+/* For which the last command holds when one camera loses its speed. */
+#define COASTING_SECONDS 0.15
+
+/* What the vehicle reaches, at its measured speed, in this share of min_ttc cannot be steered
+ * round. It then brakes for at least so long. */
+#define UNAVOIDABLE_SHARE (1.0 / 3)
+#define BRAKING_SECONDS 0.15
+
 /* The steering vector S, as the range that each hindrance comes from. */
 typedef struct {
   int half;    /* directions run from -half to half */
   double step; /* degrees */
   double ranges[OB_MAX_DIRECTIONS];
+  double seen[OB_MAX_DIRECTIONS]; /* over the vehicle's whole width */
   double nearest;
 } Directions;
 
 typedef struct {
   gboolean passes;
-  int level;
+  int level; /* of the obstacles or, up to the last that passes, of what is unknown */
   double angle, range, seen;
 } Choice;
 
@@ -32,34 +50,48 @@ path_share (const ObReflexSettings *settings, double range)
       : 1;
 }
 
-/* Section 4.1: each point is widened by the angle that half the vehicle spans at its range. */
+/* Section 4.1: each point is widened by the angle that half the vehicle spans at its range. The
+ * directions within that have their `least` lowered to `value`. */
 static void
-add_point (const ObReflexSettings *settings, Directions *directions, ObPolar point, double width)
+add_point (const ObReflexSettings *settings, const Directions *directions, ObPolar point,
+    double width, double value, double *least)
 {
   double spread = ob_degrees (asin (MIN (width / 2 / point.range, 1))) + directions->step / 2,
          share = path_share (settings, MAX (point.range, 1e-3));
 
   for (int j = -directions->half; j <= directions->half; j++)
     if (fabs (j * directions->step * share - point.bearing) <= spread)
-      directions->ranges[j + directions->half] =
-          MIN (directions->ranges[j + directions->half], point.range);
+      least[j + directions->half] = MIN (least[j + directions->half], value);
 }
 
+static double
+find_near_range (const ObReflexSettings *settings, const ObScan *scan)
+{
+  return MAX (MAX (scan->blind, settings->halt_range), WIDTHS_TO_VIEW * settings->vehicle_width);
+}
+
+/* What keeps pace beyond `headway` metres is followed: it ends the sight, but blocks nothing. */
 static void
 widen_obstacles (const ObReflex *self, const ObReflexSettings *settings, const ObScan *scan,
-    Directions *directions)
+    double headway, Directions *directions)
 {
+  double near = find_near_range (settings, scan);
+
   directions->half = settings->angle_steps / 2;
   directions->step = settings->max_angle / directions->half;
   directions->nearest = INFINITY;
   for (int j = 0; j <= 2 * directions->half; j++)
-    directions->ranges[j] = INFINITY;
+    directions->ranges[j] = directions->seen[j] = INFINITY;
   for (int bearing = -90; bearing <= 90; bearing++) {
-    double range = scan->ranges[ob_scan_bin (bearing)];
+    double range = scan->ranges[ob_scan_bin (bearing)], seen = scan->seen[ob_scan_bin (bearing)];
 
     directions->nearest = MIN (directions->nearest, range);
-    if (isfinite (range))
-      add_point (settings, directions, (ObPolar){ range, bearing }, settings->vehicle_width);
+    if (isfinite (range) &&
+        !(scan->gaits[ob_scan_bin (bearing)] == OB_GAIT_PACING && range > headway))
+      add_point (settings, directions, (ObPolar){ range, bearing }, settings->vehicle_width, range,
+          directions->ranges);
+    add_point (settings, directions, (ObPolar){ MAX (seen, near), bearing },
+        settings->vehicle_width, seen, directions->seen);
   }
   for (guint i = 0; self->memory.points && i < self->memory.points->len; i++) {
     const ObRemembered *point = &g_array_index (self->memory.points, ObRemembered, i);
@@ -67,7 +99,8 @@ widen_obstacles (const ObReflex *self, const ObReflexSettings *settings, const O
     if (point->x > settings->vehicle_width / 4)
       add_point (settings, directions,
           (ObPolar){ hypot (point->x, point->y), ob_degrees (atan2 (point->y, point->x)) },
-          REMEMBERED_WIDTH_SHARE * settings->vehicle_width);
+          REMEMBERED_WIDTH_SHARE * settings->vehicle_width, hypot (point->x, point->y),
+          directions->ranges);
   }
 }
 
@@ -100,8 +133,8 @@ is_better (const Choice *a, const Choice *b, double goal, int levels, double deg
 }
 
 /* Section 4.2: the lowest level that some direction passes and, of those, the nearest to the goal.
- * A direction that was not seen does not pass. Finds the best on the right of the goal and on its
- * left. */
+ * A direction that was not seen does not pass, and one that ends in the unknown comes last. Finds
+ * the best on the right of the goal and on its left. */
 static gboolean
 search (const ObReflexSettings *settings, const ObScan *scan, const Directions *directions,
     double goal, Choice best[2])
@@ -111,10 +144,13 @@ search (const ObReflexSettings *settings, const ObScan *scan, const Directions *
   for (int j = -directions->half; j <= directions->half; j++) {
     double angle = j * directions->step, range = directions->ranges[j + directions->half];
     Choice choice = { FALSE, level_of (settings, range), angle, range,
-      scan->seen[ob_scan_bin (angle)] };
+      directions->seen[j + directions->half] };
 
     sees_any |= choice.seen > settings->halt_range;
     choice.passes = choice.seen > settings->halt_range && choice.level <= settings->max_level;
+    if (choice.seen < OB_OPEN_SHARE * scan->reach)
+      choice.level =
+          MAX (choice.level, MIN (level_of (settings, choice.seen), settings->max_level));
     for (int side = 0; side < 2; side++)
       if ((side ? angle - goal : goal - angle) >= -directions->step / 2 &&
           is_better (&choice, &best[side], goal, 0, 0))
@@ -155,17 +191,36 @@ soonest_collision (const GPtrArray *detections)
   return soonest;
 }
 
-/* One camera sees only while it moves, so a vehicle that stands has to start on trust. */
-static gboolean
-waits_for_motion (const GPtrArray *detections)
+/* One camera sees only while it moves, so a vehicle that stands has to start on trust. That lasts
+ * until the camera could see the way, or should have. */
+static void
+update_trust (ObReflex *self, const ObReflexSettings *settings, const ObReflexInput *input,
+    const ObScan *scan)
 {
-  for (guint i = 0; i < detections->len; i++) {
-    ObStatus status = ((const ObDetection *) detections->pdata[i])->status;
+  self->trust -= ob_known_or (input->interval, STARTING_SECONDS);
+  if (isfinite (scan->reach) && scan->reach > SIGHTED * find_near_range (settings, scan))
+    self->trust = 0;
+  for (guint i = 0; i < input->detections->len; i++) {
+    ObStatus status = ((const ObDetection *) input->detections->pdata[i])->status;
 
-    if (status == OB_STATUS_NO_MOTION || status == OB_STATUS_WARMING_UP)
-      return TRUE;
+    if (status == OB_STATUS_NO_MOTION || status == OB_STATUS_WARMING_UP) {
+      self->trust = STARTING_SECONDS;
+      return;
+    }
+    if (status == OB_STATUS_NO_INPUT || status == OB_STATUS_UNRELIABLE)
+      self->trust = 0;
   }
-  return FALSE;
+}
+
+/* Unless it is given, the vehicle just stops from full speed in the nearest ring that passes. */
+static double
+get_deceleration (const ObReflexSettings *settings)
+{
+  double way = settings->max_range * (1 - (double) settings->max_level / settings->range_steps) -
+      settings->halt_range;
+
+  return settings->deceleration > 0 ? settings->deceleration
+                                    : ob_square (settings->max_speed) / (2 * MAX (way, 1e-3));
 }
 
 static void
@@ -175,38 +230,46 @@ follow (const ObReflexSettings *settings, const Choice *choice, double speed, Ob
   steering->speed = speed;
   steering->free_range = MIN (choice->range, settings->max_range);
   steering->seen_range = choice->seen;
-  if (settings->deceleration > 0 && choice->seen > 0)
+  if (choice->seen > 0)
     steering->speed = MIN (speed,
-        sqrt (2 * settings->deceleration *
+        sqrt (2 * get_deceleration (settings) *
             MAX (MIN (choice->range, choice->seen) - settings->halt_range, 0)));
 }
 
 static ObHalt
-decide (ObReflex *self, const ObReflexSettings *settings, const GPtrArray *detections,
+decide (ObReflex *self, const ObReflexSettings *settings, const ObReflexInput *input,
     const ObScan *scan, ObSteering *steering)
 {
+  const GPtrArray *detections = input->detections;
   double goal = CLAMP (settings->goal_angle, -settings->max_angle, settings->max_angle),
          ttc = soonest_collision (detections);
   double meeting =
       ob_crossers_time_to_meet (&self->crossers, settings->max_speed, settings->vehicle_width);
+  double headway = settings->min_ttc * input->travel.distance / input->interval;
   Choice best[2] = { { FALSE }, { FALSE } }, choice;
   Directions directions;
 
-  widen_obstacles (self, settings, scan, &directions);
+  widen_obstacles (self, settings, scan, headway, &directions);
   if (directions.nearest < settings->halt_range)
     return OB_HALT_TOO_CLOSE;
   /* Slowing down would only move the meeting, so the vehicle gives way. */
   if (ttc <= settings->min_ttc || meeting <= SLOWING_SPAN * settings->min_ttc)
     return OB_HALT_COLLISION;
+  self->braking -= ob_known_or (input->interval, INFINITY);
+  if (directions.ranges[directions.half] < UNAVOIDABLE_SHARE * headway)
+    self->braking = BRAKING_SECONDS;
+  if (self->braking > 0)
+    return OB_HALT_COLLISION;
   if (search (settings, scan, &directions, goal, best)) {
     choice = choose_side (self, settings, best, goal);
     if (!choice.passes)
       return OB_HALT_BLOCKED;
-    follow (settings, &choice, speed_for (settings, choice.level, choice.angle), steering);
-  } else if (settings->creep_speed > 0 && waits_for_motion (detections)) {
+    follow (settings, &choice,
+        speed_for (settings, level_of (settings, choice.range), choice.angle), steering);
+  } else if (level_of (settings, directions.ranges[directions.half]) > settings->max_level) {
+    return OB_HALT_BLOCKED;
+  } else if (settings->creep_speed > 0 && self->trust > 0) {
     choice = (Choice){ TRUE, 0, 0, directions.ranges[directions.half], 0 };
-    if (level_of (settings, choice.range) > settings->max_level)
-      return OB_HALT_BLOCKED;
     follow (settings, &choice, MIN (settings->creep_speed, settings->max_speed), steering);
   } else {
     return OB_HALT_BLIND;
@@ -216,6 +279,27 @@ decide (ObReflex *self, const ObReflexSettings *settings, const GPtrArray *detec
   return OB_HALT_NONE;
 }
 
+/* It starts with the first measured step. Over any that is not, the vehicle is taken to have done
+ * as it was told. */
+static void
+update_memory (ObReflex *self, const ObReflexSettings *settings, const ObReflexInput *input,
+    const ObScan *scan)
+{
+  ObTravel travel = { ob_known_or (input->travel.distance, self->last.speed * input->interval),
+    ob_known_or (input->travel.turn, 0) };
+  gboolean is_measured = !isnan (input->travel.distance + input->travel.turn);
+
+  if (settings->memory > 0 && !isnan (travel.distance) && (is_measured || self->memory.points)) {
+    ob_memory_update (&self->memory, scan, travel, settings->memory);
+    if (input->interval > 0)
+      ob_crossers_update (
+          &self->crossers, input->detections, travel, input->interval, settings->max_range);
+  } else {
+    ob_memory_clear (&self->memory);
+    self->crossers.count = 0;
+  }
+}
+
 ObSteering *
 ob_reflex_steer (ObReflex *self, const ObReflexSettings *settings, const ObReflexInput *input)
 {
@@ -223,19 +307,17 @@ ob_reflex_steer (ObReflex *self, const ObReflexSettings *settings, const ObRefle
   ObSteering *steering = ob_result_new (&klass, 0, 0);
   ObScan scan = ob_scan_merge (input->detections);
 
-  if (settings->memory > 0 && !isnan (input->travel.distance + input->travel.turn)) {
-    ob_memory_update (&self->memory, &scan, input->travel, settings->memory);
-    if (input->interval > 0)
-      ob_crossers_update (
-          &self->crossers, input->detections, input->travel, input->interval, settings->max_range);
-  } else {
-    ob_memory_clear (&self->memory);
-    self->crossers.count = 0;
-  }
+  update_trust (self, settings, input, &scan);
+  update_memory (self, settings, input, &scan);
   steering->vehicle_width = settings->vehicle_width;
   steering->max_speed = settings->max_speed;
   steering->max_range = settings->max_range;
-  steering->halt = decide (self, settings, input->detections, &scan, steering);
+  steering->halt = decide (self, settings, input, &scan, steering);
+  self->coasted =
+      steering->halt == OB_HALT_BLIND && input->is_coasting ? self->coasted + input->interval : 0;
+  if (self->coasted > 0 && self->coasted < COASTING_SECONDS && self->last.seen_range > 0)
+    *steering = self->last;
+  self->last = *steering;
   return steering;
 }
 

@@ -35,13 +35,17 @@ typedef struct {
 typedef struct {
   const GPtrArray *detections; /* of ObDetection */
   ObTravel travel;
-  double interval; /* seconds since the frame before */
+  double interval;      /* seconds since the frame before */
+  gboolean is_coasting; /* one camera sees that it moves, but not how fast */
 } ObReflexInput;
 
 /* Start from all zero. */
 typedef struct {
   ObMemory memory;
   ObCrossers crossers;
+  ObSteering last;
+  double trust, braking; /* seconds for which it may still creep, and must still brake */
+  double coasted;        /* seconds for which the speed has been unknown */
   int side; /* of the goal that the vehicle is passing something on: 1 left, -1 right, or 0 */
 } ObReflex;
 

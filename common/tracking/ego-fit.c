@@ -230,8 +230,10 @@ ob_ego_errors (const ObEgoProblem *problem, const ObEgoMotion *ego)
   Linearised self;
 
   linearise (&self, problem, ego, 1.5 * AGREEMENT);
-  return (ObEgoErrors){ sqrt (ob_least_squares_variance (&self.system, HEADING) +
-                            ob_least_squares_variance (&self.system, HEADING + 1)),
+  return (ObEgoErrors){ sqrt (MAX (ob_least_squares_variance (&self.system, 0),
+                            ob_least_squares_variance (&self.system, 1))),
+    sqrt (ob_least_squares_variance (&self.system, HEADING) +
+        ob_least_squares_variance (&self.system, HEADING + 1)),
     sqrt (ob_least_squares_variance (&self.system, DISTANCE)) };
 }
 

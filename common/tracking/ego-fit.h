@@ -40,7 +40,7 @@ double ob_ego_search (const ObEgoProblem *problem, ObEgoMotion *ego);
 
 /* Standard deviations of a fit, in radians and camera heights, if its matches are independent. */
 typedef struct {
-  double heading, distance;
+  double rotation, heading, distance;
 } ObEgoErrors;
 
 ObEgoErrors ob_ego_errors (const ObEgoProblem *problem, const ObEgoMotion *ego);

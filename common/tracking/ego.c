@@ -12,6 +12,17 @@ to_pixels (ObMat3 map, const ObLens *lens)
       ob_mat3_multiply (ob_mat3_multiply (ob_lens_to_matrix (lens), map), lift));
 }
 
+ObEgoMotion
+ob_ego_compose (const ObEgoMotion *first, const ObEgoMotion *second)
+{
+  ObVec3 travel =
+      ob_vec3_add (ob_mat3_apply (&first->rotation, ob_ego_travel (second)), ob_ego_travel (first));
+  double distance = copysign (ob_vec3_length (travel), ob_vec3_dot (travel, first->heading));
+
+  return (ObEgoMotion){ ob_mat3_multiply (first->rotation, second->rotation),
+    distance != 0 ? ob_vec3_scale (travel, 1 / distance) : first->heading, distance, second->up };
+}
+
 /* On the ground up . X is -1, so the travel can be written as -travel (up . X). */
 ObHomography
 ob_ego_ground_map (const ObEgoMotion *self, const ObLens *lens)

@@ -22,6 +22,9 @@ ob_ego_travel (const ObEgoMotion *self)
   return ob_vec3_scale (self->heading, self->distance);
 }
 
+/* The motion over two steps in a row. */
+ObEgoMotion ob_ego_compose (const ObEgoMotion *first, const ObEgoMotion *second);
+
 /* Where the frame before showed each pixel of this one, if it lies on the ground or far away. */
 ObHomography ob_ego_ground_map (const ObEgoMotion *self, const ObLens *lens);
 ObHomography ob_ego_distant_map (const ObEgoMotion *self, const ObLens *lens);
@@ -43,4 +46,13 @@ static inline double
 ob_horizon_row (ObVec3 up, const ObLens *lens, double x)
 {
   return lens->cy + lens->fy * (up.x * (x - lens->cx) / lens->fx + up.z) / MAX (-up.y, 1e-3);
+}
+
+/* The first row of a picture that reaches under it. */
+static inline int
+ob_horizon_find_top (ObVec3 up, const ObLens *lens, int width, int height)
+{
+  double row = MIN (ob_horizon_row (up, lens, 0), ob_horizon_row (up, lens, width));
+
+  return (int) CLAMP (row, 0, height);
 }

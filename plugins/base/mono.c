@@ -118,6 +118,26 @@ gst_obstacle_mono_get_motion (GstObstacleMono *self, GstObstacleJob *job, const 
   return shared;
 }
 
+ObMonoInput
+gst_obstacle_mono_get_input (GstObstacleMono *self, GstObstacleJob *job, const ObStep *step)
+{
+  const ObMotion *motion = gst_obstacle_mono_get_motion (self, job, step);
+
+  return (ObMonoInput){ &job->frame, step, job->upstream.flow, motion, NULL,
+    gst_obstacle_job_get_camera (job), &job->mask };
+}
+
+void
+gst_obstacle_mono_test_ground (GstObstacleMono *self, GstObstacleJob *job, ObMonoInput *input)
+{
+  input->test = job->upstream.ground_test;
+  if (input->test && input->test->serial == input->step->serial)
+    return;
+  input->test = job->ground_test =
+      ob_ground_tester_run (&self->tester, input->step, input->motion, input->camera);
+  ob_trace_stage (job->frame.trace, "ground test");
+}
+
 static gboolean
 sink_event (GstBaseTransform *transform, GstEvent *event)
 {
@@ -133,6 +153,7 @@ stop (GstBaseTransform *transform)
   forget_results (self);
   ob_stepper_clear (&self->stepper);
   ob_odometer_clear (&self->odometer);
+  ob_ground_tester_clear (&self->tester);
   self->orientation = (GstObstacleOrientation){ 0 };
   return GST_BASE_TRANSFORM_CLASS (gst_obstacle_mono_parent_class)->stop (transform);
 }

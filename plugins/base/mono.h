@@ -8,6 +8,7 @@
 #pragma once
 
 #include "base/analyser.h"
+#include "detect/labeller.h"
 #include "motion/odometer.h"
 #include "support/orientation.h"
 
@@ -24,6 +25,7 @@ typedef struct {
   /*< private >*/
   ObStepper stepper;
   ObOdometer odometer;
+  ObGroundTester tester;
   GstObstacleOrientation orientation;
   struct {
     guint serial;
@@ -54,3 +56,10 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstObstacleMono, gst_object_unref)
  * before reading those. */
 const ObMotion *gst_obstacle_mono_get_motion (
     GstObstacleMono *self, GstObstacleJob *job, const ObStep *step);
+
+/* The same with all else that a detector of the ground works from, but the ground test. */
+ObMonoInput gst_obstacle_mono_get_input (
+    GstObstacleMono *self, GstObstacleJob *job, const ObStep *step);
+
+/* Adds that, by the input's motion unless an element upstream has made it already. */
+void gst_obstacle_mono_test_ground (GstObstacleMono *self, GstObstacleJob *job, ObMonoInput *input);

@@ -1,12 +1,21 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* A box for each of the most urgent obstacles, and a label wherever one fits. */
+/* A box for each obstacle that is near the path or closing in, and a label wherever one fits. */
 
 #include "overlay/layers.h"
 
 /* More than this from one detector would hide the picture; the tint shows the rest. */
-#define MAX_BOXES 8
+#define MAX_BOXES 5
 #define MIN_CONFIDENCE 0.6
+
+/* In camera heights: how far beside the vehicle a thing is still near its path, the same for one
+ * that moves, and the width of a vehicle that nothing is known of. */
+#define NEAR_PATH 1.0
+#define NEXT_LANE 3.0
+#define USUAL_WIDTH 1.4
+
+/* Seconds. */
+#define SOON 5
 
 typedef void (*DrawObstacle) (const Canvas *canvas, const ObObstacle *obstacle);
 
@@ -27,6 +36,51 @@ is_fragment (const ObObstacle *obstacle, const ObObstacle *const *shown, int cou
   return FALSE;
 }
 
+static double
+bearing_at (const Canvas *canvas, double x, double y)
+{
+  return ob_wrap_degrees (
+             ob_mount_to_polar (&(ObMount){ 0 }, ob_view_ray (&canvas->view, x, y)).bearing) +
+      canvas->view.mount.yaw;
+}
+
+/* A rail or a wall runs away from its nearest point, so each of its bearings is tried at its own
+ * range. The path is the commanded one, and of a camera that looks elsewhere its line of sight. */
+static gboolean
+is_near_path (const Canvas *canvas, const ObDetection *detection, const ObObstacle *obstacle)
+{
+  const ObSteering *steering = canvas->results->steering;
+  ObBox box = obstacle->box;
+  double yaw = canvas->view.mount.yaw, foot = box.y + box.height,
+         path = steering && fabs (ob_wrap_degrees (yaw)) < 45 ? steering->angle : yaw,
+         width = steering ? steering->vehicle_width : USUAL_WIDTH * canvas->view.height;
+
+  for (int bearing = (int) lround (bearing_at (canvas, box.x + box.width, foot));
+       bearing <= lround (bearing_at (canvas, box.x, foot)); bearing++) {
+    double range = detection->scan.ranges[ob_scan_bin (bearing)];
+
+    range = isfinite (range) ? MAX (range, obstacle->range) : obstacle->range;
+    if (range *
+            MIN (
+                fabs (sin (ob_radians (bearing - path))), fabs (sin (ob_radians (bearing - yaw)))) <
+        width / 2 + (obstacle->gait == OB_GAIT_STILL ? NEAR_PATH : NEXT_LANE) * canvas->view.height)
+      return TRUE;
+  }
+  return FALSE;
+}
+
+static gboolean
+matters (const Canvas *canvas, const ObDetection *detection, const ObObstacle *obstacle)
+{
+  /* Every bush is a cluster with a time to collision. */
+  if (detection->has_epipoles)
+    return !isnan (obstacle->crossing_speed) && obstacle->ttc < SOON &&
+        is_near_path (canvas, detection, obstacle);
+  return !isnan (obstacle->ttc) || isnan (obstacle->range) ||
+      (detection->has_windows && obstacle->keeps_pace) ||
+      is_near_path (canvas, detection, obstacle);
+}
+
 static void
 for_each_shown (const Canvas *canvas, DrawObstacle draw)
 {
@@ -38,12 +92,9 @@ for_each_shown (const Canvas *canvas, DrawObstacle draw)
     for (guint j = 0; detection && j < detection->obstacles->len && count < MAX_BOXES; j++) {
       const ObObstacle *obstacle = ob_detection_obstacle (detection, j);
 
-      /* Every bush is a cluster with a time to collision; only what matters to the course is boxed.
-       */
-      if (detection->has_epipoles && !obstacle->collision && isnan (obstacle->crossing_speed))
-        continue;
       if (obstacle->collision ||
-          (obstacle->confidence >= MIN_CONFIDENCE && !is_fragment (obstacle, shown, count))) {
+          (obstacle->confidence >= MIN_CONFIDENCE && matters (canvas, detection, obstacle) &&
+              !is_fragment (obstacle, shown, count))) {
         shown[count++] = obstacle;
         draw (canvas, obstacle);
       }
@@ -96,7 +147,8 @@ set_label (const Canvas *canvas, const ObObstacle *obstacle)
   const char *kind = obstacle->kind == OB_LABEL_DEPRESSION ? "hole " : "";
 
   if (isfinite (obstacle->ttc) && isfinite (obstacle->range))
-    return canvas_set_text (canvas, 11.5, "%.1f s · %.0f m", obstacle->ttc, obstacle->range);
+    return canvas_set_text (
+        canvas, 11.5, "%.1f s · %.*f m", obstacle->ttc, obstacle->range < 9.95, obstacle->range);
   if (isfinite (obstacle->ttc))
     return canvas_set_text (canvas, 11.5, "%.1f s", obstacle->ttc);
   if (isfinite (obstacle->range))

@@ -5,6 +5,9 @@
 /* Keeps text legible in a small picture. */
 #define MIN_UNIT 0.8
 
+/* Pixels. */
+#define SMALL_SIDE 180
+
 void
 canvas_begin (Canvas *self, cairo_surface_t *surface, PangoLayout *layout,
     const GstObstacleResults *results, const char *detector)
@@ -19,6 +22,7 @@ canvas_begin (Canvas *self, cairo_surface_t *surface, PangoLayout *layout,
     .layout = layout,
     .width = width,
     .height = height,
+    .is_small = MIN (width, height) < SMALL_SIDE,
     .unit = MAX (sqrt ((double) width * height) / 580, MIN_UNIT),
     .results = results,
     .detector = detector,

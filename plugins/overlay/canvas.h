@@ -27,7 +27,8 @@ typedef struct {
   cairo_t *cr;
   PangoLayout *layout;
   int width, height;
-  double unit; /* pixels for one step of the design, in which text is about 12 high */
+  gboolean is_small; /* so that the panels must be brief */
+  double unit;       /* pixels for one step of the design, in which text is about 12 high */
 
   const GstObstacleResults *results;
   const char *detector; /* whose results to show; NULL for all */

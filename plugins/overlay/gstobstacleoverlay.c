@@ -46,6 +46,7 @@ struct _GstObstacleOverlay {
   GstObstacleLog log;
   PangoLayout *layout;
   ObArray cells;
+  Tints tints;
   int grey_bits;
   ObPlane *grey;
   GstVideoInfo canvas_info;
@@ -65,14 +66,14 @@ GST_OBSTACLE_DEFINE_ENUM (GstObstacleOverlayFlow, flow_style_get_type,
 
 #define SETTINGS GstObstacleOverlay
 static const GstObstacleProperty properties[] = {
-  PROPERTY_BOOLEAN (
-      "show-ground", show_ground, TRUE, "Tint the ground green and what is distant blue"),
+  PROPERTY_BOOLEAN ("show-ground", show_ground, TRUE,
+      "Tint the ground green and what is distant blue, and hatch what is unknown"),
   PROPERTY_BOOLEAN (
       "show-obstacles", show_obstacles, TRUE, "Tint protrusions red and depressions violet"),
   PROPERTY_BOOLEAN ("show-boxes", show_boxes, TRUE,
-      "Box the most urgent obstacles, with their range or time to collision"),
-  PROPERTY_BOOLEAN (
-      "show-steering", show_steering, TRUE, "Show the path and the speed, or STOP with its reason"),
+      "Box what is near the path or closing in, with its range or time to collision"),
+  PROPERTY_BOOLEAN ("show-steering", show_steering, TRUE,
+      "Show the path and the commanded speed, or STOP with its reason, and the measured speed"),
   PROPERTY_BOOLEAN ("show-inset", show_inset, TRUE, "Show a bird's-eye view"),
   PROPERTY_BOOLEAN (
       "show-status", show_status, TRUE, "Name each detector that cannot see, and why"),
@@ -92,7 +93,8 @@ static const GstObstacleProperty properties[] = {
 };
 
 static void
-draw (GstObstacleOverlay *self, const GstObstacleResults *results, GstVideoFrame *frame)
+draw (
+    GstObstacleOverlay *self, const GstObstacleResults *results, double time, GstVideoFrame *frame)
 {
   cairo_surface_t *surface = cairo_image_surface_create_for_data (
       GST_VIDEO_FRAME_PLANE_DATA (frame, 0), CAIRO_FORMAT_RGB24, GST_VIDEO_FRAME_WIDTH (frame),
@@ -106,7 +108,7 @@ draw (GstObstacleOverlay *self, const GstObstacleResults *results, GstVideoFrame
       (self->show_flow == FLOW_AUTO && !results->detections->len))
     draw_flow_colours (&canvas, &self->cells);
   else if (self->show_ground || self->show_obstacles)
-    draw_labels (&canvas, &self->cells, self->show_ground, self->show_obstacles);
+    draw_labels (&canvas, &self->tints, time, self->show_ground, self->show_obstacles);
   if (self->show_flow == FLOW_ARROWS)
     draw_flow_arrows (&canvas);
   if (self->show_horizon)
@@ -181,7 +183,10 @@ transform_frame (GstVideoFilter *filter, GstVideoFrame *in, GstVideoFrame *out)
   trace = gst_obstacle_log_begin (&self->log, self);
   fill_canvas (self, in, &canvas);
   ob_trace_stage (trace, "input");
-  draw (self, &results, &canvas);
+  draw (self, &results,
+      GST_BUFFER_PTS_IS_VALID (in->buffer) ? (double) GST_BUFFER_PTS (in->buffer) / GST_SECOND
+                                           : NAN,
+      &canvas);
   ob_trace_stage (trace, "drawing");
   if (self->canvas) {
     gst_video_converter_frame (self->from_canvas, &canvas, out);
@@ -274,6 +279,8 @@ stop (GstBaseTransform *transform)
 
   g_clear_object (&self->layout);
   ob_array_clear (&self->cells);
+  ob_array_clear (&self->tints.cells);
+  self->tints = (Tints){ 0 };
   ob_plane_clear (&self->grey);
   self->grey_bits = 0;
   clear_converters (self);

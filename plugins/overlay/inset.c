@@ -57,6 +57,8 @@ draw_rings (const Inset *self)
     canvas_set_colour (canvas, COLOUR_TEXT, 0.2);
     cairo_stroke (canvas->cr);
   }
+  if (canvas->is_small)
+    return;
   canvas_set_text (canvas, 10, "%g m", self->range);
   canvas_draw_text (
       canvas, self->box.x + 5 * canvas->unit, self->box.y + 9 * canvas->unit, COLOUR_MUTED);
@@ -124,7 +126,9 @@ for_each_scan (const Inset *self, void (*draw) (const Inset *, const ObScan *))
 void
 draw_inset (const Canvas *canvas)
 {
-  double unit = canvas->unit, side = MIN (SIDE * unit, 0.36 * MIN (canvas->width, canvas->height));
+  double unit = canvas->unit,
+         side = MIN (
+             SIDE * unit, (canvas->is_small ? 0.25 : 0.36) * MIN (canvas->width, canvas->height));
   const ObSteering *steering = canvas->results->steering;
   Inset self = { .canvas = canvas,
     .box = { canvas->width - side - MARGIN * unit, MARGIN * unit, side, side } };

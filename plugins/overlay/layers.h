@@ -8,7 +8,17 @@
 
 /* In the picture. `scratch` is kept from frame to frame. */
 void draw_disparity (const Canvas *canvas, ObArray *scratch);
-void draw_labels (const Canvas *canvas, ObArray *scratch, gboolean ground, gboolean obstacles);
+
+/* The tints of the frame before. Start from all zero. */
+typedef struct {
+  ObArray cells;
+  int width, height;
+  double time;
+} Tints;
+
+/* `time` is in seconds, or NaN. */
+void draw_labels (
+    const Canvas *canvas, Tints *tints, double time, gboolean ground, gboolean obstacles);
 void draw_flow_colours (const Canvas *canvas, ObArray *scratch);
 void draw_flow_arrows (const Canvas *canvas);
 void draw_horizon (const Canvas *canvas);

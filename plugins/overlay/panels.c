@@ -9,6 +9,18 @@
 #define PANEL_HEIGHT 48
 #define TEXT_LEFT 52
 
+static double
+get_margin (const Canvas *canvas)
+{
+  return (canvas->is_small ? MARGIN / 2.0 : MARGIN) * canvas->unit;
+}
+
+static double
+get_chip_height (const Canvas *canvas)
+{
+  return (canvas->is_small ? 14 : 20) * canvas->unit;
+}
+
 static const char *
 explain_halt (ObHalt halt)
 {
@@ -71,7 +83,7 @@ static double
 set_headline (const Canvas *canvas, const ObSteering *steering)
 {
   return steering->halt ? canvas_set_text (canvas, 21, "STOP")
-                        : canvas_set_text (canvas, 19, "%.1f m/s", steering->speed);
+                        : canvas_set_text (canvas, 19, "go %.1f m/s", steering->speed);
 }
 
 static double
@@ -85,23 +97,35 @@ set_detail (const Canvas *canvas, const ObSteering *steering)
       canvas, 11.5, "%.0f° %s", fabs (steering->angle), steering->angle > 0 ? "left" : "right");
 }
 
-void
-draw_command (const Canvas *canvas)
+/* The text that was laid out last, `width` wide, on a panel of its own. Returns the next free row.
+ */
+static double
+draw_chip (const Canvas *canvas, double top, double width, guint32 colour)
 {
-  const ObSteering *steering = canvas->results->steering;
-  double unit = canvas->unit, left = (MARGIN + TEXT_LEFT) * unit,
-         middle = (MARGIN + PANEL_HEIGHT / 2.0) * unit, headline, detail;
+  double margin = get_margin (canvas), height = get_chip_height (canvas), padding = height / 3;
 
-  if (!steering)
-    return;
-  if (steering->halt) {
-    cairo_rectangle (canvas->cr, 0, 0, canvas->width, canvas->height);
-    canvas_set_colour (canvas, COLOUR_DANGER, 0.9);
-    cairo_set_line_width (canvas->cr, 7 * unit);
-    cairo_stroke (canvas->cr);
-  }
-  headline = set_headline (canvas, steering);
-  detail = set_detail (canvas, steering);
+  canvas_draw_panel (canvas, (ObBox){ margin, top, width + 2 * padding, height });
+  canvas_draw_text (canvas, margin + padding, top + height / 2, colour);
+  return top + height + margin / 3;
+}
+
+static double
+draw_brief_command (const Canvas *canvas, const ObSteering *steering)
+{
+  double width = steering->halt ? canvas_set_text (canvas, 11.5, "STOP")
+                                : canvas_set_text (canvas, 11.5, "go %.1f m/s", steering->speed);
+
+  return draw_chip (
+      canvas, get_margin (canvas), width, steering->halt ? COLOUR_DANGER : COLOUR_TEXT);
+}
+
+static double
+draw_full_command (const Canvas *canvas, const ObSteering *steering)
+{
+  double unit = canvas->unit, left = (MARGIN + TEXT_LEFT) * unit,
+         middle = (MARGIN + PANEL_HEIGHT / 2.0) * unit, headline = set_headline (canvas, steering),
+         detail = set_detail (canvas, steering);
+
   canvas_draw_panel (canvas,
       (ObBox){ MARGIN * unit, MARGIN * unit, MAX (headline, detail) + (TEXT_LEFT + 11) * unit,
           PANEL_HEIGHT * unit });
@@ -113,23 +137,60 @@ draw_command (const Canvas *canvas)
     draw_stop_sign (canvas, (MARGIN + 26) * unit, middle, 18.5 * unit);
   else
     draw_dial (canvas, steering, (MARGIN + 26) * unit, middle + 1.5 * unit, 17 * unit);
+  return (MARGIN + PANEL_HEIGHT + 3) * unit;
+}
+
+/* By the pictures, or else by the vehicle's own sensor; NaN if unknown. */
+static double
+get_measured_speed (const GstObstacleResults *results)
+{
+  return ob_known_or (results->motion ? results->motion->speed : NAN,
+      results->camera ? results->camera->speed : NAN);
 }
 
 void
+draw_command (const Canvas *canvas)
+{
+  const ObSteering *steering = canvas->results->steering;
+  double measured = get_measured_speed (canvas->results), top;
+
+  if (!steering)
+    return;
+  if (steering->halt) {
+    cairo_rectangle (canvas->cr, 0, 0, canvas->width, canvas->height);
+    canvas_set_colour (canvas, COLOUR_DANGER, 0.9);
+    cairo_set_line_width (canvas->cr, 0.9 * get_margin (canvas));
+    cairo_stroke (canvas->cr);
+  }
+  top = canvas->is_small ? draw_brief_command (canvas, steering)
+                         : draw_full_command (canvas, steering);
+  if (!isnan (measured))
+    draw_chip (canvas, top,
+        canvas_set_text (
+            canvas, 11.5, canvas->is_small ? "at %.1f" : "measured %.1f m/s", measured),
+        COLOUR_MUTED);
+}
+
+/* A small picture has room for the first one only, without its name. */
+void
 draw_statuses (const Canvas *canvas)
 {
-  double unit = canvas->unit, height = 20 * unit, top = canvas->height - MARGIN * unit - height;
+  double step = get_chip_height (canvas) + get_margin (canvas) / 3,
+         top = canvas->height - get_margin (canvas) - get_chip_height (canvas);
 
   for (guint i = 0; i < canvas->results->detections->len; i++) {
     const ObDetection *detection = canvas_get_detection (canvas, i);
-    double width;
+    const char *status;
 
     if (!detection || detection->status == OB_STATUS_OK)
       continue;
-    width = canvas_set_text (canvas, 11.5, "%s: %s", detection->name,
-        gst_obstacle_enum_nick (GST_TYPE_OBSTACLE_STATUS, detection->status));
-    canvas_draw_panel (canvas, (ObBox){ MARGIN * unit, top, width + 16 * unit, height });
-    canvas_draw_text (canvas, (MARGIN + 8) * unit, top + height / 2, COLOUR_CAUTION);
-    top -= height + 3 * unit;
+    status = gst_obstacle_enum_nick (GST_TYPE_OBSTACLE_STATUS, detection->status);
+    if (canvas->is_small) {
+      draw_chip (canvas, top, canvas_set_text (canvas, 11.5, "%s", status), COLOUR_CAUTION);
+      return;
+    }
+    draw_chip (canvas, top, canvas_set_text (canvas, 11.5, "%s: %s", detection->name, status),
+        COLOUR_CAUTION);
+    top -= step;
   }
 }

@@ -32,6 +32,22 @@ find_reference (const Canvas *canvas)
   return NULL;
 }
 
+/* In cells. */
+static float
+find_reference_flow (const ObDetection *detection, gboolean is_row, ObPoint cell)
+{
+  const ObPlane *lines = detection->reference.lines, *labels = detection->labels.plane;
+  ObPoint from = ob_homography_apply (&detection->reference.map, cell.x, cell.y);
+
+  if (!lines)
+    return is_row ? cell.y - from.y : cell.x - from.x;
+  if (is_row)
+    return ob_line_at (
+        OB_ROW (ObLine, lines, 0)[(int) CLAMP (cell.y + 0.5F, 0, labels->height - 1)], cell.x);
+  return ob_line_at (
+      OB_ROW (ObLine, lines, 1)[(int) CLAMP (cell.x + 0.5F, 0, labels->width - 1)], cell.y);
+}
+
 /* The component that is normal to the line, in frame pixels. */
 static void
 sample_line (const Canvas *canvas, const ObDetection *detection, gboolean is_row, int position,
@@ -45,11 +61,10 @@ sample_line (const Canvas *canvas, const ObDetection *detection, gboolean is_row
     ObPoint flow = ob_flow_at (canvas->results->flow, x, y, NULL),
             cell = { (float) ((x + 0.5) / cells->cell_width - 0.5),
               (float) ((y + 0.5) / cells->cell_height - 0.5) };
-    ObPoint from = ob_homography_apply (&detection->reference.map, cell.x, cell.y);
 
     curves->values[MEASURED][i] = is_row ? flow.y : flow.x;
-    curves->values[REFERENCE][i] =
-        is_row ? (cell.y - from.y) * cells->cell_height : (cell.x - from.x) * cells->cell_width;
+    curves->values[REFERENCE][i] = find_reference_flow (detection, is_row, cell) *
+        (is_row ? cells->cell_height : cells->cell_width);
     curves->values[DEVIATION][i] = curves->values[MEASURED][i] - curves->values[REFERENCE][i];
   }
 }

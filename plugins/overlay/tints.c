@@ -4,6 +4,9 @@
 
 #include "overlay/layers.h"
 
+/* In which a tint gives way to the next, so that a cell in doubt does not flicker. */
+#define FADING_SECONDS 0.1
+
 /* From blue when far to red when near. The square root gives the far scene its share of the hues.
  */
 static guint32
@@ -48,32 +51,77 @@ average (guint32 a, guint32 b, guint32 c, guint32 d)
       (d >> 2 & 0x3f3f3f3f);
 }
 
+/* Premultiplied colours, with `kept` 256ths of the first. */
+static inline guint32
+blend (guint32 past, guint32 now, guint32 kept)
+{
+  return (((past & 0xff00ff) * kept + (now & 0xff00ff) * (256 - kept)) >> 8 & 0xff00ff) |
+      (((past >> 8 & 0xff00ff) * kept + (now >> 8 & 0xff00ff) * (256 - kept)) & 0xff00ff00);
+}
+
+/* The 256ths of the last frame's tints that still show. */
+static guint32
+find_kept (Tints *tints, const ObPlane *labels, double time)
+{
+  double interval = time - tints->time;
+  gboolean follows =
+      tints->width == labels->width && tints->height == labels->height && interval > 0;
+
+  tints->width = labels->width;
+  tints->height = labels->height;
+  tints->time = time;
+  return follows ? (guint32) (256 * exp (-interval / FADING_SECONDS)) : 0;
+}
+
+/* The first row of cells that lies under the horizon. */
+static int
+find_horizon (const Canvas *canvas, const ObMap *labels, int x)
+{
+  double row = ob_horizon_row (
+      ob_pose_up (canvas->terrain.pose), &canvas->view.lens, x * labels->cell_width);
+
+  return (int) CLAMP (row / labels->cell_height + 1, 0, labels->plane->height);
+}
+
 void
-draw_labels (const Canvas *canvas, ObArray *scratch, gboolean ground, gboolean obstacles)
+draw_labels (const Canvas *canvas, Tints *tints, double time, gboolean ground, gboolean obstacles)
 {
   const ObDetection *detection =
       gst_obstacle_results_find_labelled (canvas->results, canvas->detector);
-  const guint32 palette[OB_N_LABELS] = {
+  guint32 palette[OB_N_LABELS] = {
     [OB_LABEL_GROUND] = canvas_premultiply (COLOUR_GROUND, 0.24 * ground),
     [OB_LABEL_PROTRUSION] = canvas_premultiply (COLOUR_DANGER, 0.38 * obstacles),
     [OB_LABEL_DEPRESSION] = canvas_premultiply (COLOUR_DEPRESSION, 0.55 * obstacles),
     [OB_LABEL_DISTANT] = canvas_premultiply (COLOUR_DISTANT, 0.1 * ground),
   };
+  /* What is unknown under the horizon is hatched. */
+  const guint32 hatching[] = { canvas_premultiply (COLOUR_MUTED, 0.3 * ground),
+    canvas_premultiply (COLOUR_PANEL, 0.3 * ground) };
+  int horizons[OB_MAX_VIEW_SIZE], stripe;
   const ObPlane *plane;
-  guint32 *cells, *out;
+  guint32 *cells, *out, kept;
 
   if (!detection)
     return;
   plane = detection->labels.plane;
-  out = cells = canvas_reserve_cells (scratch, plane);
+  kept = find_kept (tints, plane, time);
+  out = cells = canvas_reserve_cells (&tints->cells, plane);
+  stripe = 2 + plane->width / 160;
+  for (int x = 0; x < MIN (plane->width, OB_MAX_VIEW_SIZE); x++)
+    horizons[x] = find_horizon (canvas, &detection->labels, x);
   /* Each cell takes the colours of its four neighbours, which softens ragged edges. */
   for (int y = 0; y < plane->height; y++) {
     const guint8 *above = OB_ROW (guint8, plane, MAX (y - 1, 0)), *row = OB_ROW (guint8, plane, y),
                  *below = OB_ROW (guint8, plane, MIN (y + 1, plane->height - 1));
 
-    for (int x = 0; x < plane->width; x++)
-      *out++ = average (palette[above[x]], palette[below[x]], palette[row[MAX (x - 1, 0)]],
-          palette[row[MIN (x + 1, plane->width - 1)]]);
+    for (int x = 0; x < plane->width; x++, out++) {
+      palette[OB_LABEL_UNKNOWN] =
+          y >= horizons[MIN (x, OB_MAX_VIEW_SIZE - 1)] ? hatching[(x + y) / stripe % 3 > 0] : 0;
+      *out = blend (kept ? *out : 0,
+          average (palette[above[x]], palette[below[x]], palette[row[MAX (x - 1, 0)]],
+              palette[row[MIN (x + 1, plane->width - 1)]]),
+          kept);
+    }
   }
   canvas_paint_cells (canvas, &detection->labels, cells);
 }

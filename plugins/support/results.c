@@ -26,22 +26,36 @@ copy_work (GstBuffer *dest, GstMeta *meta, GstBuffer *source, GQuark type, gpoin
 
 /* Intermediate work holds for these very pixels only, as the tag says. Tests link this file too, so
  * the meta may be registered already. */
+static const GstMetaInfo *
+register_work (const GstMetaInfo **info, const char *name, const char *api_name)
+{
+  static const char *tags[] = { GST_META_TAG_MEMORY_STR, NULL };
+
+  if (g_once_init_enter (info)) {
+    const GstMetaInfo *known = gst_meta_get_info (name);
+
+    g_once_init_leave (info,
+        known ? known
+              : gst_meta_register (gst_meta_api_type_register (api_name, tags), name,
+                    sizeof (GstObstacleMeta), init_work, clear_work, copy_work));
+  }
+  return *info;
+}
+
 const GstMetaInfo *
 gst_obstacle_step_meta_get_info (void)
 {
-  static const char *tags[] = { GST_META_TAG_MEMORY_STR, NULL };
   static const GstMetaInfo *info;
 
-  if (g_once_init_enter (&info)) {
-    const GstMetaInfo *known = gst_meta_get_info ("GstObstacleStepMeta");
+  return register_work (&info, "GstObstacleStepMeta", "GstObstacleStepMetaAPI");
+}
 
-    g_once_init_leave (&info,
-        known ? known
-              : gst_meta_register (gst_meta_api_type_register ("GstObstacleStepMetaAPI", tags),
-                    "GstObstacleStepMeta", sizeof (GstObstacleMeta), init_work, clear_work,
-                    copy_work));
-  }
-  return info;
+const GstMetaInfo *
+gst_obstacle_ground_test_meta_get_info (void)
+{
+  static const GstMetaInfo *info;
+
+  return register_work (&info, "GstObstacleGroundTestMeta", "GstObstacleGroundTestMetaAPI");
 }
 
 static gconstpointer

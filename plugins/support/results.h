@@ -6,6 +6,7 @@
 
 #include "camera/ground.h"
 #include "detect/detection.h"
+#include "detect/ground-test.h"
 #include "disparity/disparity.h"
 #include "flow/flow.h"
 #include "image/step.h"
@@ -15,7 +16,7 @@
 #include <gst/obstacle/obstacle.h>
 
 /* Each kind of which a buffer holds one: its type, its field, and the prefix of its meta. The last
- * is intermediate work that only these elements share. */
+ * two are intermediate work that only these elements share. */
 #define GST_OBSTACLE_SINGLE_RESULTS(X) \
   X (ObCamera, camera, gst_obstacle_camera) \
   X (ObGround, ground, gst_obstacle_ground) \
@@ -23,9 +24,11 @@
   X (ObFlow, flow, gst_obstacle_flow) \
   X (ObMotion, motion, gst_obstacle_motion) \
   X (ObSteering, steering, gst_obstacle_steering) \
-  X (ObStep, step, gst_obstacle_step)
+  X (ObStep, step, gst_obstacle_step) \
+  X (ObGroundTest, ground_test, gst_obstacle_ground_test)
 
 const GstMetaInfo *gst_obstacle_step_meta_get_info (void);
+const GstMetaInfo *gst_obstacle_ground_test_meta_get_info (void);
 
 /* Borrowed from the buffer; each may be NULL. */
 typedef struct {

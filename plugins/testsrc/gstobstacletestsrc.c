@@ -74,6 +74,8 @@ static const GstObstacleProperty properties[] = {
       "is-live", is_live, FALSE, "Deliver frames at their own pace, as a camera does"),
   PROPERTY_BOOLEAN ("driven", settings.is_driven, FALSE,
       "Be a rover, 1 m wide with a wheelbase of 1 m, that obeys a reflexsteer downstream"),
+  PROPERTY_BOOLEAN ("odometry", settings.has_odometry, TRUE,
+      "A driven vehicle gives its speed and yaw rate with the camera"),
   PROPERTY_BOOLEAN ("post-messages", post_messages, FALSE,
       "Post an element message named \"obstacle-vehicle\" for each frame; a driven vehicle posts "
       "one at each collision anyway"),

@@ -9,23 +9,22 @@
 #include <gst/gst.h>
 #include <stdlib.h>
 
-#define FRAME_RATE 10
 #define SECONDS 60
 
 /* A vehicle that has not moved for this long has given up. */
-#define STUCK_FRAMES (8 * FRAME_RATE)
+#define STUCK_SECONDS 8
 
 typedef struct {
   const char *name, *source, *detector, *steering;
+  int rate;
   double collisions_in_100, min_finished;
 } Rig;
 
 static const Rig RIGS[] = {
-  { "one camera", "! video/x-raw,width=640,height=360",
-      "opticalflow ! flowtemplate @preset=rover ! flowinvariant @preset=rover", "creep-speed=1", 2,
-      0.9 },
+  { "one camera", "rough=true odometry=false ! video/x-raw,width=640,height=360",
+      "opticalflow ! flowtemplate @preset=rover", "creep-speed=1", 30, 1, 0.9 },
   { "two cameras", "stereo=true ! video/x-raw,width=1280,height=360",
-      "stereodisparity @preset=rover", "", 0, 0.95 },
+      "stereodisparity @preset=rover", "", 10, 0, 0.95 },
 };
 
 typedef struct {
@@ -40,12 +39,12 @@ drive (const Rig *rig, int seed)
       g_strdup_printf ("obstacletestsrc scene=course seed=%d driven=true post-messages=true "
                        "camera-pitch=10 num-buffers=%d %s,framerate=%d/1 ! "
                        "%s ! reflexsteer @preset=rover %s ! fakesink",
-          seed, SECONDS * FRAME_RATE, rig->source, FRAME_RATE, rig->detector, rig->steering);
+          seed, SECONDS * rig->rate, rig->source, rig->rate, rig->detector, rig->steering);
   g_autoptr (GstElement) pipeline = gst_object_ref_sink (gst_parse_launch (description, NULL));
   Outcome outcome = { 0 };
 
   gst_element_set_state (pipeline, GST_STATE_PLAYING);
-  for (int still = 0; outcome.progress < OB_COURSE_LENGTH && still < STUCK_FRAMES;) {
+  for (int still = 0; outcome.progress < OB_COURSE_LENGTH && still < STUCK_SECONDS * rig->rate;) {
     g_autoptr (GstMessage) message = gst_bus_timed_pop_filtered (GST_ELEMENT_BUS (pipeline),
         GST_CLOCK_TIME_NONE, GST_MESSAGE_ELEMENT | GST_MESSAGE_EOS | GST_MESSAGE_ERROR);
     double before = outcome.distance;

@@ -91,7 +91,8 @@ GST_START_TEST (bars_sizes_and_depths_do_not_matter)
   assert_speed_from (run, 4, 5, 0.05);
   assert_near (run_results (run, -1)->ground->terrain.pose.pitch, 4, 0.5);
   assert_near (detection->labels.plane->width, MIN (run->info.width, 640) / 2.0, 1);
-  assert_between (detection->scan.seen[0], 15, 40);
+  fail_unless (ob_scan_is_open (&detection->scan, 0));
+  assert_between (detection->scan.seen[0], 7, 15);
   assert_between (detection->scan.ranges[0], 15, INFINITY);
   fail_unless_equals_string (run->warnings->str, "");
 }

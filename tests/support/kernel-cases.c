@@ -2,6 +2,7 @@
 
 #include "support/kernel-cases.h"
 
+#include "detect/ground-kernels.h"
 #include "detect/parallax-kernels.h"
 #include "detectors/warp/edge-kernels.h"
 #include "disparity/block-kernels.h"
@@ -382,11 +383,39 @@ weigh_parallax (ObCpu cpu, KernelInput *in)
   const ObParallaxRow row = { out_row (in, 0), out_row (in, 1), out_row (in, 2), out_row (in, 3) };
 
   kernels->decompose (&MODEL, FLOATS (in, 0, 0), FLOATS (in, 1, 0), 70, in->width, &row);
-  kernels->deviate (&MODEL, FLOATS (in, 0, 0), FLOATS (in, 1, 0), row.ground, 70, in->width,
-      out_row (in, 4), out_row (in, 5));
+  kernels->deviate (&MODEL, FLOATS (in, 0, 0), FLOATS (in, 1, 0),
+      &(ObCarry){ in->floats[2], in->floats[3], { 0.3F, 0.8F }, 0.6F }, 7, out_row (in, 4),
+      out_row (in, 5));
   kernels->weigh (&MODEL, &(ObThreshold){ 0.05F, 0.02F, 0.01F }, in->floats[2], in->floats[3],
       row.ground, SHARES (in, 0), 70, out_row (in, 6));
   kernels->climb (out_row (in, 6), 3, 10, in->width, out_row (in, 7), out_row (in, 8));
+}
+
+static void
+test_ground (ObCpu cpu, KernelInput *in)
+{
+  const ObGroundKernels *kernels = ob_ground_kernels (cpu);
+  const ObGroundRow row = { out_row (in, 0), out_row (in, 1), out_row (in, 2), out_row (in, 3),
+    out_row (in, 4), out_row (in, 5) };
+  const guint16 *sums[OB_N_SURFACES + 1];
+  float *odds = out_row (in, 6);
+  guint8 *open = out_row (in, 7);
+
+  for (int i = 0; i <= OB_N_SURFACES; i++) {
+    kernels->sum_around (
+        BYTES (in, i % 2, 2 + i), in->bytes[0]->stride, in->width, out_row (in, 8 + i));
+    sums[i] = out_row (in, 8 + i);
+  }
+  for (int x = 0; x < in->width; x++) {
+    row.support[x] = BYTES (in, 1, 0)[x];
+    odds[x] = 3 * FLOATS (in, 3, 1)[x];
+    open[x] = x % 5 > 0;
+  }
+  kernels->weigh (sums, BYTES (in, 0, 0), &MODEL.ground, 70, in->width, 100, 0.3F, &row);
+  kernels->temper (&row, &(ObRiseRow){ FLOATS (in, 0, 0), FLOATS (in, 1, 0), FLOATS (in, 2, 0) },
+      0.8F, in->width, odds);
+  kernels->remember (in->floats[3], FLOATS (in, 0, 1), FLOATS (in, 1, 1), open, 7,
+      (ObPoint){ 0.3F, 0.8F }, 0.6F, odds);
 }
 
 static void
@@ -441,6 +470,7 @@ const KernelCase kernel_cases[] = {
   CASE (densify),
   CASE (refine_tv_l1),
   CASE (weigh_parallax),
+  CASE (test_ground),
   CASE (claim_superpixel),
   CASE (match_edges),
 };

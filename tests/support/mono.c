@@ -12,6 +12,9 @@ mono_new (ObScene scene, MonoDetector kind)
   self->drive = drive_new (scene, 1, 560, 320);
   self->drive->frame.duration = 0.1;
   self->preset = OB_FLOW_BALANCED;
+  self->template =
+      (ObTemplateSettings){ LIMITS, OB_TEMPLATE_SUPERPIXELS, 2, OB_TEMPLATE_FLOW_NOISE, 0.2 };
+  self->invariant = (ObInvariantSettings){ LIMITS, 3, { 0 }, 2 };
   self->warp = (ObWarpSettings){ LIMITS, OB_WARP_EDGE_THRESHOLD, OB_WARP_ROW_SHARE };
   self->given_speed = NAN;
   self->kind = kind;
@@ -29,6 +32,7 @@ forget_results (Mono *self)
   g_clear_pointer (&self->step, ob_result_unref);
   g_clear_pointer (&self->flow, ob_result_unref);
   g_clear_pointer (&self->motion, ob_result_unref);
+  g_clear_pointer (&self->test, ob_result_unref);
   g_clear_pointer (&self->refined, ob_result_unref);
   g_clear_pointer (&self->detection, ob_result_unref);
 }
@@ -39,6 +43,7 @@ mono_free (Mono *self)
   forget_results (self);
   ob_stepper_clear (&self->stepper);
   ob_odometer_clear (&self->odometer);
+  ob_ground_tester_clear (&self->tester);
   ob_flow_estimator_free (self->estimator);
   ob_template_detector_free (self->template_detector);
   ob_invariant_detector_free (self->invariant_detector);
@@ -51,21 +56,25 @@ mono_free (Mono *self)
 static ObDetection *
 detect (Mono *self, const ObCamera *camera)
 {
-  const ObFrame *frame = &self->drive->frame;
   const ObMask *mask = &self->motion->mask;
+  ObMonoInput input = { &self->drive->frame, self->step, self->flow, self->motion, NULL, camera,
+    mask };
 
+  if (self->mislead)
+    self->mislead (self->motion);
+  if (self->kind == MONO_TEMPLATE)
+    ob_template_detector_fit (self->template_detector, &self->template, &input, self->motion);
+  if (self->kind <= MONO_WARP)
+    input.test = self->test =
+        ob_ground_tester_run (&self->tester, self->step, self->motion, camera);
   switch (self->kind) {
     case MONO_TEMPLATE:
-      return ob_template_detector_run (self->template_detector,
-          &(ObTemplateSettings){ LIMITS, OB_TEMPLATE_SUPERPIXELS, 2, OB_TEMPLATE_FLOW_NOISE, 0.2 },
-          frame, self->step, self->flow, self->motion, camera, mask);
+      return ob_template_detector_label (self->template_detector, &self->template, &input);
     case MONO_INVARIANT:
-      return ob_invariant_detector_run (self->invariant_detector,
-          &(ObInvariantSettings){ LIMITS, 3, { 0 }, 2, ob_camera_assumed_pose (camera) }, frame,
-          self->flow, camera, mask, self->motion);
+      self->invariant.pose = ob_camera_assumed_pose (camera);
+      return ob_invariant_detector_run (self->invariant_detector, &self->invariant, &input);
     case MONO_WARP:
-      return ob_warp_detector_run (
-          self->warp_detector, &self->warp, frame, self->step, self->motion, camera, mask);
+      return ob_warp_detector_run (self->warp_detector, &self->warp, &input);
     case MONO_TTC:
       return ob_ttc_detector_run (self->ttc_detector, &(ObCourseSettings){ 1.8, 2, 0.25, 30 },
           self->step, self->motion, camera, mask);

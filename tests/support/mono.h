@@ -25,16 +25,20 @@ typedef struct {
   /* These can be changed between frames. */
   Drive *drive;
   ObFlowPreset preset;
+  ObTemplateSettings template;
+  ObInvariantSettings invariant;
   ObWarpSettings warp;
   ObRegions ignored;
-  gboolean hides_lens, hides_height; /* so that one is assumed */
-  double given_speed;                /* or NaN */
-  void (*retouch) (Drive *drive);    /* changes each rendered frame; may be NULL */
+  gboolean hides_lens, hides_height;  /* so that one is assumed */
+  double given_speed;                 /* or NaN */
+  void (*retouch) (Drive *drive);     /* changes each rendered frame; may be NULL */
+  void (*mislead) (ObMotion *motion); /* changes what the odometer found; may be NULL */
 
   /* Of the latest frame. */
   ObStep *step;
   ObFlow *flow;
   ObMotion *motion;
+  ObGroundTest *test;
   ObCamera *refined; /* or NULL */
   ObDetection *detection;
 
@@ -43,6 +47,7 @@ typedef struct {
   ObEye earlier_eye;
   ObStepper stepper;
   ObOdometer odometer;
+  ObGroundTester tester;
   ObFlowEstimator *estimator;
   ObTemplateDetector *template_detector;
   ObInvariantDetector *invariant_detector;

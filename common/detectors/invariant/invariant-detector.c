@@ -3,6 +3,7 @@
 #include "detectors/invariant/invariant-detector.h"
 
 #include "detect/parallax-kernels.h"
+#include "detectors/invariant/lines.h"
 #include "detectors/invariant/reference.h"
 
 /* In cells. The upper bound keeps a reference region full of obstacles from blinding the detector.
@@ -13,14 +14,21 @@
 /* Ground may be uneven by this share of the least height of an obstacle. */
 #define UNEVENNESS 0.5
 
+/* Of an obstacle that the lines find. */
+#define MIN_CELLS 10
+
 /* Degrees between the reference plane and the ground by the odometer. */
 #define MAX_STRAY 8
 
 struct _ObInvariantDetector {
   ObParallaxField field;
   ObReference reference;
-  ObRelief relief;
-  ObPlane *deviations[2]; /* from the columns' lines and from the rows' */
+  ObLabeller labeller;
+
+  /* For the lines. */
+  ObPlanePool labels, lines;
+  ObPlane *nearness;
+  ObSurvey survey;
 };
 
 ObInvariantDetector *
@@ -33,9 +41,11 @@ void
 ob_invariant_detector_free (ObInvariantDetector *self)
 {
   ob_parallax_field_clear (&self->field);
-  ob_relief_clear (&self->relief);
-  ob_plane_clear (&self->deviations[0]);
-  ob_plane_clear (&self->deviations[1]);
+  ob_labeller_clear (&self->labeller);
+  ob_plane_pool_clear (&self->labels);
+  ob_plane_pool_clear (&self->lines);
+  ob_plane_clear (&self->nearness);
+  ob_survey_clear (&self->survey);
   g_free (self);
 }
 
@@ -45,21 +55,19 @@ weigh_deviations (ObInvariantDetector *self, const ObFlowModel *model, const ObT
 {
   const ObParallaxKernels *kernels = ob_parallax_kernels (ob_cpu_get ());
   const ObParallaxField *field = &self->field;
-  ObPlane *across =
-      ob_plane_ensure (&self->deviations[0], field->width, field->height, sizeof (float));
-  ObPlane *down =
-      ob_plane_ensure (&self->deviations[1], field->width, field->height, sizeof (float));
 
+  ob_plane_extend_edges (field->off_x, 1);
+  ob_plane_extend_edges (field->off_y, 1);
+  ob_labeller_prepare (&self->labeller, field->width, field->height, field->cell_size);
   for (int y = 0; y < field->height; y++)
-    kernels->deviate (model, OB_ROW (float, field->u, y), OB_ROW (float, field->v, y),
-        OB_ROW (float, field->ground, y), y, field->width, OB_ROW (float, across, y),
-        OB_ROW (float, down, y));
-  ob_plane_extend_edges (across, 1);
-  ob_plane_extend_edges (down, 1);
-  ob_relief_prepare (&self->relief, field);
-  for (int y = 0; y < field->height; y++)
-    kernels->weigh (model, threshold, across, down, OB_ROW (float, field->ground, y),
-        OB_ROW (float, field->confidence, y), y, OB_ROW (float, self->relief.odds, y));
+    kernels->weigh (model, threshold, field->off_x, field->off_y, OB_ROW (float, field->ground, y),
+        OB_ROW (float, field->confidence, y), y, OB_ROW (float, self->labeller.odds, y));
+}
+
+static const char *
+explain (ObStatus status)
+{
+  return status == OB_STATUS_NO_MOTION ? "the camera stands" : "no ground shows in the flow";
 }
 
 /* As when it was found on a dashboard that had not been masked yet. */
@@ -72,47 +80,130 @@ has_strayed (
       ob_vec3_dot (self->reference.ego.up, odometry->ego.up) < cos (ob_radians (MAX_STRAY));
 }
 
-ObDetection *
-ob_invariant_detector_run (ObInvariantDetector *self, const ObInvariantSettings *settings,
-    const ObFrame *frame, const ObFlow *flow, const ObCamera *camera, const ObMask *mask,
-    const ObMotion *odometry)
+/* The motion by the reference plane, with what only the odometer knows. */
+static ObMotion
+fit_plane (ObInvariantDetector *self, const ObInvariantSettings *settings, const ObMonoInput *input,
+    const ObLens *lens)
 {
-  double scale = 1.0 / settings->cell_size;
-  ObLens lens = ob_lens_scale (camera->lens, scale, scale);
-  ObMotion motion = {
-    .status = flow->status, .ego.up = ob_pose_up (settings->pose), .height = settings->pose.height
-  };
+  const ObMotion *odometry = input->motion;
+  ObMotion motion = { .interval = input->flow->interval,
+    .height = settings->pose.height,
+    .sees_ground = odometry->sees_ground,
+    .distance_error = ob_known_or (odometry->distance_error, 0),
+    .turn_rate = odometry->turn_rate,
+    .speed = odometry->speed };
+
+  if (has_strayed (self, settings, odometry))
+    self->reference.is_known = FALSE;
+  motion.status = ob_reference_fit (&self->reference, &self->field, lens, &settings->reference,
+      input->mask, odometry->knows_attitude ? odometry->ego.up : ob_pose_up (settings->pose));
+  motion.reason = explain (motion.status);
+  motion.ego = self->reference.ego;
+  /* A plane that was no ground would keep the search away from the real one. */
+  self->reference.is_known &= ob_motion_is_known (&motion);
+  ob_trace_stage (input->frame->trace, "reference");
+  return motion;
+}
+
+static ObDetection *
+detect_by_plane (ObInvariantDetector *self, const ObInvariantSettings *settings, ObMonoInput input)
+{
+  ObParallaxField *field = &self->field;
+  ObLens lens = ob_lens_scale (input.camera->lens, 1 / field->cell_size, 1 / field->cell_size);
+  ObMotion motion = fit_plane (self, settings, &input, &lens);
   ObDetection *detection;
   ObFlowModel model;
   ObThreshold threshold;
 
-  if (odometry->is_doubted)
-    return ob_relief_skip (&self->relief, frame, odometry->status, odometry->reason);
-  if (flow->status == OB_STATUS_WARMING_UP || has_strayed (self, settings, odometry))
+  if (!ob_motion_is_known (&motion))
+    return ob_labeller_skip (&self->labeller, input.frame, motion.status, motion.reason);
+  ob_parallax_field_advance (field, &motion, input.step);
+  ob_parallax_field_deviate (field, &motion.ego, &lens);
+  model = ob_parallax_field_decompose (field, &lens);
+  threshold =
+      (ObThreshold){ (float) (settings->threshold *
+                         CLAMP (self->reference.noise, MIN_NOISE, MAX_NOISE) * field->noise_gain),
+        (float) (UNEVENNESS * settings->limits.min_height / motion.height),
+        (float) ob_parallax_field_get_far_nearness (
+            field, &lens, settings->limits.max_range / motion.height) };
+  weigh_deviations (self, &model, &threshold);
+  input.motion = &motion;
+  detection = ob_labeller_run (&self->labeller, &settings->limits, &input, field);
+  detection->reference = (ObReferenceFlow){ TRUE, ob_ego_ground_map (&motion.ego, &lens),
+    threshold.noise / (float) field->noise_gain };
+  return detection;
+}
+
+/* Each run of a column is as near as the ground at its lower end. */
+static void
+range_by_feet (const ObEvidence *evidence)
+{
+  const ObPlane *labels = evidence->labels.plane;
+
+  for (int x = 0; x < labels->width; x++) {
+    for (int y = labels->height - 1; y >= 0; y--) {
+      gboolean continues = y + 1 < labels->height &&
+          OB_ROW (guint8, labels, y + 1)[x] == OB_ROW (guint8, labels, y)[x];
+
+      OB_ROW (float, evidence->nearness, y)
+      [x] = continues ? OB_ROW (float, evidence->nearness, y + 1)[x]
+                      : (float) MAX (-ob_view_ray (&evidence->view, x, y).z / evidence->view.height,
+                            0.5 / evidence->max_range);
+    }
+  }
+}
+
+/* The lines cannot tell how far an obstacle would have shown, so their reach stays at 0. */
+static ObDetection *
+detect_by_lines (
+    ObInvariantDetector *self, const ObInvariantSettings *settings, const ObMonoInput *input)
+{
+  const ObParallaxField *field = &self->field;
+  g_autoptr (ObPlane) labels =
+      ob_plane_pool_acquire (&self->labels, field->width, field->height, 1);
+  g_autoptr (ObPlane) lines =
+      ob_plane_pool_acquire (&self->lines, MAX (field->width, field->height), 2, sizeof (ObLine));
+  ObStatus status = ob_lines_label (
+      &(ObLinesInput){ field, &settings->reference, input->mask, settings->threshold }, lines,
+      labels);
+  ObMotion pose = { .ego.up = ob_pose_up (settings->pose),
+    .interval = input->flow->interval,
+    .height = settings->pose.height };
+  ObEvidence evidence = ob_evidence_from_motion (&pose, input->camera,
+      (ObMap){ labels, field->cell_size, field->cell_size },
+      ob_plane_ensure (&self->nearness, field->width, field->height, sizeof (float)), input->mask);
+  ObDetection *detection;
+
+  ob_trace_stage (input->frame->trace, "lines");
+  if (status == OB_STATUS_LOW_TEXTURE)
+    return ob_detection_new_blind (
+        input->frame->width, input->frame->height, status, explain (status));
+  evidence.max_range = settings->limits.max_range;
+  evidence.min_height = settings->limits.min_height;
+  evidence.min_cells = MIN_CELLS;
+  range_by_feet (&evidence);
+  detection = ob_survey_run (&self->survey, input->frame, &evidence);
+  detection->status = status;
+  detection->reason = explain (status);
+  detection->reference = (ObReferenceFlow){ TRUE,
+    .threshold = (float) (settings->threshold * MIN_NOISE), .lines = g_steal_pointer (&lines) };
+  return detection;
+}
+
+ObDetection *
+ob_invariant_detector_run (
+    ObInvariantDetector *self, const ObInvariantSettings *settings, const ObMonoInput *input)
+{
+  const ObFlow *flow = input->flow;
+
+  if (input->motion && input->motion->is_doubted)
+    return ob_labeller_skip (
+        &self->labeller, input->frame, input->motion->status, input->motion->reason);
+  if (flow->status == OB_STATUS_WARMING_UP)
     self->reference.is_known = FALSE;
   if (flow->status != OB_STATUS_OK)
-    return ob_relief_skip (&self->relief, frame, flow->status, flow->reason);
+    return ob_labeller_skip (&self->labeller, input->frame, flow->status, flow->reason);
   ob_parallax_field_read (&self->field, flow, settings->cell_size);
-  motion.status = ob_reference_fit (&self->reference, &self->field, &lens, &settings->reference,
-      mask, odometry->knows_attitude ? odometry->ego.up : motion.ego.up);
-  motion.reason =
-      motion.status == OB_STATUS_NO_MOTION ? "the camera stands" : "no ground shows in the flow";
-  ob_trace_stage (frame->trace, "reference");
-  if (!ob_motion_is_known (&motion)) {
-    /* A plane that was no ground would keep the search away from the real one. */
-    self->reference.is_known = FALSE;
-    return ob_relief_skip (&self->relief, frame, motion.status, motion.reason);
-  }
-  motion.ego = self->reference.ego;
-
-  model = ob_parallax_field_decompose (&self->field, &motion.ego, &lens);
-  threshold = (ObThreshold){ (float) (settings->threshold *
-                                 CLAMP (self->reference.noise, MIN_NOISE, MAX_NOISE)),
-    (float) (UNEVENNESS * settings->limits.min_height / motion.height),
-    (float) (motion.height / ob_relief_reach (&settings->limits, &motion, &lens)) };
-  weigh_deviations (self, &model, &threshold);
-  detection = ob_relief_detect (
-      &self->relief, &settings->limits, frame, &self->field, &motion, camera, mask);
-  detection->reference = (ObReferenceFlow){ TRUE, model.ground, threshold.noise };
-  return detection;
+  return settings->method == OB_INVARIANT_LINES ? detect_by_lines (self, settings, input)
+                                                : detect_by_plane (self, settings, *input);
 }

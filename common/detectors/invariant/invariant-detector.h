@@ -6,7 +6,13 @@
 
 #pragma once
 
-#include "detect/relief.h"
+#include "detect/labeller.h"
+
+/* The values are public. */
+typedef enum {
+  OB_INVARIANT_PLANE,
+  OB_INVARIANT_LINES,
+} ObInvariantMethod;
 
 typedef struct {
   ObLimits limits;
@@ -14,6 +20,7 @@ typedef struct {
   ObRegions reference;
   double cell_size;
   ObPose pose; /* as far as it is known */
+  ObInvariantMethod method;
 } ObInvariantSettings;
 
 typedef struct _ObInvariantDetector ObInvariantDetector;
@@ -21,8 +28,7 @@ typedef struct _ObInvariantDetector ObInvariantDetector;
 ObInvariantDetector *ob_invariant_detector_new (void);
 void ob_invariant_detector_free (ObInvariantDetector *self);
 
-/* `odometry` only says whether the pictures can be trusted, and roughly where to look for the
- * ground. */
-ObDetection *ob_invariant_detector_run (ObInvariantDetector *self,
-    const ObInvariantSettings *settings, const ObFrame *frame, const ObFlow *flow,
-    const ObCamera *camera, const ObMask *mask, const ObMotion *odometry);
+/* The input's motion says whether the pictures can be trusted, roughly where to look for the
+ * ground, and how far it was proven. The lines need none, and take NULL. */
+ObDetection *ob_invariant_detector_run (
+    ObInvariantDetector *self, const ObInvariantSettings *settings, const ObMonoInput *input);

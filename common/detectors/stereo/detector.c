@@ -202,6 +202,7 @@ ob_stereo_detector_run (ObStereoDetector *self, const ObStereoSettings *settings
     .nearness = self->nearness,
     .mask = mask,
     .max_range = MIN (settings->limits.max_range, 1 / (MIN_DISPARITY * depths.pixel)),
+    .reach = MIN (settings->limits.max_range, 1 / (MIN_DISPARITY * depths.pixel)),
     .min_height = settings->limits.min_height,
     .nearness_noise = DISPARITY_NOISE * depths.pixel,
     .weigh = ob_rivals_weigh,

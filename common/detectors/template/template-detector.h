@@ -4,7 +4,7 @@
 
 #pragma once
 
-#include "detect/relief.h"
+#include "detect/labeller.h"
 #include "image/step.h"
 
 /* The defaults. */
@@ -24,7 +24,9 @@ typedef struct _ObTemplateDetector ObTemplateDetector;
 ObTemplateDetector *ob_template_detector_new (void);
 void ob_template_detector_free (ObTemplateDetector *self);
 
-/* Starts from `motion`, and refines it. */
-ObDetection *ob_template_detector_run (ObTemplateDetector *self, const ObTemplateSettings *settings,
-    const ObFrame *frame, const ObStep *step, const ObFlow *flow, ObMotion *motion,
-    const ObCamera *camera, const ObMask *mask);
+/* Each frame takes these two in turn. The first refines `motion`, which is that of the input and
+ * needs no ground test yet; the second gives the detection. */
+void ob_template_detector_fit (ObTemplateDetector *self, const ObTemplateSettings *settings,
+    const ObMonoInput *input, ObMotion *motion);
+ObDetection *ob_template_detector_label (
+    ObTemplateDetector *self, const ObTemplateSettings *settings, const ObMonoInput *input);

@@ -18,6 +18,25 @@
 /* The noise of a vector with no confidence is greater by this share. */
 #define DOUBT_NOISE 1.5
 
+/* Of what lies past the range, as a share of the parallax there. */
+#define DISTANT_SPREAD 0.28
+
+/* The share of its odds that flow with no confidence gives to an obstacle, and the confidence from
+ * which it pulls at the velocities. */
+#define UNSURE_SHARE 0.4F
+#define MIN_CONFIDENCE 0.3F
+
+/* So many neighbours share the errors of their flow. */
+#define ALIKE_PATCHES 40
+
+/* The variances that the errors of the motion add to the flow: in cells, and in squares of the
+ * ground's parallax. Each round keeps this share of them. */
+typedef struct {
+  float rotation, travel;
+} Doubt;
+
+#define DOUBT_KEPT 0.2F
+
 void
 ob_flow_template (double x, double y, double nearness, double rows[2][6])
 {
@@ -55,14 +74,8 @@ flow_variance (const ObMixture *self, const ObPatchOfFlow *patch)
   return (float) ob_square (self->noise * (1 + DOUBT_NOISE * (1 - patch->confidence)));
 }
 
-static inline float
-ground_variance (const ObMixture *self, const ObPatchOfFlow *patch)
-{
-  return flow_variance (self, patch) + (float) ob_square (self->unevenness * patch->parallax);
-}
-
 static float
-log_obstacle (const ObMixture *self, float squared_offset, float variance, float parallax)
+log_obstacle (float squared_offset, float variance, float parallax)
 {
   return log_sum (logf (1 - MOVING_SHARE) +
           log_gaussian (squared_offset, variance + (float) ob_square (STILL_SPREAD * parallax)),
@@ -70,118 +83,178 @@ log_obstacle (const ObMixture *self, float squared_offset, float variance, float
           log_gaussian (squared_offset, (float) ob_square (MOVING_SPREAD) * variance));
 }
 
-/* Flow that the pixels do not bear out is no evidence against a template. */
-static float
-temper (float odds, float against, float confidence)
+/* A patch's flow against one template. */
+typedef struct {
+  ObPoint offset;
+  float variance; /* of that, if the template holds */
+  float parallax; /* by about which a still obstacle there differs from it */
+} Residual;
+
+/* `doubt` is what the motion may still be off by. */
+static Residual
+find_residual (const ObMixture *self, const ObPatchOfFlow *patch, ObClass class, Doubt doubt)
 {
-  return odds > 0 ? MIN (odds, MAX_ODDS) * against : MAX (odds, -MAX_TEMPLATE_ODDS) * confidence;
+  float size = sqrtf (squared (patch->parallax)),
+        variance = flow_variance (self, patch) + doubt.rotation,
+        shift = (float) ((patch->nearness > 0) - (class == OB_CLASS_GROUND));
+  ObPoint offset = { patch->offset.x + shift * patch->parallax.x,
+    patch->offset.y + shift * patch->parallax.y };
+  /* The parallax of something at the end of the range. */
+  float far_size = size * (float) self->far_nearness / MAX (fabsf (patch->nearness), 1e-4F);
+
+  if (class == OB_CLASS_DISTANT)
+    return (
+        Residual){ offset, variance + (float) ob_square (DISTANT_SPREAD * far_size), 4 * far_size };
+  return (Residual){ offset,
+    variance + size * size * (doubt.travel + (float) ob_square (self->unevenness)), size };
 }
 
-/* Each obstacle hypothesis is weighed against the template that holds there. Near ground that moves
- * like the distance is something that keeps pace with us, so it counts for the obstacle. */
-static void
-label_patch (const ObMixture *self, ObPatchOfFlow *patch)
+/* The template that holds where a patch lies. Near ground that moves like the distance is something
+ * that keeps pace with us, so it counts for the obstacle. */
+static ObClass
+find_template (const ObMixture *self, const ObPatchOfFlow *patch)
 {
-  float prior = logf ((float) (self->obstacle_prior / (1 - self->obstacle_prior))), rest;
-  /* The parallax of something at the end of the range. */
-  float far_parallax =
-      patch->parallax * (float) self->far_nearness / MAX (fabsf (patch->nearness), 1e-4F);
-  float ground = log_gaussian (squared (patch->off_ground), ground_variance (self, patch));
-  float distant = log_gaussian (squared (patch->off_distant),
-      flow_variance (self, patch) + far_parallax * far_parallax * 0.08);
-  float ground_share = patch->nearness > 0;
+  return patch->nearness > self->far_nearness ? OB_CLASS_GROUND : OB_CLASS_DISTANT;
+}
 
-  if (patch->nearness > self->far_nearness) {
-    patch->odds = temper (log_obstacle (self, squared (patch->off_ground),
-                              ground_variance (self, patch), patch->parallax) -
-            ground,
-        patch->against, patch->confidence);
-  } else {
-    patch->odds = temper (log_obstacle (self, squared (patch->off_distant),
-                              flow_variance (self, patch), 4 * far_parallax) -
-            distant,
-        patch->against, patch->confidence);
-    ground_share /= 1 + expf (CLAMP (distant - ground, -30, 30));
-  }
-  rest = 1 / (1 + expf (2 * patch->odds + prior));
+static float
+log_likelihood (Residual residual)
+{
+  return log_gaussian (squared (residual.offset), residual.variance);
+}
+
+/* The log of an obstacle's likelihood over that of the template. */
+static float
+log_ratio (Residual residual)
+{
+  return log_obstacle (squared (residual.offset), residual.variance, residual.parallax) -
+      log_likelihood (residual);
+}
+
+/* Equations 3 and 4. Flow is evidence as far as the pixels bear it out. */
+static void
+label_patch (const ObMixture *self, ObPatchOfFlow *patch, float prior, Doubt doubt)
+{
+  ObClass class = find_template (self, patch);
+  Residual residual = find_residual (self, patch, class, doubt);
+  float ground_share = patch->nearness > 0, odds = log_ratio (residual), rest;
+
+  if (class == OB_CLASS_DISTANT && patch->nearness > 0)
+    ground_share /= 1 +
+        expf (ob_clampf (log_likelihood (residual) -
+                log_likelihood (find_residual (self, patch, OB_CLASS_GROUND, doubt)),
+            -30, 30));
+  odds = odds > 0 ? MIN (odds, MAX_ODDS) * (UNSURE_SHARE + patch->confidence / 2)
+                  : MAX (odds, -MAX_TEMPLATE_ODDS) * patch->confidence;
+  rest = 1 / (1 + expf (2 * odds + prior));
   patch->probabilities[OB_CLASS_OBSTACLE] = 1 - rest;
   patch->probabilities[OB_CLASS_GROUND] = rest * ground_share;
   patch->probabilities[OB_CLASS_DISTANT] = rest * (1 - ground_share);
-  patch->odds += (prior - logf (0.25F)) / 2;
-}
-
-void
-ob_mixture_label (const ObMixture *self, ObPatchOfFlow *patches, int count)
-{
-  for (int i = 0; i < count; i++)
-    label_patch (self, &patches[i]);
+  patch->odds = odds + (prior - logf (0.25F)) / 2;
 }
 
 static void
-template_at (const ObMixture *self, const ObPatchOfFlow *patch, ObClass class,
+template_at (const ObMixture *self, const ObPatchOfFlow *patch, gboolean is_ground,
     double rows[2][OB_MAX_UNKNOWNS])
 {
   ObVec3 ray = ob_lens_ray (&self->lens, patch->centre.x, patch->centre.y);
   double template[2][6];
 
-  ob_flow_template (ray.x, ray.y, class == OB_CLASS_GROUND ? patch->nearness : 0, template);
+  ob_flow_template (ray.x, ray.y, is_ground ? patch->nearness : 0, template);
   for (int i = 0; i < OB_MAX_UNKNOWNS; i++) {
     rows[0][i] = i < 6 ? self->lens.fx * template[0][i] : 0;
     rows[1][i] = i < 6 ? self->lens.fy * template[1][i] : 0;
   }
 }
 
-static void
-move_offset (ObPoint *offset, double rows[2][OB_MAX_UNKNOWNS], const double *change)
+/* L (xi) of equation 6: the odometer's estimate, from which `moved` leads to the latest. */
+static ObLeastSquares
+state_prior (const ObMotion *motion, const double *moved)
 {
-  for (int i = 0; i < 6; i++) {
-    offset->x -= (float) (rows[0][i] * change[i]);
-    offset->y -= (float) (rows[1][i] * change[i]);
+  ObLeastSquares system = { .n = 6 };
+  ObVec3 heading = motion->ego.heading;
+  double distance = fabs (motion->ego.distance),
+         across =
+             1 / ob_square (distance * MIN (motion->heading_error, motion->distance_error) + 1e-7),
+         along = 1 / ob_square (distance * motion->distance_error + 1e-7);
+
+  for (int i = 0; i < 6; i++)
+    ob_least_squares_add_prior (
+        &system, i, -moved[i], i < 3 ? 1 / ob_square (motion->rotation_error) : across);
+  ob_least_squares_add (&system,
+      (double[OB_MAX_UNKNOWNS]){ 0, 0, 0, heading.x, heading.y, heading.z },
+      -ob_vec3_dot (heading, (ObVec3){ moved[3], moved[4], moved[5] }), along - across);
+  return system;
+}
+
+/* Equations 5 to 7: each patch pulls at the velocities by how likely it is to follow its template.
+ */
+static void
+add_patches (const ObMixture *self, float prior, Doubt doubt, ObLeastSquares *system)
+{
+  for (const ObPatchOfFlow *patch = self->patches; patch < self->patches + self->count; patch++) {
+    ObClass class = find_template (self, patch);
+    Residual residual = find_residual (self, patch, class, doubt);
+    double rows[2][OB_MAX_UNKNOWNS], weight;
+
+    if (patch->confidence < MIN_CONFIDENCE)
+      continue;
+    weight = patch->confidence /
+        (ALIKE_PATCHES * (1 + expf (MIN (log_ratio (residual) + prior, 30))) * residual.variance);
+    template_at (self, patch, class == OB_CLASS_GROUND, rows);
+    ob_least_squares_add (system, rows[0], residual.offset.x, weight);
+    ob_least_squares_add (system, rows[1], residual.offset.y, weight);
+  }
+}
+
+static void
+move_offsets (const ObMixture *self, const double *change)
+{
+  for (ObPatchOfFlow *patch = self->patches; patch < self->patches + self->count; patch++) {
+    double rows[2][OB_MAX_UNKNOWNS];
+
+    template_at (self, patch, patch->nearness > 0, rows);
+    for (int i = 0; i < 6; i++) {
+      patch->offset.x -= (float) (rows[0][i] * change[i]);
+      patch->offset.y -= (float) (rows[1][i] * change[i]);
+    }
+  }
+}
+
+static void
+move_ego (ObEgoMotion *ego, const double *change)
+{
+  ObVec3 travel = ob_vec3_add (ob_ego_travel (ego), (ObVec3){ change[3], change[4], change[5] });
+
+  ego->rotation = ob_mat3_multiply (
+      ob_mat3_rotation ((ObVec3){ change[0], change[1], change[2] }), ego->rotation);
+  if (ego->distance != 0) {
+    ego->distance = copysign (ob_vec3_length (travel), ego->distance);
+    ego->heading = ob_vec3_scale (travel, 1 / ego->distance);
   }
 }
 
 void
-ob_mixture_refine (const ObMixture *self, ObPatchOfFlow *patches, int count, const double trust[2],
-    ObEgoMotion *ego)
+ob_mixture_fit (const ObMixture *self, int iterations, ObMotion *motion)
 {
-  ObLeastSquares system = { .n = 6 };
-  double rows[2][OB_MAX_UNKNOWNS], change[6];
-  ObVec3 travel;
+  float prior = logf ((float) (self->obstacle_prior / (1 - self->obstacle_prior)));
+  Doubt doubt = { (float) ob_square (self->lens.fx * motion->rotation_error),
+    (float) ob_square (motion->distance_error) };
+  double moved[6] = { 0 }, change[6];
 
-  for (int i = 0; i < 6; i++)
-    ob_least_squares_add_prior (
-        &system, i, 0, 1 / ob_square (i < 3 ? trust[0] : trust[1] * fabs (ego->distance) + 1e-9));
-  for (const ObPatchOfFlow *patch = patches; patch < patches + count; patch++) {
-    ObClass class = patch->probabilities[OB_CLASS_GROUND] > patch->probabilities[OB_CLASS_DISTANT]
-        ? OB_CLASS_GROUND
-        : OB_CLASS_DISTANT;
-    ObPoint offset = class == OB_CLASS_GROUND ? patch->off_ground : patch->off_distant;
-    double variance = ground_variance (self, patch) +
-        (class == OB_CLASS_DISTANT) *
-            ob_square (patch->parallax * self->far_nearness / MAX (fabsf (patch->nearness), 1e-4));
-    /* The pixels can leave a superpixel with its class although its flow is wild. */
-    double weight = patch->probabilities[class] * patch->confidence / variance *
-        (squared (offset) < 6 * variance);
+  for (int round = 0; round < iterations; round++) {
+    ObLeastSquares system = state_prior (motion, moved);
 
-    if (weight > 0) {
-      template_at (self, patch, class, rows);
-      ob_least_squares_add (&system, rows[0], offset.x, weight);
-      ob_least_squares_add (&system, rows[1], offset.y, weight);
-    }
+    add_patches (self, prior, doubt, &system);
+    if (!ob_least_squares_solve (&system, change))
+      break;
+    move_offsets (self, change);
+    for (int i = 0; i < 6; i++)
+      moved[i] += change[i];
+    doubt = (Doubt){ DOUBT_KEPT * doubt.rotation, DOUBT_KEPT * doubt.travel };
   }
-  if (!ob_least_squares_solve (&system, change))
-    return;
-  for (ObPatchOfFlow *patch = patches; patch < patches + count; patch++) {
-    template_at (self, patch, OB_CLASS_GROUND, rows);
-    move_offset (&patch->off_ground, rows, change);
-    template_at (self, patch, OB_CLASS_DISTANT, rows);
-    move_offset (&patch->off_distant, rows, change);
-  }
-  ego->rotation = ob_mat3_multiply (
-      ob_mat3_rotation ((ObVec3){ change[0], change[1], change[2] }), ego->rotation);
-  if (ego->distance != 0) {
-    travel = ob_vec3_add (ob_ego_travel (ego), (ObVec3){ change[3], change[4], change[5] });
-    ego->distance = copysign (ob_vec3_length (travel), ego->distance);
-    ego->heading = ob_vec3_scale (travel, 1 / ego->distance);
-  }
+  move_ego (&motion->ego, moved);
+  for (int i = 0; i < self->count; i++)
+    label_patch (
+        self, &self->patches[i], prior, (Doubt){ 0, (float) ob_square (motion->distance_error) });
 }

@@ -12,6 +12,9 @@
 #define MIN_GROWTH 0.006
 #define MAX_SPAN_SECONDS 0.55
 
+/* Of a motion that gives a sure depth, as a share. */
+#define MAX_DISTANCE_ERROR 0.15
+
 /* Degrees between an epipole and our heading from which a thing is crossing. */
 #define MIN_CROSSING 6
 
@@ -164,7 +167,7 @@ locate (const ObCourse *self, ObObstacle *obstacle, double depth)
 }
 
 ObObstacle
-ob_course_assess (const ObCourse *self, const ObCluster *cluster, double *depth)
+ob_course_assess (const ObCourse *self, const ObCluster *cluster, double *depth, gboolean *is_sure)
 {
   ObObstacle obstacle = { .kind = OB_LABEL_PROTRUSION,
     .box = bound (cluster),
@@ -190,6 +193,8 @@ ob_course_assess (const ObCourse *self, const ObCluster *cluster, double *depth)
     by_motion = triangulate (self, cluster, obstacle.epipole, span, &obstacle.crossing_speed);
   /* Something that drives our way seems farther by its motion than its foot allows. */
   *depth = by_motion > 1.3 * by_foot ? by_foot : ob_known_or (by_motion, by_foot);
+  *is_sure = (*depth == by_motion && self->motion->distance_error < MAX_DISTANCE_ERROR) ||
+      (self->motion->status == OB_STATUS_NO_MOTION && !isnan (*depth));
   if (*depth != by_motion)
     obstacle.crossing_speed = NAN;
   locate (self, &obstacle, *depth);

@@ -25,4 +25,5 @@ typedef struct {
 
 /* The obstacle's box and epipole are in the trails' pixels. Sets `depth` along the optical axis, or
  * NaN. */
-ObObstacle ob_course_assess (const ObCourse *self, const ObCluster *cluster, double *depth);
+ObObstacle ob_course_assess (
+    const ObCourse *self, const ObCluster *cluster, double *depth, gboolean *is_sure);

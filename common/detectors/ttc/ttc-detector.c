@@ -15,10 +15,6 @@
 #define MAX_GROUND_SHARE 0.7 /* of a cluster's corners */
 #define MIN_CORNERS 9        /* that are left without those */
 
-/* Degrees to either side for which a corner on the ground vouches. */
-#define VOUCHED 4
-#define MAX_SEEN_IN_HEIGHTS 25
-
 /* In frame pixels, and as a ratio of times. */
 #define MERGE_GAP 16
 #define MERGE_RATIO 1.6
@@ -70,18 +66,6 @@ is_on_ground (const ObCourse *course, const ObHomography *ground, const ObTrail 
       GROUND_NOISE + GROUND_SPREAD * hypotf (now.x - expected.x, now.y - expected.y);
 }
 
-static void
-vouch_for (const ObView *view, ObPoint ground, ObScan *scan)
-{
-  double depth = MIN (view->height / MAX (-ob_view_ray (view, ground.x, ground.y).z, 1e-6),
-      MAX_SEEN_IN_HEIGHTS * view->height);
-  ObPolar place = ob_mount_to_polar (&view->mount, ob_view_point (view, ground.x, ground.y, depth));
-
-  for (int i = -VOUCHED; i <= VOUCHED; i++)
-    scan->seen[ob_scan_bin (place.bearing + i)] =
-        MAX (scan->seen[ob_scan_bin (place.bearing + i)], (float) place.range);
-}
-
 static int
 by_distance_from_heading (const void *a, const void *b)
 {
@@ -93,7 +77,7 @@ by_distance_from_heading (const void *a, const void *b)
 /* The corners that may belong to an obstacle, those nearest to the way ahead first. */
 static const ObTrail **
 choose_corners (ObTtcDetector *self, const ObCourse *course, const ObPlane *picture,
-    const ObMask *mask, ObScan *scan, int *count)
+    const ObMask *mask, int *count)
 {
   Candidate *candidates = ob_array_reserve (
       &self->candidates, self->trails.count, sizeof (Candidate) + sizeof (ObTrail *));
@@ -110,10 +94,7 @@ choose_corners (ObTtcDetector *self, const ObCourse *course, const ObPlane *pict
 
     if (trail->span < course->span || ob_mask_covers (mask, x, y))
       continue;
-    /* It stays a candidate: a vehicle that creeps ahead has a band that moves just like the ground.
-     */
-    if (is_on_ground (course, &self->ground, trail))
-      vouch_for (&course->view, at, scan);
+    /* Those on the ground too: a vehicle that creeps ahead has a band that moves just like it. */
     candidates[(*count)++] = (Candidate){ trail,
       (float) hypot (
           at.x - course->view.lens.cx, at.y - course->view.lens.cy - 0.08 * course->view.lens.fy) };
@@ -133,7 +114,6 @@ add_to_scan (const ObView *view, const ObCluster *cluster, double depth, ObScan 
     int bin = ob_scan_bin (place.bearing);
 
     scan->ranges[bin] = MIN (scan->ranges[bin], (float) place.range);
-    scan->seen[bin] = scan->ranges[bin];
   }
 }
 
@@ -206,16 +186,17 @@ assess_clusters (ObTtcDetector *self, const ObCourse *course, double scale, ObDe
     ObCluster *cluster = &g_array_index (self->clusters.found, ObCluster, i);
     ObObstacle obstacle;
     double depth, lowest;
+    gboolean is_sure;
 
     if (!drop_ground (self, course, cluster))
       continue;
-    obstacle = ob_course_assess (course, cluster, &depth);
+    obstacle = ob_course_assess (course, cluster, &depth, &is_sure);
     if (is_scenery (course, cluster, &obstacle))
       continue;
     lowest = ob_view_point (&course->view, obstacle.box.x + obstacle.box.width / 2,
         obstacle.box.y + obstacle.box.height, depth)
                  .z;
-    if (obstacle.collision && !isnan (depth))
+    if (obstacle.collision && self->suspicion > 0 && is_sure)
       add_to_scan (&course->view, cluster, depth, &detection->scan);
     /* Treetops and the far scenery are clusters too. */
     if (!obstacle.collision && !(lowest < course->settings->vehicle_height))
@@ -229,7 +210,7 @@ assess_clusters (ObTtcDetector *self, const ObCourse *course, double scale, ObDe
   confirm_collisions (self, detection->obstacles, self->trails.ages[1]);
   ob_obstacles_sort (detection->obstacles);
   g_array_set_size (detection->obstacles, MIN (detection->obstacles->len, MAX_OBSTACLES));
-  ob_tracker_update (&self->tracker, detection->obstacles);
+  ob_tracker_update (&self->tracker, detection->obstacles, self->trails.ages[1]);
   ob_scan_find_span (&detection->scan, course->view.mount.yaw);
 }
 
@@ -270,7 +251,7 @@ ob_ttc_detector_run (ObTtcDetector *self, const ObCourseSettings *settings, cons
     return detection;
   }
 
-  corners = choose_corners (self, &course, step->now.grey[0], mask, &detection->scan, &count);
+  corners = choose_corners (self, &course, step->now.grey[0], mask, &count);
   ob_clusters_find (&self->clusters, corners, count, course.span, step->now.grey[0]->width,
       step->now.grey[0]->height);
   assess_clusters (self, &course, step->factor, detection);

@@ -2,7 +2,6 @@
 
 #include "detectors/warp/warp-detector.h"
 
-#include "detect/survey.h"
 #include "detectors/warp/edge-kernels.h"
 #include "detectors/warp/windows.h"
 #include "image/image-kernels.h"
@@ -15,13 +14,6 @@
 #define SUPPORT_ROWS 2
 #define MIN_SUPPORT 0.05
 
-/* Failures in a column are one thing if no more than this share of the rows under the horizon, and
- * a few cells, lie between them. */
-#define MAX_GAP 0.3
-
-/* The lowest edge that fails lies about this much above the obstacle's foot. */
-#define FOOT_BIAS 1.4
-
 /* Pavements and verges are ground too, so there is a second prediction for this share of the least
  * height. */
 #define RAISED_SHARE 0.6
@@ -30,11 +22,8 @@
 #define ERODED_COLUMNS 5
 #define ERODED_ROWS 2
 
-/* The least parallax of the ground, in pixels, against which an obstacle shows. */
-#define MIN_PARALLAX 0.25
-
-/* Of an obstacle. */
-#define MIN_CELLS 3
+/* As a logarithm. */
+#define FAILURE_ODDS 3
 
 enum {
   PREDICTED,
@@ -44,9 +33,8 @@ enum {
 };
 
 struct _ObWarpDetector {
-  ObPlane *predicted[ACTUAL], *gradients[N_PICTURES][2], *failures, *cells, *support, *nearness;
-  ObPlanePool labels;
-  ObSurvey survey;
+  ObPlane *predicted[ACTUAL], *gradients[N_PICTURES][2], *failures, *cells, *support;
+  ObLabeller labeller;
   ObWatch watch;
 
   /* The frame at hand. */
@@ -75,9 +63,7 @@ ob_warp_detector_free (ObWarpDetector *self)
   ob_plane_clear (&self->failures);
   ob_plane_clear (&self->cells);
   ob_plane_clear (&self->support);
-  ob_plane_clear (&self->nearness);
-  ob_plane_pool_clear (&self->labels);
-  ob_survey_clear (&self->survey);
+  ob_labeller_clear (&self->labeller);
   g_free (self);
 }
 
@@ -196,44 +182,38 @@ has_failed (const ObWarpDetector *self, int x, int y)
       (2 * y < self->horizon || was_in_view (self, x, y));
 }
 
-/* From the bottom up: ground as far as the first failure, which gives the range of those above it.
- */
-static void
-label_column (const ObWarpDetector *self, const ObEvidence *evidence, int x)
+/* For a cell of the labels, which is a pixel in a tiny picture. */
+static gboolean
+is_failure (const ObWarpDetector *self, int x, int y)
 {
-  const ObPlane *labels = evidence->labels.plane;
-  double horizon = ob_horizon_row (self->motion->ego.up, &evidence->view.lens, x);
-  double per_row =
-             MAX (-self->motion->ego.up.y, 1e-3) / (evidence->view.lens.fy * evidence->view.height),
-         nearness = 0;
-  int end = ob_mask_find_end (self->mask, (x + 0.5) / labels->width, labels->height), last = -1,
-      foot = 0;
+  int level = ob_pyramid_cell_level (&self->step->now);
 
-  for (int y = end - 1; y >= self->top / 2; y--) {
-    gboolean is_near = FOOT_BIAS * per_row * (y - horizon) * evidence->max_range > 1,
-             continues = last >= 0 && last - y <= 2 + MAX_GAP * (foot - horizon);
+  return y << level >= self->top && has_failed (self, x >> !level, y >> !level);
+}
 
-    if (!has_failed (self, x, y)) {
-      if (last < 0 && is_near && self->motion->status == OB_STATUS_OK)
-        OB_ROW (guint8, labels, y)[x] = OB_LABEL_GROUND;
-      continue;
-    }
-    if (!continues && is_near) {
-      foot = y;
-      last = y + 1;
-      nearness = FOOT_BIAS * per_row * (y - horizon);
-    } else if (last < 0 ||
-        evidence->view.height + (horizon - y) * per_row * evidence->view.height / nearness >
-            self->settings->limits.max_height) {
-      continue;
-    } else if (!continues) {
-      last = y + 1;
-    }
-    for (int row = y; row < last; row++) {
-      OB_ROW (guint8, labels, row)[x] = OB_LABEL_PROTRUSION;
-      OB_ROW (float, self->nearness, row)[x] = (float) nearness;
-    }
-    last = y;
+static void
+weigh_failures (ObWarpDetector *self)
+{
+  int level = ob_pyramid_cell_level (&self->step->now);
+  const ObPlane *grey = self->step->now.grey[level];
+
+  ob_labeller_prepare (
+      &self->labeller, grey->width, grey->height, ldexp (self->step->factor, level));
+  for (int y = 0; y < grey->height; y++)
+    for (int x = 0; x < grey->width; x++)
+      OB_ROW (float, self->labeller.odds, y)[x] = is_failure (self, x, y) ? FAILURE_ODDS : 0;
+}
+
+/* The alarms count the edges that failed, so of an obstacle only those stay labelled. */
+static void
+keep_failures (const ObWarpDetector *self, const ObPlane *labels)
+{
+  for (int y = 0; y < labels->height; y++) {
+    guint8 *row = OB_ROW (guint8, labels, y);
+
+    for (int x = 0; x < labels->width; x++)
+      if (row[x] == OB_LABEL_PROTRUSION && !is_failure (self, x, y))
+        row[x] = OB_LABEL_UNKNOWN;
   }
 }
 
@@ -253,7 +233,6 @@ prepare (ObWarpDetector *self)
     ob_plane_ensure (&self->gradients[i / 2][i % 2], width, height, 1);
   ob_plane_ensure (&self->cells, width / 2, height / 2, 1);
   ob_plane_ensure (&self->support, width / 2, height / 2, sizeof (guint16));
-  ob_plane_ensure (&self->nearness, width / 2, height / 2, sizeof (float));
 }
 
 static ObDetection *
@@ -261,7 +240,7 @@ skip (ObWarpDetector *self, const ObWarpSettings *settings, const ObFrame *frame
     const ObMotion *motion, const ObCamera *camera)
 {
   ObDetection *detection =
-      ob_detection_new_blind (frame->width, frame->height, motion->status, motion->reason);
+      ob_labeller_skip (&self->labeller, frame, motion->status, motion->reason);
   ObView view =
       ob_view_new (camera->lens, ob_pose_from_up (motion->ego.up, motion->height), camera->mount);
 
@@ -272,10 +251,14 @@ skip (ObWarpDetector *self, const ObWarpSettings *settings, const ObFrame *frame
 }
 
 ObDetection *
-ob_warp_detector_run (ObWarpDetector *self, const ObWarpSettings *settings, const ObFrame *frame,
-    const ObStep *step, const ObMotion *motion, const ObCamera *camera, const ObMask *mask)
+ob_warp_detector_run (
+    ObWarpDetector *self, const ObWarpSettings *settings, const ObMonoInput *input)
 {
-  g_autoptr (ObPlane) labels = NULL;
+  const ObFrame *frame = input->frame;
+  const ObStep *step = input->step;
+  const ObMotion *motion = input->motion;
+  const ObCamera *camera = input->camera;
+  const ObMask *mask = input->mask;
   ObDetection *detection;
   ObEvidence evidence;
 
@@ -294,25 +277,14 @@ ob_warp_detector_run (ObWarpDetector *self, const ObWarpSettings *settings, cons
   sum_support (self);
   ob_trace_stage (frame->trace, "edges");
 
-  labels = ob_plane_pool_acquire (&self->labels, self->cells->width, self->cells->height, 1);
-  ob_plane_fill (labels, OB_LABEL_UNKNOWN);
-  evidence = ob_evidence_from_motion (
-      motion, camera, (ObMap){ labels, 2 * step->factor, 2 * step->factor }, self->nearness, mask);
-  /* The 3 x 3 check forgives a pixel, so nothing shows where the ground moves by less. */
-  evidence.max_range =
-      ob_motion_reach (motion, &self->lens, MIN_PARALLAX, settings->limits.max_range);
-  evidence.min_height = settings->limits.min_height;
-  evidence.min_cells = MIN_CELLS;
-  evidence.nearness_noise *= 2;
-  for (int x = 0; x < labels->width; x++)
-    label_column (self, &evidence, x);
-  detection = ob_survey_run (&self->survey, frame, &evidence);
-  detection->status = motion->status;
-  detection->reason = motion->reason;
+  weigh_failures (self);
+  detection = ob_labeller_run (&self->labeller, &settings->limits, input, NULL);
+  keep_failures (self, detection->labels.plane);
+  evidence = ob_evidence_from_motion (motion, camera, detection->labels, NULL, mask);
   ob_watch_run (&self->watch,
       &(ObWatchInput){
           &evidence, motion->tracks, self->lens, &settings->windows, settings->row_share },
       detection);
-  ob_trace_stage (frame->trace, "obstacles");
+  ob_trace_stage (frame->trace, "windows");
   return detection;
 }

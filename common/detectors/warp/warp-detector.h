@@ -5,11 +5,7 @@
 
 #pragma once
 
-#include "base/frame.h"
-#include "detect/detection.h"
-#include "image/mask.h"
-#include "motion/motion.h"
-#include "tracking/tracks.h"
+#include "detect/labeller.h"
 
 /* The defaults. */
 #define OB_WARP_EDGE_THRESHOLD 3
@@ -27,6 +23,5 @@ typedef struct _ObWarpDetector ObWarpDetector;
 ObWarpDetector *ob_warp_detector_new (void);
 void ob_warp_detector_free (ObWarpDetector *self);
 
-ObDetection *ob_warp_detector_run (ObWarpDetector *self, const ObWarpSettings *settings,
-    const ObFrame *frame, const ObStep *step, const ObMotion *motion, const ObCamera *camera,
-    const ObMask *mask);
+ObDetection *ob_warp_detector_run (
+    ObWarpDetector *self, const ObWarpSettings *settings, const ObMonoInput *input);

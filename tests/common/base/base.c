@@ -114,7 +114,7 @@ GST_START_TEST (ids_survive_motion_and_a_missed_frame)
     g_array_append_val (found, pole);
     if (frame != 5)
       g_array_append_val (found, car);
-    ob_tracker_update (&tracker, found);
+    ob_tracker_update (&tracker, found, 0.1);
     for (guint i = 0; i < found->len; i++)
       fail_unless_equals_int (g_array_index (found, ObObstacle, i).id, i + 1);
   }

@@ -80,17 +80,24 @@ make_flow (int index, gboolean is_flat, double noise)
 
 /* With a camera of which nothing is known. */
 static ObDetection *
-detect (const Experiment *experiment, ObRegions reference)
+detect_by (ObInvariantMethod method, const Experiment *experiment, ObRegions reference)
 {
   ObInvariantDetector *detector = ob_invariant_detector_new ();
   ObCamera *camera = ob_camera_new (WIDTH, HEIGHT, 1);
   ObDetection *detection = ob_invariant_detector_run (detector,
-      &(ObInvariantSettings){ { 0.15, 2, 40 }, 3, reference, 2, { 1.3, 0, 0 } },
-      &(ObFrame){ WIDTH, HEIGHT, 1 }, experiment->flow, camera, &(ObMask){ 0 }, &(ObMotion){ 0 });
+      &(ObInvariantSettings){ { 0.15, 2, 40 }, 3, reference, 2, { 1.3, 0, 0 }, method },
+      &(ObMonoInput){ &(ObFrame){ WIDTH, HEIGHT, 1 }, &(ObStep){ 0 }, experiment->flow,
+          method == OB_INVARIANT_LINES ? NULL : &(ObMotion){ 0 }, NULL, camera, &(ObMask){ 0 } });
 
   ob_result_unref (camera);
   ob_invariant_detector_free (detector);
   return detection;
+}
+
+static ObDetection *
+detect (const Experiment *experiment, ObRegions reference)
+{
+  return detect_by (OB_INVARIANT_PLANE, experiment, reference);
 }
 
 /* Of the points whose height is between `low` and `high`, the share with this label. */
@@ -149,6 +156,64 @@ GST_START_TEST (reference_is_a_line_through_the_grounds_flow)
 }
 GST_END_TEST
 
+/* Figures 10 to 12. Rows are fitted beside the two, and columns under them. */
+GST_START_TEST (lines_tell_a_bump_from_a_pothole_with_no_motion_known)
+{
+  const ObRegions level = { 4,
+    { { 0, 0.6, 1, 0.4 }, { 0, 0, 0.12, 1 }, { 0.47, 0, 0.04, 1 }, { 0.9, 0, 0.1, 1 } } };
+  Experiment flat = make_flow (__i__, TRUE, 0.05), rough = make_flow (__i__, FALSE, 0.05);
+  ObDetection *nothing = detect_by (OB_INVARIANT_LINES, &flat, level),
+              *found = detect_by (OB_INVARIANT_LINES, &rough, level);
+
+  fail_unless_equals_int (nothing->status, OB_STATUS_OK);
+  fail_unless_equals_int (nothing->obstacles->len, 0);
+  assert_between (share_labelled (&rough, found, 0.4, 1, OB_LABEL_PROTRUSION), 0.85, 1);
+  assert_between (share_labelled (&rough, found, -1, -0.4, OB_LABEL_DEPRESSION), 0.85, 1);
+  assert_between (share_labelled (&rough, found, -0.02, 0.02, OB_LABEL_GROUND), 0.9, 1);
+  assert_near (found->scan.seen[0], 0, 0);
+  ob_result_unref (nothing);
+  ob_result_unref (found);
+  ob_result_unref (flat.flow);
+  ob_result_unref (rough.flow);
+}
+GST_END_TEST
+
+/* Equation 4, against the flow of the flat terrain. */
+GST_START_TEST (a_line_is_fitted_past_what_stands_in_its_row)
+{
+  Experiment flat = make_flow (2, TRUE, 0), rough = make_flow (2, FALSE, 0);
+  ObDetection *found = detect_by (OB_INVARIANT_LINES, &rough, (ObRegions){ 1, { { 0, 0, 1, 1 } } });
+
+  for (int x = 10; x < WIDTH / 2; x += 20)
+    assert_near (2 * ob_line_at (OB_ROW (ObLine, found->reference.lines, 0)[50], (float) x),
+        ob_flow_at (flat.flow, 2 * x + 0.5, 100.5, NULL).y, 0.08);
+  ob_result_unref (found);
+  ob_result_unref (flat.flow);
+  ob_result_unref (rough.flow);
+}
+GST_END_TEST
+
+/* Experiments 2 and 3, on measured flow: a car that stands on the road, and a row of parked ones.
+ */
+GST_START_TEST (lines_find_cars_on_rendered_video)
+{
+  const ObThing *things[] = { THINGS ({ OB_THING_CAR, 10, -0.8 }),
+    THINGS ({ OB_THING_CAR, 9, -3.3 }, { OB_THING_CAR, 14, -3.3 }) };
+  g_autoptr (Mono) mono =
+      mono_new ((ObScene){ .things = things[__i__], .speed = 4, .bounce = 0.3 }, MONO_INVARIANT);
+
+  mono->invariant.method = OB_INVARIANT_LINES;
+  mono->invariant.reference = (ObRegions){ 2, { { 0, 0.75, 1, 0.25 }, { 0, 0.47, 0.4, 0.3 } } };
+  mono_run (mono, 5);
+  assert_between (drive_share_labelled (
+                      mono->drive, mono->detection, OB_LABEL_PROTRUSION, OB_LABEL_PROTRUSION, 12),
+      0.6, 1);
+  assert_between (
+      drive_share_labelled (mono->drive, mono->detection, OB_LABEL_GROUND, OB_LABEL_GROUND, 12),
+      0.8, 1);
+}
+GST_END_TEST
+
 static const double speeds[] = { 4, -4 };
 
 GST_START_TEST (works_on_rendered_video)
@@ -172,5 +237,8 @@ GST_END_TEST
 TESTS (invariants,
     EACH (tells_a_bump_from_a_pothole_under_any_motion, motions);
     ONCE (reference_is_a_line_through_the_grounds_flow);
+    EACH (lines_tell_a_bump_from_a_pothole_with_no_motion_known, motions);
+    ONCE (a_line_is_fitted_past_what_stands_in_its_row);
+    tcase_add_loop_test (cases, lines_find_cars_on_rendered_video, 0, 2);
     EACH (works_on_rendered_video, speeds))
 /* clang-format on */

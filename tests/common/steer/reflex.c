@@ -29,6 +29,7 @@ detect (float seen, Wall wall)
 
   for (int bearing = -45; bearing <= 45; bearing++)
     detection->scan.seen[ob_scan_bin (bearing)] = seen;
+  ob_scan_find_span (&detection->scan, 0);
   for (int bearing = wall.first; bearing <= wall.last && wall.range > 0; bearing++)
     detection->scan.ranges[ob_scan_bin (bearing)] = wall.range;
   return detection;
@@ -94,13 +95,39 @@ GST_START_TEST (halts_only_if_every_detector_is_blind)
 }
 GST_END_TEST
 
-GST_START_TEST (never_steers_where_nothing_was_seen)
+static ObDetection *
+detect_between (int first, int last)
 {
   ObDetection *detection = detect (200, (Wall){ 0 });
 
-  for (int bearing = -6; bearing <= 45; bearing++)
-    detection->scan.seen[ob_scan_bin (bearing)] = 0;
-  assert_between (steer (&PAPER, detection, detect (0, (Wall){ 0 })).angle, -20, -7);
+  for (int bearing = -45; bearing <= 45; bearing++)
+    detection->scan.seen[ob_scan_bin (bearing)] = bearing >= first && bearing <= last ? 200 : 0;
+  return detection;
+}
+
+/* Two widths ahead, half the vehicle spans asin (1 / 4) = 14.5 degrees. */
+GST_START_TEST (steers_only_where_its_whole_width_was_seen)
+{
+  assert_near (steer (&PAPER, detect_between (-45, 1), detect (0, (Wall){ 0 })).angle, -13, 0);
+  fail_unless_equals_int (
+      steer (&PAPER, detect_between (-45, -7), detect (0, (Wall){ 0 })).halt, OB_HALT_BLIND);
+  fail_unless_equals_int (
+      steer (&PAPER, detect_between (-3, 3), detect (0, (Wall){ 0 })).halt, OB_HALT_BLIND);
+}
+GST_END_TEST
+
+/* It stops from 10 within the 45 feet from ring 5 to the halt range, so v^2 = 100 s / 45. */
+GST_START_TEST (the_more_doubtful_detection_sets_the_speed)
+{
+  ObDetection *short_sighted = detect (14, (Wall){ 0 });
+
+  assert_near (
+      steer (&PAPER, detect (200, (Wall){ 0 }), detect (14, (Wall){ 0 })).speed, sqrt (20), 1e-6);
+  fail_unless_equals_int (
+      steer (&PAPER, detect (200, (Wall){ 0 }), detect_between (30, 45)).halt, OB_HALT_BLIND);
+  /* One that sees as far as it can has no doubt about what lies beyond. */
+  short_sighted->scan.reach = 14;
+  assert_near (steer (&PAPER, detect (200, (Wall){ 0 }), short_sighted).speed, 10, 1e-6);
 }
 GST_END_TEST
 
@@ -152,6 +179,50 @@ GST_START_TEST (keeps_to_the_goal_and_can_stop_in_what_it_sees)
   settings.deceleration = 2;
   /* v^2 = 2 a s, with s = 14 - 5. */
   assert_near (step (&(ObReflex){ 0 }, &settings, detect (14, (Wall){ 0 }), 0).speed, 6, 1e-6);
+}
+GST_END_TEST
+
+static ObDetection *
+detect_traffic (void)
+{
+  ObDetection *detection = detect (40, (Wall){ -45, 45, 40 });
+
+  memset (detection->scan.gaits, OB_GAIT_PACING, sizeof detection->scan.gaits);
+  return detection;
+}
+
+/* A step takes 0.1 s. */
+GST_START_TEST (follows_what_keeps_pace_and_brakes_for_what_it_cannot_avoid)
+{
+  ObReflexSettings settings = PAPER;
+
+  settings.min_ttc = 1.5;
+  fail_unless_equals_int (
+      step (&(ObReflex){ 0 }, &settings, detect_traffic (), 2).halt, OB_HALT_NONE);
+  fail_unless_equals_int (
+      step (&(ObReflex){ 0 }, &settings, detect_traffic (), 3).halt, OB_HALT_BLOCKED);
+  fail_unless_equals_int (
+      step (&(ObReflex){ 0 }, &settings, detect (100, (Wall){ 0, 0, 40 }), 7).halt, OB_HALT_NONE);
+  fail_unless_equals_int (
+      step (&(ObReflex){ 0 }, &settings, detect (100, (Wall){ 0, 0, 40 }), 9).halt,
+      OB_HALT_COLLISION);
+}
+GST_END_TEST
+
+GST_START_TEST (creeps_on_trust_for_a_while_only)
+{
+  ObReflexSettings settings = PAPER;
+  ObReflex reflex = { 0 };
+  int frames = 0;
+
+  settings.creep_speed = 1;
+  fail_unless_equals_int (
+      step (&reflex, &settings, detect (0, (Wall){ 0 }), NAN).halt, OB_HALT_BLIND);
+  assert_near (
+      step (&reflex, &settings, ob_detection_new (0, 0, OB_STATUS_NO_MOTION), 0).speed, 1, 0);
+  while (frames < 100 && !step (&reflex, &settings, detect (0, (Wall){ 0 }), NAN).halt)
+    frames++;
+  assert_between (frames, 20, 30);
 }
 GST_END_TEST
 
@@ -224,6 +295,9 @@ TESTS (reflex,
     ONCE (remembers_what_turns_unknown_but_not_what_has_left);
     tcase_add_loop_test (cases, gives_way_to_someone_who_will_cross_its_path, 0, 3);
     ONCE (halts_only_if_every_detector_is_blind);
-    ONCE (never_steers_where_nothing_was_seen);
+    ONCE (steers_only_where_its_whole_width_was_seen);
+    ONCE (the_more_doubtful_detection_sets_the_speed);
+    ONCE (follows_what_keeps_pace_and_brakes_for_what_it_cannot_avoid);
+    ONCE (creeps_on_trust_for_a_while_only);
     ONCE (chosen_corridor_is_free_in_random_scenes))
 /* clang-format on */
