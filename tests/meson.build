@@ -46,6 +46,7 @@ foreach name : [
   'common/base/base',
   'common/camera/calibration',
   'common/camera/telemetry',
+  'common/detect/labeller',
   'common/detectors/invariant',
   'common/detectors/stereo',
   'common/detectors/template',

@@ -2,8 +2,7 @@
 
 #include "detect/clues.h"
 
-/* Textures: up to which a cell is blank whatever its odds, and up to which if those are low. */
-#define BLANK 100
+/* The texture up to which a cell still counts as blank if its odds are low. */
 #define NEARLY_BLANK 160
 #define LOW_ODDS 1.2F
 
@@ -94,7 +93,7 @@ looks_like (const ObClues *self, int x, int y, float ground)
 
   return fabsf ((float) ob_byte_at (test->grey, x, y) - ground) <
       GROUND_SPREAD * ob_blank_gradient (ground) &&
-      ((texture < BLANK && !ob_byte_at (test->nearer, x, y)) ||
+      ((texture < OB_BLANK_TEXTURE && !ob_byte_at (test->nearer, x, y)) ||
           (texture < NEARLY_BLANK && ob_float_at (self->odds, x, y) < LOW_ODDS));
 }
 

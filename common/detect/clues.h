@@ -9,6 +9,9 @@
 #include "detect/ground-test.h"
 #include "image/luma.h"
 
+/* Under this, a cell is too blank to show its motion. */
+#define OB_BLANK_TEXTURE 100
+
 typedef struct {
   ObEvidence evidence; /* whose labels, nearness and gaits those steps fill */
   const ObLimits *limits;

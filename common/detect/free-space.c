@@ -41,6 +41,7 @@
 #define OLD_TEACHER 16
 
 #define LEARNING_SECONDS 0.3
+#define LAPSING_SECONDS 0.3
 #define BELIEF_SECONDS 0.12
 
 /* Beliefs from which a place is labelled ground, and from which a walk can start on it. */
@@ -210,7 +211,7 @@ believe (guint8 *restrict labels, guint8 *restrict beliefs, int width, int rate)
 }
 
 /* The median grey of the way ahead: of all of it if the odometer saw it stream, else of what is
- * proven. */
+ * proven. With nothing to teach it, it lapses, or a veiled lens would pass for a blank road. */
 static void
 learn_grey (ObFreeSpace *self, const ObClues *clues)
 {
@@ -223,7 +224,9 @@ learn_grey (ObFreeSpace *self, const ObClues *clues)
 
     for (int y = ob_clues_row_under (clues, x, nearness); y < clues->ends[x]; y++) {
       if (ob_byte_at (clues->open, x, y) && !ob_byte_at (evidence->labels.plane, x, y) &&
-          (evidence->motion->sees_ground || ob_clues_prove_ground (clues, x, y))) {
+          (evidence->motion->sees_ground ||
+              (ob_clues_prove_ground (clues, x, y) &&
+                  ob_byte_at (clues->test->texture, x, y) >= OB_BLANK_TEXTURE))) {
         int weight = ob_byte_at (self->belief, x, y) > TRUSTED ? OLD_TEACHER : 1;
 
         counts[ob_byte_at (clues->test->grey, x, y)] += weight;
@@ -231,6 +234,8 @@ learn_grey (ObFreeSpace *self, const ObClues *clues)
       }
     }
   }
+  self->untaught = total < MIN_TEACHERS ? self->untaught + evidence->motion->interval : 0;
+  self->knows_grey &= self->untaught < LAPSING_SECONDS;
   if (total < MIN_TEACHERS)
     return;
   for (int below = counts[0]; 2 * below < total;)
@@ -264,15 +269,17 @@ ob_free_space_find (ObFreeSpace *self, ObClues *clues)
 
   if (clues->test)
     learn_grey (self, clues);
+  if (clues->test && !self->knows_grey)
+    rate = 256;
   clues->ground_grey = ob_free_space_get_grey (self);
   for (int x = 0; x < labels->width; x++) {
     int far = ob_clues_row_under (clues, x, 1 / clues->limits->max_range);
 
     label_by_odds (clues, x, 0, far, OB_LABEL_DISTANT);
-    if (clues->test)
-      walk_column (clues, self->belief, x, far);
-    else
+    if (!clues->test)
       label_by_odds (clues, x, far, clues->ends[x], OB_LABEL_GROUND);
+    else if (self->knows_grey)
+      walk_column (clues, self->belief, x, far);
   }
   for (int y = horizon; y < labels->height; y++) {
     cross_lines (clues, y);

@@ -14,7 +14,8 @@
 /* Start from all zero. */
 typedef struct {
   gboolean knows_grey;
-  float grey; /* of the ground ahead */
+  float grey;      /* of the ground ahead */
+  double untaught; /* seconds */
 
   /* How much of the last moments each place on the ground was taken for it, from 0 to 255. */
   ObPlane *belief, *past_belief;

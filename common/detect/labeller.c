@@ -16,9 +16,6 @@
 #define LEAST_PARALLAX 0.75
 #define LEAST_SIZE 2
 
-/* Log odds under which a cell of a stixel is not labelled with it. */
-#define DISSENTING_ODDS (-0.3F)
-
 /* Of an obstacle. */
 #define MIN_CELLS 10
 
@@ -129,7 +126,7 @@ unlabel_dissenters (const ObClues *clues)
 
     for (int x = 0; x < labels->width; x++)
       if (row[x] == OB_LABEL_PROTRUSION &&
-          (ob_float_at (clues->odds, x, y) < DISSENTING_ODDS ||
+          (ob_float_at (clues->odds, x, y) < 0 ||
               ob_clues_show_ground (clues, x, y, ob_float_at (clues->evidence.nearness, x, y))))
         row[x] = OB_LABEL_UNKNOWN;
   }

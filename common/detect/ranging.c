@@ -156,7 +156,7 @@ stands_still (const Run *run)
   int y = run->stixel->end;
 
   if (!(run->still > FARTHEST_STILL * run->foot))
-    return run->rise > OB_RISING;
+    return run->rise > (clues->field ? OB_RISING : 0);
   if (y == clues->ends[run->x])
     return run->still < NEAREST_CUT * run->foot;
   while (clues->test && y < clues->ends[run->x] &&
@@ -166,12 +166,13 @@ stands_still (const Run *run)
 }
 
 /* The lowest part of a wall moves so much like the ground that it drags the speed along. If blank
- * ground begins a little farther down, the foot is there. */
+ * ground begins within two of the speed's errors farther down, the foot is there. */
 static double
 reach_down (const Run *run, double nearness)
 {
   const ObClues *clues = run->clues;
-  int end = ob_clues_row_under (clues, run->x, nearness / (1 - MAX_UNSEEN_SHARE));
+  double share = MIN (2 * clues->evidence.motion->distance_error, MAX_UNSEEN_SHARE);
+  int end = ob_clues_row_under (clues, run->x, nearness / (1 - share));
 
   for (int y = ob_clues_row_under (clues, run->x, nearness); y < end; y++)
     if (ob_clues_look_like_ground (clues, run->x, y))
@@ -190,7 +191,7 @@ range_still (const Run *run)
 
   if (stixel->end == clues->ends[run->x])
     least = run->foot;
-  else if (run->rise > OB_RISING)
+  else if (run->rise > OB_RISING || !clues->field)
     least = run->foot * (1 + MIN (UNSEEN_PARALLAX / (parallax + 1e-9), MAX_UNSEEN_SHARE));
   stixel->gait = OB_GAIT_STILL;
   stixel->nearness = (float) reach_down (run, fmax (run->still, least));
@@ -252,8 +253,11 @@ ob_range_stixel (const ObClues *clues, int x, ObStixel *stixel)
     stixel->nearness /= 1 - STANDING_CLEARANCE;
     is_obstacle = get_height (&run, run.foot) >= MOVER_HEIGHT_IF_STANDING && is_filled (&run);
   } else {
+    /* With no flow the rise alone tells what stands still, and high up that fits no surface. */
+    int top = clues->field ? stixel->top : (stixel->top + 2 * stixel->end) / 3;
+
     run.still = triangulate (clues, x, stixel->top, stixel->end);
-    run.rise = ob_clues_measure_rise (clues, x, stixel->top, stixel->end);
+    run.rise = ob_clues_measure_rise (clues, x, top, stixel->end);
     if (is_hole (&run)) {
       stixel->kind = OB_LABEL_DEPRESSION;
       stixel->gait = OB_GAIT_STILL;

@@ -42,29 +42,33 @@ cut_column (GArray *sticks, const ObEvidence *evidence, int x)
 }
 
 static float
-find_step (const ObStick *a, const ObStick *b)
+find_step (const ObStick *a, const ObStick *b, float step)
 {
   if (a->gait != OB_GAIT_STILL && b->gait != OB_GAIT_STILL)
     return STEP_IN_MOVER;
   if (a->gait != b->gait)
     return 0;
   /* A hole's rim runs away from the camera at its sides. */
-  return a->kind == OB_LABEL_DEPRESSION ? 3 * STEP_BETWEEN_STICKS : STEP_BETWEEN_STICKS;
+  return a->kind == OB_LABEL_DEPRESSION ? 3 * STEP_BETWEEN_STICKS : step;
 }
 
 static gboolean
-belong_together (const ObStick *a, const ObStick *b, float noise)
+belong_together (const ObStick *a, const ObStick *b, float noise, float step)
 {
   return a->kind == b->kind && a->top <= b->end + MAX_GAP && b->top <= a->end + MAX_GAP &&
       fabsf (a->nearness - b->nearness) <=
-      noise + find_step (a, b) * MAX (a->nearness, b->nearness);
+      noise + find_step (a, b, step) * MAX (a->nearness, b->nearness);
 }
 
 /* Sticks are ordered by column and then by row, so those that can touch one from the column before
  * are a short run that only moves forwards. */
 static void
-group (ObSticks *self, float noise)
+group (ObSticks *self, const ObEvidence *evidence)
 {
+  /* One camera's ranges scatter more as its motion is less sure. */
+  float noise = (float) evidence->nearness_noise,
+        step = ob_clampf (evidence->motion ? (float) evidence->motion->distance_error : 0,
+            STEP_BETWEEN_STICKS, STEP_IN_MOVER);
   int count = (int) self->sticks->len,
       *parents = ob_array_reserve (&self->parents, count, sizeof (int));
   ObStick *sticks = ob_sticks_get (self, 0);
@@ -73,13 +77,14 @@ group (ObSticks *self, float noise)
     const ObStick *stick = &sticks[i];
 
     parents[i] = i;
-    if (i > 0 && sticks[i - 1].x == stick->x && belong_together (&sticks[i - 1], stick, noise))
+    if (i > 0 && sticks[i - 1].x == stick->x &&
+        belong_together (&sticks[i - 1], stick, noise, step))
       ob_sets_join (parents, i - 1, i);
     while (sticks[first].x < stick->x - 1 ||
         (sticks[first].x < stick->x && sticks[first].end + MAX_GAP < stick->top))
       first++;
     for (int j = first; sticks[j].x < stick->x && sticks[j].top <= stick->end + MAX_GAP; j++)
-      if (belong_together (&sticks[j], stick, noise))
+      if (belong_together (&sticks[j], stick, noise, step))
         ob_sets_join (parents, j, i);
   }
   for (int i = 0; i < count; i++)
@@ -94,7 +99,7 @@ ob_sticks_find (ObSticks *self, const ObEvidence *evidence)
   g_array_set_size (self->sticks, 0);
   for (int x = 0; x < evidence->nearness->width; x++)
     cut_column (self->sticks, evidence, x);
-  group (self, (float) evidence->nearness_noise);
+  group (self, evidence);
 }
 
 void

@@ -217,8 +217,7 @@ estimate (Job *job)
   }
   job->motion->interval = speedometer->interval;
   job->motion->steady_distance = speedometer->speed * speedometer->interval;
-  job->motion->sees_ground =
-      speedometer->sees_ground || (speedometer->is_ground_sure && speedometer->is_known);
+  job->motion->sees_ground = ob_speedometer_sees_stream (speedometer);
   job->motion->scale_error = find_scale_error (job);
   if (speedometer->is_known)
     job->motion->distance_error = find_distance_error (job, speed);

@@ -366,6 +366,12 @@ ob_speedometer_run (
   self->is_tracking &= self->since_ground <= MAX_TRACKED;
 }
 
+gboolean
+ob_speedometer_sees_stream (const ObSpeedometer *self)
+{
+  return self->sees_ground || (self->is_known && self->is_ground_sure && self->since_strips == 0);
+}
+
 double
 ob_speedometer_get_error (const ObSpeedometer *self)
 {

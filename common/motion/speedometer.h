@@ -62,6 +62,9 @@ gboolean ob_speedometer_stands (const ObSpeedometer *self);
 /* Every speed so far has turned out to be `factor` times as high. */
 void ob_speedometer_scale (ObSpeedometer *self, double factor);
 
+/* Whether the pictures themselves have just shown the ground streaming, whoever gave the speed. */
+gboolean ob_speedometer_sees_stream (const ObSpeedometer *self);
+
 /* The whole error, as a share of the speed. */
 double ob_speedometer_get_error (const ObSpeedometer *self);
 

@@ -94,10 +94,79 @@ GST_START_TEST (a_halt_is_plain_to_see)
 }
 GST_END_TEST
 
+static double
+share_changed (Run *a, Run *b, int frame, int first_row, int end_row)
+{
+  const guint8 *before = run_bytes (a, frame), *after = run_bytes (b, frame);
+  gssize width = a->info.width;
+  int count = 0;
+
+  for (gssize i = first_row * width; i < end_row * width; i++)
+    count += memcmp (before + 4 * i, after + 4 * i, 3) != 0;
+  return (double) count / (double) (width * (end_row - first_row));
+}
+
+#define ONE_CAMERA(scene, frames, width, height) \
+  "obstacletestsrc scene=" scene " num-buffers=" #frames \
+  " ! video/x-raw,format=BGRx,framerate=10/1,width=" #width ",height=" #height \
+  " ! opticalflow ! flowtemplate"
+
+/* The path, which the command comes with, lies in the lower half. */
+GST_START_TEST (the_panels_leave_a_tiny_picture_visible)
+{
+  g_autoptr (Run) plain = run_launch (ONE_CAMERA ("street", 8, 160, 120));
+  g_autoptr (Run) drawn =
+      run_launch (ONE_CAMERA ("street", 8, 160, 120) " ! reflexsteer ! obstacleoverlay " ALL_OFF
+                                                     " show-steering=1 show-inset=1 show-status=1");
+
+  assert_between (share_changed (plain, drawn, 7, 0, 60), 0.1, 0.3);
+}
+GST_END_TEST
+
+GST_START_TEST (unknown_is_hatched_and_ground_is_green)
+{
+  g_autoptr (Run) plain = run_launch (ONE_CAMERA ("empty", 6, 320, 240));
+  g_autoptr (Run) drawn = run_launch (ONE_CAMERA (
+      "empty", 6, 320, 240) " ignore-region=0,0,0.4,1 ! obstacleoverlay " ALL_OFF " show-ground=1");
+  const guint8 *picture = run_bytes (plain, 5), *tinted = run_bytes (drawn, 5);
+  int greening[2] = { 0 }, lighter = 0, darker = 0;
+
+  for (gssize x = 0; x < 100; x++) {
+    for (int side = 0; side < 2; side++) {
+      gssize at = 4 * (220 * 320 + 160 * side + x);
+      const guint8 *before = picture + at, *after = tinted + at;
+
+      greening[side] += (after[1] - after[2]) - (before[1] - before[2]);
+      lighter += !side && after[1] > before[1] + 5;
+      darker += !side && after[1] < before[1] - 5;
+    }
+  }
+  assert_between (greening[0], -500, 500);
+  assert_between (greening[1], 2500, 5000);
+  assert_between (MIN (lighter, darker), 15, 50);
+}
+GST_END_TEST
+
+/* The trees of the empty road are obstacles too. */
+GST_START_TEST (only_what_is_near_the_path_is_boxed)
+{
+  const char *source =
+      __i__ ? ONE_CAMERA ("wall", 50, 448, 252) : ONE_CAMERA ("empty", 20, 448, 252);
+  g_autoptr (Run) run = run_launch ("%s ! obstacleoverlay " ALL_OFF " show-boxes=1", source);
+  g_autoptr (Run) plain = run_launch ("%s", source);
+
+  fail_unless (run_detection (run, -1)->obstacles->len > 0);
+  fail_unless_equals_int (share_changed (plain, run, -1, 0, 252) > 0, __i__);
+}
+GST_END_TEST
+
 /* clang-format off */
 TESTS (overlay,
     EACH (each_layer_can_be_switched, layers);
     ONCE (with_no_layer_the_picture_is_unchanged);
     EACH (keeps_the_format_unless_it_is_grey, shapes);
+    ONCE (the_panels_leave_a_tiny_picture_visible);
+    ONCE (unknown_is_hatched_and_ground_is_green);
+    tcase_add_loop_test (cases, only_what_is_near_the_path_is_boxed, 0, 2);
     EACH (a_halt_is_plain_to_see, stop_widths))
 /* clang-format on */

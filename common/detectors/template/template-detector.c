@@ -152,6 +152,7 @@ ob_template_detector_fit (ObTemplateDetector *self, const ObTemplateSettings *se
     .unevenness = UNEVENNESS * settings->limits.min_height / motion->height,
     .far_nearness = ob_parallax_field_get_far_nearness (
         field, &job.lens, settings->limits.max_range / motion->height),
+    .advance = ob_ego_travel (&motion->ego).z,
     .lens = job.lens,
     .patches = describe_superpixels (&job),
     .count = self->superpixels.count,

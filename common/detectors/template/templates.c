@@ -158,9 +158,13 @@ template_at (const ObMixture *self, const ObPatchOfFlow *patch, gboolean is_grou
     double rows[2][OB_MAX_UNKNOWNS])
 {
   ObVec3 ray = ob_lens_ray (&self->lens, patch->centre.x, patch->centre.y);
-  double template[2][6];
+  /* The paper's steps are infinitesimal. Before a real one, the ground was farther by `before`. */
+  double nearness = is_ground ? patch->nearness : 0,
+         before = MAX (1 + nearness * self->advance, 0.5), template[2][6];
 
-  ob_flow_template (ray.x, ray.y, is_ground ? patch->nearness : 0, template);
+  ob_flow_template (ray.x, ray.y, nearness / before, template);
+  template[0][5] /= before;
+  template[1][5] /= before;
   for (int i = 0; i < OB_MAX_UNKNOWNS; i++) {
     rows[0][i] = i < 6 ? self->lens.fx * template[0][i] : 0;
     rows[1][i] = i < 6 ? self->lens.fy * template[1][i] : 0;

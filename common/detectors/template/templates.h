@@ -34,6 +34,7 @@ typedef struct {
   double obstacle_prior; /* below the horizon */
   double unevenness;     /* of what still counts as ground, in camera heights */
   double far_nearness;   /* from which on everything is distant */
+  double advance;        /* camera heights along the axis, in this step */
   ObLens lens;           /* in cells */
   ObPatchOfFlow *patches;
   int count;

@@ -74,6 +74,101 @@ GST_START_TEST (finds_six_velocities_the_attitude_and_the_labels)
 }
 GST_END_TEST
 
+/* An eighth too fast, sideways, and turning by 6 degrees a second about each axis; and saying so.
+ */
+static void
+mislead (ObMotion *motion)
+{
+  double error = ob_radians (6) * motion->interval;
+
+  motion->ego.rotation =
+      ob_mat3_multiply (ob_mat3_rotation ((ObVec3){ error, -error, error }), motion->ego.rotation);
+  motion->ego.heading = ob_vec3_unit (ob_vec3_add (motion->ego.heading, (ObVec3){ 0.06, 0.04, 0 }));
+  motion->ego.distance *= 1.125;
+  motion->steady_distance *= 1.125;
+  motion->rotation_error = 1.5 * error;
+  motion->heading_error = 0.08;
+  motion->distance_error = 0.125;
+}
+
+/* The share of the ground within 12 m to which the mixture itself gives that class. */
+static double
+share_classed_as_ground (const Mono *mono)
+{
+  const ObPlane *classes = mono->detection->probabilities.plane;
+  int count = 0, right = 0;
+
+  for (int y = 0; y < classes->height; y += 2) {
+    for (gssize x = 0; x < classes->width; x += 2) {
+      ObHit hit = ob_stage_probe (mono->drive->truth, 2.0 * (double) x, 2.0 * y);
+
+      if (hit.label == OB_LABEL_GROUND && hit.depth < 12) {
+        count++;
+        right += OB_ROW (guint8, classes, y)[4 * x + OB_CLASS_GROUND] > 127;
+      }
+    }
+  }
+  return (double) right / count;
+}
+
+/* The start is 0.6 m/s and 10 degrees a second off. The odometer keeps a say, by its errors. */
+static const struct {
+  int rounds;
+  double velocity_error[2], turn_error[2], classed_as_ground[2], false_share[2];
+} fits[] = {
+  { 0, { 0.5, 0.7 }, { 9, 12 }, { 0, 0.8 }, { 0.1, 1 } },
+  { 2, { 0, 0.25 }, { 0, 1.5 }, { 0.98, 1 }, { 0, 0.01 } },
+  { 6, { 0, 0.2 }, { 0, 0.4 }, { 0.98, 1 }, { 0, 0.01 } },
+};
+
+#define assert_fit(value, field) assert_between (value, fits[__i__].field[0], fits[__i__].field[1])
+
+GST_START_TEST (em_recovers_from_a_wrong_start_and_nothing_else_does)
+{
+  g_autoptr (Mono) mono =
+      mono_new ((ObScene){ .things = STREET, .speed = 4, .curvature = 0.02 }, MONO_TEMPLATE);
+  const ObDetection *detection;
+  const ObMotion *motion;
+  ObVec3 velocity;
+
+  mono->mislead = mislead;
+  mono->template.iterations = fits[__i__].rounds;
+  detection = mono_run (mono, 9);
+  motion = mono->motion;
+  /* That of this step, where the reported one is steadied. */
+  velocity = ob_vec3_scale (motion->velocity, motion->ego.distance / motion->steady_distance);
+  assert_fit (ob_vec3_length (ob_vec3_sub (velocity, (ObVec3){ 4, 0, 0 })), velocity_error);
+  assert_fit (
+      ob_vec3_length (ob_vec3_sub (motion->turn_rate, (ObVec3){ 0, 0, ob_degrees (4 * 0.02) })),
+      turn_error);
+  assert_fit (share_classed_as_ground (mono), classed_as_ground);
+  assert_fit (
+      drive_share_labelled (mono->drive, detection, OB_LABEL_GROUND, OB_LABEL_PROTRUSION, 20),
+      false_share);
+  assert_between (
+      drive_share_labelled (mono->drive, detection, OB_LABEL_PROTRUSION, OB_LABEL_PROTRUSION, 14),
+      0.7, 1);
+}
+GST_END_TEST
+
+static void
+mislead_surely (ObMotion *motion)
+{
+  mislead (motion);
+  motion->rotation_error = motion->heading_error = motion->distance_error = 1e-5;
+}
+
+GST_START_TEST (em_leaves_alone_an_odometer_that_is_sure)
+{
+  g_autoptr (Mono) mono = mono_new ((ObScene){ .things = STREET, .speed = 4 }, MONO_TEMPLATE);
+
+  mono->mislead = mislead_surely;
+  mono_run (mono, 6);
+  assert_near (mono->motion->speed, 4.5, 0.1);
+  assert_near (ob_vec3_length (mono->motion->turn_rate), 6 * sqrt (3), 0.4);
+}
+GST_END_TEST
+
 GST_START_TEST (ranges_a_box_and_a_car_that_keeps_pace)
 {
   g_autoptr (Mono) mono = mono_new (
@@ -135,6 +230,8 @@ GST_END_TEST
 TESTS (templates,
     ONCE (template_is_the_derivative_of_the_flow);
     EACH (finds_six_velocities_the_attitude_and_the_labels, drives);
+    EACH (em_recovers_from_a_wrong_start_and_nothing_else_does, fits);
+    ONCE (em_leaves_alone_an_odometer_that_is_sure);
     ONCE (ranges_a_box_and_a_car_that_keeps_pace);
     ONCE (standing_it_finds_what_moves_and_vouches_for_nothing);
     tcase_add_loop_test (cases, ignores_a_bonnet, 0, 2))

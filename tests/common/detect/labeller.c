@@ -1,0 +1,270 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* What the one-camera detectors share, against the geometry of rendered scenes. */
+
+#include "support/check.h"
+#include "support/mono.h"
+
+static const MonoDetector detectors[] = { MONO_TEMPLATE, MONO_INVARIANT, MONO_WARP };
+
+/* Each detector at 10 frames a second, and the first at the others. */
+static const struct {
+  MonoDetector kind;
+  int rate;
+} cameras[] = { { MONO_TEMPLATE, 10 }, { MONO_INVARIANT, 10 }, { MONO_WARP, 10 },
+  { MONO_TEMPLATE, 30 }, { MONO_TEMPLATE, 60 } };
+
+static Mono *
+film (ObScene scene, int camera, ObFlaws flaws)
+{
+  Mono *mono = mono_new (scene, cameras[camera].kind);
+
+  mono->drive->frame.duration = 1.0 / cameras[camera].rate;
+  mono->drive->settings.flaws = flaws;
+  return mono;
+}
+
+static double
+clear_range (const ObDetection *detection, int bearing)
+{
+  return MIN (
+      detection->scan.seen[ob_scan_bin (bearing)], detection->scan.ranges[ob_scan_bin (bearing)]);
+}
+
+/* From 11 m down to 5 m. */
+static void
+drive_at_wall (ObThingKind kind, int camera, double gloss)
+{
+  g_autoptr (Mono) mono =
+      film ((ObScene){ .things = THINGS ({ kind, 11, 0 }), .speed = 4, .gloss = gloss }, camera, 0);
+  double range = INFINITY;
+
+  while (range > 5) {
+    const ObDetection *detection = mono_run (mono, 1);
+
+    range = 11 - 4 * mono->drive->frame.time;
+    for (int bearing = -10; bearing <= 10; bearing++)
+      assert_between (clear_range (detection, bearing), 0, 1.3 * range);
+  }
+  assert_near (mono->detection->scan.ranges[0], range, 0.2 * range);
+  assert_between (
+      drive_share_labelled (mono->drive, mono->detection, OB_LABEL_PROTRUSION, OB_LABEL_GROUND, 20),
+      0, 0.02);
+  assert_between (
+      drive_share_labelled (mono->drive, mono->detection, OB_LABEL_GROUND, OB_LABEL_GROUND, 4.5),
+      0.85, 1);
+}
+
+GST_START_TEST (a_wall_at_the_focus_of_expansion_ends_the_free_road)
+{
+  drive_at_wall (OB_THING_WALL, __i__, 0);
+}
+GST_END_TEST
+
+GST_START_TEST (a_blank_wall_over_a_glossy_floor_is_no_ground)
+{
+  drive_at_wall (OB_THING_PLAIN_WALL, __i__, 0.35);
+}
+GST_END_TEST
+
+GST_START_TEST (blank_asphalt_with_lines_and_shadows_is_road)
+{
+  g_autoptr (Mono) mono =
+      film ((ObScene){ .things = THINGS ({ OB_THING_SHADOW, 17, 0 }, { OB_THING_SHADOW, 24, 1 }),
+                .speed = 8,
+                .bounce = 0.15 },
+          __i__, OB_FLAWS_ROUGH);
+
+  mono_run_for (mono, 1.2);
+  for (int frame = 0; frame < 6; frame++) {
+    const ObDetection *detection = mono_run (mono, 1);
+
+    for (int bearing = -8; bearing <= 8; bearing++)
+      assert_between (clear_range (detection, bearing), 10, 40);
+  }
+}
+GST_END_TEST
+
+/* The top of a thing h high at the range r moves as the ground does at r / (1 - h / H). Against the
+ * ground behind it, that must have come to a pixel since the start. */
+GST_START_TEST (sight_ends_where_the_lowest_obstacle_would_not_show)
+{
+  const double speed = (const double[]){ 1, 3, 9 }[__i__], share = 0.25 / 1.3;
+  g_autoptr (Mono) mono =
+      mono_new ((ObScene){ .things = NO_THINGS, .speed = speed }, MONO_TEMPLATE);
+  double seen = mono_run (mono, 8)->scan.seen[0], travel = 0.7 * speed;
+  double ground = mono->drive->camera->lens.fy * 1.3 * travel / (seen * (seen + travel));
+
+  assert_between (ground * share / (1 - share), 1, 4);
+}
+GST_END_TEST
+
+static void
+veil_road (Drive *drive)
+{
+  drive_paint_over (drive, 140, drive->frame.height, 110);
+}
+
+/* With the speed given, so that it is not the odometer that gives up. */
+GST_START_TEST (a_veiled_road_is_not_vouched_for)
+{
+  g_autoptr (Mono) mono = mono_new ((ObScene){ .things = NO_THINGS, .speed = 8 }, detectors[__i__]);
+
+  mono->given_speed = 8;
+  assert_between (mono_run (mono, 8)->scan.seen[0], 10, 40);
+  mono->retouch = veil_road;
+  mono_run (mono, 5);
+  for (int bin = 0; bin < OB_SCAN_BINS; bin++)
+    assert_near (mono->detection->scan.seen[bin], 0, 0);
+}
+GST_END_TEST
+
+GST_START_TEST (a_car_that_keeps_pace_ends_the_free_road)
+{
+  g_autoptr (Mono) mono =
+      film ((ObScene){ .things = THINGS ({ OB_THING_CAR, 10.15, 0, 8, 0 }), .speed = 8 }, __i__, 0);
+  const ObObstacle *car;
+
+  mono_run_for (mono, 1);
+  for (int bearing = -4; bearing <= 4; bearing++)
+    assert_between (clear_range (mono->detection, bearing), 0, 10);
+  fail_unless ((car = find_obstacle (mono->detection, 0, 3)));
+  assert_near (car->range, 8, 1.6);
+}
+GST_END_TEST
+
+/* The box of what the renderer drew off the ground within `max_depth`. */
+static ObBox
+find_true_box (const Drive *drive, double max_depth)
+{
+  int left = G_MAXINT, right = 0, top = G_MAXINT, end = 0;
+
+  for (int y = 0; y < drive->frame.height; y += 2) {
+    for (int x = 0; x < drive->frame.width; x += 2) {
+      ObHit hit = ob_stage_probe (drive->truth, x, y);
+
+      if (hit.label == OB_LABEL_PROTRUSION && hit.depth < max_depth && fabs (hit.point.y) < 4.5 &&
+          hit.point.z < 2) {
+        left = MIN (left, x);
+        right = MAX (right, x + 2);
+        top = MIN (top, y);
+        end = y + 2;
+      }
+    }
+  }
+  return (ObBox){ left, top, right - left, end - top };
+}
+
+static const ObThing lone_things[] = { { OB_THING_CAR, 13, -3 }, { OB_THING_CAR, 10, 1, 4, 0 },
+  { OB_THING_PERSON, 11, 1.5 }, { OB_THING_HOARDING, 12, 1 } };
+
+GST_START_TEST (a_thing_has_one_box_and_keeps_its_id)
+{
+  g_autoptr (Mono) mono =
+      mono_new ((ObScene){ .things = THINGS (lone_things[__i__]), .speed = 4 }, MONO_TEMPLATE);
+  guint id = 0;
+
+  mono_run (mono, 8);
+  for (int frame = 0; frame < 5; frame++) {
+    const ObDetection *detection = mono_run (mono, 1);
+    ObBox truth = find_true_box (mono->drive, 14);
+    int count = 0;
+
+    for (guint i = 0; i < detection->obstacles->len; i++) {
+      const ObObstacle *obstacle = ob_detection_obstacle (detection, i);
+
+      if (ob_box_overlap (obstacle->box, truth) > 0.05) {
+        assert_between (ob_box_overlap (obstacle->box, truth), 0.5, 1);
+        fail_unless (!id || obstacle->id == id);
+        id = obstacle->id;
+        count++;
+      }
+    }
+    fail_unless_equals_int (count, 1);
+  }
+}
+GST_END_TEST
+
+static const int hole_cameras[] = { 0, 1, 3 };
+
+/* The pothole's near rim ends up 4.1 m ahead, with the shadow beside it. */
+GST_START_TEST (tells_a_hole_from_a_shadow)
+{
+  g_autoptr (Mono) mono = film (
+      (ObScene){ .things = THINGS ({ OB_THING_POTHOLE, 9.5, -1 }, { OB_THING_SHADOW, 9.5, 3.6 }),
+          .speed = 3 },
+      hole_cameras[__i__], OB_FLAW_SMOOTH_ROAD);
+  const ObObstacle *hole;
+
+  mono_run_for (mono, 1.5);
+  fail_unless ((hole = find_obstacle (mono->detection, -12, 6)));
+  fail_unless_equals_int (hole->kind, OB_LABEL_DEPRESSION);
+  assert_near (hole->range, 4.3, 0.6);
+  assert_between (
+      drive_share_labelled (mono->drive, mono->detection, OB_LABEL_GROUND, OB_LABEL_DEPRESSION, 20),
+      0, 0.01);
+}
+GST_END_TEST
+
+static const double slow_speeds[] = { 0, 0.15 };
+
+GST_START_TEST (standing_or_creeping_it_finds_what_moves_and_vouches_for_nothing)
+{
+  g_autoptr (Mono) mono = mono_new ((ObScene){ .things = THINGS ({ OB_THING_CAR, 9, -1.6, 0, 2 }),
+                                        .speed = slow_speeds[__i__ % 2] },
+      detectors[__i__ / 2]);
+  const ObDetection *detection;
+
+  /* A camera that has never moved takes itself for level. */
+  mono->drive->settings.pose.pitch = 0;
+  detection = mono_run (mono, 9);
+  assert_between (detection->scan.ranges[0], 5, 10);
+  for (int bin = 0; bin < OB_SCAN_BINS; bin++)
+    assert_near (detection->scan.seen[bin], 0, 0);
+}
+GST_END_TEST
+
+GST_START_TEST (times_to_collision_vouch_for_nothing)
+{
+  g_autoptr (Mono) mono =
+      mono_new ((ObScene){ .things = THINGS ({ OB_THING_VAN, 16, 0 }), .speed = 6 }, MONO_TTC);
+  const ObDetection *detection = mono_run (mono, 9);
+
+  assert_between (detection->scan.ranges[0], 6, 12);
+  for (int bin = 0; bin < OB_SCAN_BINS; bin++)
+    assert_near (detection->scan.seen[bin], 0, 0);
+}
+GST_END_TEST
+
+/* A wall that was found 6 m ahead is missed while the vehicle drives 1 m, and is then gone. */
+GST_START_TEST (a_missed_frame_clears_no_way)
+{
+  ObRecall recall = { 0 };
+
+  for (int frame = 0; frame < 8; frame++) {
+    ObScan scan;
+
+    ob_scan_init (&scan);
+    scan.ranges[0] = frame ? INFINITY : 6;
+    scan.seen[0] = frame ? 20 : 6;
+    ob_recall_apply (&recall, &scan, (ObTravel){ 0.25, 0 }, 0.11);
+    assert_near (scan.seen[0], frame <= 4 ? 6 - 0.25 * frame : 20, 1e-5);
+  }
+  ob_recall_clear (&recall);
+}
+GST_END_TEST
+
+/* clang-format off */
+TESTS (labeller,
+    EACH (a_wall_at_the_focus_of_expansion_ends_the_free_road, cameras);
+    EACH (a_blank_wall_over_a_glossy_floor_is_no_ground, detectors);
+    tcase_add_loop_test (cases, blank_asphalt_with_lines_and_shadows_is_road, 0, 4);
+    tcase_add_loop_test (cases, sight_ends_where_the_lowest_obstacle_would_not_show, 0, 3);
+    EACH (a_veiled_road_is_not_vouched_for, detectors);
+    tcase_add_loop_test (cases, a_car_that_keeps_pace_ends_the_free_road, 0, 4);
+    EACH (a_thing_has_one_box_and_keeps_its_id, lone_things);
+    EACH (tells_a_hole_from_a_shadow, hole_cameras);
+    tcase_add_loop_test (cases, standing_or_creeping_it_finds_what_moves_and_vouches_for_nothing, 0, 6);
+    ONCE (times_to_collision_vouch_for_nothing);
+    ONCE (a_missed_frame_clears_no_way))
+/* clang-format on */
