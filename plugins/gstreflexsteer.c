@@ -86,7 +86,7 @@ measure_travel (GstReflexSteer *self, const GstObstacleJob *job, ObReflexInput *
       : ob_known_or (job->frame.time - self->latest_time, job->frame.duration);
 
   input->interval = interval;
-  input->is_coasting = motion && motion->status == OB_STATUS_LOW_TEXTURE && motion->knows_rotation;
+  input->is_coasting = motion && motion->is_coasting;
   input->travel.distance =
       interval * ob_known_or (motion ? motion->speed : NAN, camera ? camera->speed : NAN);
   input->travel.turn =

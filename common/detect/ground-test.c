@@ -192,13 +192,16 @@ ob_ground_tester_run (
   double scale = ldexp (1 / step->factor, -level), seconds;
   Job job = { self, .lens = ob_lens_scale (camera->lens, scale, scale) };
   ObPlane *grey = step->now.grey[level];
+  gboolean goes_on = ob_motion_is_known (motion) || motion->is_coasting;
 
-  if (!ob_motion_is_known (motion) || step->serial_before != self->serial)
+  if (!goes_on || step->serial_before != self->serial)
     forget_views (self);
-  if (!ob_motion_is_known (motion))
+  if (!goes_on)
     return NULL;
   self->serial = step->serial;
   advance_views (self, step->before.pairs[level], &motion->ego, motion->interval);
+  if (motion->is_coasting)
+    return NULL;
   job.test = begin_test (self, step, grey);
   job.horizon = ob_horizon_find_top (motion->ego.up, &job.lens, grey->width, grey->height);
   map_surfaces (&job);

@@ -180,10 +180,13 @@ forget (ObLabeller *self)
 }
 
 ObDetection *
-ob_labeller_skip (ObLabeller *self, const ObFrame *frame, ObStatus status, const char *reason)
+ob_labeller_skip (ObLabeller *self, const ObMonoInput *input, ObStatus status, const char *reason)
 {
-  forget (self);
-  return ob_detection_new_blind (frame->width, frame->height, status, reason);
+  if (input->motion && input->motion->is_coasting)
+    ob_recall_clear (&self->recall);
+  else
+    forget (self);
+  return ob_detection_new_blind (input->frame->width, input->frame->height, status, reason);
 }
 
 void

@@ -47,8 +47,9 @@ void ob_labeller_prepare (ObLabeller *self, int width, int height, double cell_s
 ObDetection *ob_labeller_run (ObLabeller *self, const ObLimits *limits, const ObMonoInput *input,
     const ObParallaxField *field);
 
-/* A detection with this status and nothing else. What was remembered goes. */
+/* A detection with this status and nothing else. What was remembered goes, unless the camera has
+ * only just lost its speed. */
 ObDetection *ob_labeller_skip (
-    ObLabeller *self, const ObFrame *frame, ObStatus status, const char *reason);
+    ObLabeller *self, const ObMonoInput *input, ObStatus status, const char *reason);
 
 void ob_labeller_clear (ObLabeller *self);

@@ -21,6 +21,7 @@ typedef struct {
   gboolean is_timed; /* else the interval is assumed, and there are no rates */
   gboolean knows_rotation, knows_attitude;
   gboolean sees_ground; /* the pictures show the ground ahead streaming at this speed */
+  gboolean is_coasting; /* the speed was lost a moment ago, and `ego` goes on at the last one */
   gboolean is_doubted;  /* the status is about the pictures themselves, and holds for any method */
   double steady_distance; /* that of `ego`, filtered over time; the speed comes from it */
   double distance_error;  /* its standard deviation, as a share of it */

@@ -218,6 +218,7 @@ estimate (Job *job)
   job->motion->interval = speedometer->interval;
   job->motion->steady_distance = speedometer->speed * speedometer->interval;
   job->motion->sees_ground = ob_speedometer_sees_stream (speedometer);
+  job->motion->is_coasting = ob_speedometer_coasts (speedometer);
   job->motion->scale_error = find_scale_error (job);
   if (speedometer->is_known)
     job->motion->distance_error = find_distance_error (job, speed);
@@ -325,7 +326,7 @@ follow (Job *job)
     ob_motion_derive_velocities (motion, job->camera);
   } else {
     motion->status = verdict;
-    motion->knows_rotation = motion->knows_attitude = FALSE;
+    motion->knows_rotation = motion->knows_attitude = motion->is_coasting = FALSE;
     motion->is_doubted = TRUE;
   }
 }

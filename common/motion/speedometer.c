@@ -372,6 +372,12 @@ ob_speedometer_sees_stream (const ObSpeedometer *self)
   return self->sees_ground || (self->is_known && self->is_ground_sure && self->since_strips == 0);
 }
 
+gboolean
+ob_speedometer_coasts (const ObSpeedometer *self)
+{
+  return !self->is_known && self->is_tracking && self->speed != 0 && self->since_ground <= MAX_UNSEEN;
+}
+
 double
 ob_speedometer_get_error (const ObSpeedometer *self)
 {

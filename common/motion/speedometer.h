@@ -65,6 +65,9 @@ void ob_speedometer_scale (ObSpeedometer *self, double factor);
 /* Whether the pictures themselves have just shown the ground streaming, whoever gave the speed. */
 gboolean ob_speedometer_sees_stream (const ObSpeedometer *self);
 
+/* Whether the speed is unknown, but was known a moment ago. */
+gboolean ob_speedometer_coasts (const ObSpeedometer *self);
+
 /* The whole error, as a share of the speed. */
 double ob_speedometer_get_error (const ObSpeedometer *self);
 

@@ -36,7 +36,7 @@ typedef struct {
   const GPtrArray *detections; /* of ObDetection */
   ObTravel travel;
   double interval;      /* seconds since the frame before */
-  gboolean is_coasting; /* one camera sees that it moves, but not how fast */
+  gboolean is_coasting; /* one camera has just lost its speed */
 } ObReflexInput;
 
 /* Start from all zero. */

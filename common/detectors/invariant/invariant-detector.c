@@ -116,7 +116,7 @@ detect_by_plane (ObInvariantDetector *self, const ObInvariantSettings *settings,
   ObThreshold threshold;
 
   if (!ob_motion_is_known (&motion))
-    return ob_labeller_skip (&self->labeller, input.frame, motion.status, motion.reason);
+    return ob_labeller_skip (&self->labeller, &input, motion.status, motion.reason);
   ob_parallax_field_advance (field, &motion, input.step);
   ob_parallax_field_deviate (field, &motion.ego, &lens);
   model = ob_parallax_field_decompose (field, &lens);
@@ -198,11 +198,11 @@ ob_invariant_detector_run (
 
   if (input->motion && input->motion->is_doubted)
     return ob_labeller_skip (
-        &self->labeller, input->frame, input->motion->status, input->motion->reason);
+        &self->labeller, input, input->motion->status, input->motion->reason);
   if (flow->status == OB_STATUS_WARMING_UP)
     self->reference.is_known = FALSE;
   if (flow->status != OB_STATUS_OK)
-    return ob_labeller_skip (&self->labeller, input->frame, flow->status, flow->reason);
+    return ob_labeller_skip (&self->labeller, input, flow->status, flow->reason);
   ob_parallax_field_read (&self->field, flow, settings->cell_size);
   return settings->method == OB_INVARIANT_LINES ? detect_by_lines (self, settings, input)
                                                 : detect_by_plane (self, settings, *input);

@@ -206,9 +206,9 @@ ob_template_detector_label (
 
   if (input->flow->status != OB_STATUS_OK && !motion->is_doubted)
     return ob_labeller_skip (
-        &self->labeller, input->frame, input->flow->status, input->flow->reason);
+        &self->labeller, input, input->flow->status, input->flow->reason);
   if (!has_flow_and_motion (input))
-    return ob_labeller_skip (&self->labeller, input->frame, motion->status, motion->reason);
+    return ob_labeller_skip (&self->labeller, input, motion->status, motion->reason);
   probabilities = spread_to_cells (self);
   detection = ob_labeller_run (&self->labeller, &settings->limits, input, &self->field);
   detection->probabilities = (ObMap){ probabilities, self->field.cell_size, self->field.cell_size };

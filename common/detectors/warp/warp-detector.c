@@ -236,11 +236,12 @@ prepare (ObWarpDetector *self)
 }
 
 static ObDetection *
-skip (ObWarpDetector *self, const ObWarpSettings *settings, const ObFrame *frame,
-    const ObMotion *motion, const ObCamera *camera)
+skip (ObWarpDetector *self, const ObWarpSettings *settings, const ObMonoInput *input)
 {
+  const ObMotion *motion = input->motion;
+  const ObCamera *camera = input->camera;
   ObDetection *detection =
-      ob_labeller_skip (&self->labeller, frame, motion->status, motion->reason);
+      ob_labeller_skip (&self->labeller, input, motion->status, motion->reason);
   ObView view =
       ob_view_new (camera->lens, ob_pose_from_up (motion->ego.up, motion->height), camera->mount);
 
@@ -263,7 +264,7 @@ ob_warp_detector_run (
   ObEvidence evidence;
 
   if (!ob_motion_is_known (motion))
-    return skip (self, settings, frame, motion, camera);
+    return skip (self, settings, input);
   self->settings = settings;
   self->step = step;
   self->motion = motion;
