@@ -225,11 +225,15 @@ range_mover (const Run *run)
 
   if (get_height (run, run->foot) < MOVER_HEIGHT || !is_filled (run))
     return FALSE;
-  if (!clues->test || !(isnan (run->still) ? run->rise < LAGGING : run->still < run->foot))
+  if (!clues->test)
     return TRUE;
-  if ((end = find_dark_foot (run))) {
+  end = find_dark_foot (run);
+  if (end && keeps_pace (run))
+    stixel->gait = OB_GAIT_PACING;
+  if (!(isnan (run->still) ? run->rise < LAGGING : run->still < run->foot))
+    return TRUE;
+  if (end) {
     stixel->end = end;
-    stixel->gait = keeps_pace (run) ? OB_GAIT_PACING : OB_GAIT_MOVING;
     stixel->nearness = (float) ob_clues_ground_nearness (clues, run->x, end - 0.5);
   } else {
     stixel->gait = OB_GAIT_STILL;

@@ -375,7 +375,8 @@ ob_speedometer_sees_stream (const ObSpeedometer *self)
 gboolean
 ob_speedometer_coasts (const ObSpeedometer *self)
 {
-  return !self->is_known && self->is_tracking && self->speed != 0 && self->since_ground <= MAX_UNSEEN;
+  return !self->is_known && self->is_tracking && self->speed != 0 &&
+      self->since_ground <= MAX_UNSEEN;
 }
 
 double

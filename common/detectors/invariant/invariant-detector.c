@@ -197,8 +197,7 @@ ob_invariant_detector_run (
   const ObFlow *flow = input->flow;
 
   if (input->motion && input->motion->is_doubted)
-    return ob_labeller_skip (
-        &self->labeller, input, input->motion->status, input->motion->reason);
+    return ob_labeller_skip (&self->labeller, input, input->motion->status, input->motion->reason);
   if (flow->status == OB_STATUS_WARMING_UP)
     self->reference.is_known = FALSE;
   if (flow->status != OB_STATUS_OK)

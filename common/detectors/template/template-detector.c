@@ -205,8 +205,7 @@ ob_template_detector_label (
   ObPlane *probabilities;
 
   if (input->flow->status != OB_STATUS_OK && !motion->is_doubted)
-    return ob_labeller_skip (
-        &self->labeller, input, input->flow->status, input->flow->reason);
+    return ob_labeller_skip (&self->labeller, input, input->flow->status, input->flow->reason);
   if (!has_flow_and_motion (input))
     return ob_labeller_skip (&self->labeller, input, motion->status, motion->reason);
   probabilities = spread_to_cells (self);
