@@ -40,18 +40,19 @@ look_at (const ObEvidence *evidence, ObVec3 point, int half_width)
       : UNPROVEN;
 }
 
-/* To one camera the lowest part of a thing moves like the ground, so some ground must show well in
- * front of `end`. */
-static gboolean
-is_backed (const ObEvidence *evidence, double seen, double blind, double end)
+/* To one camera the lowest part of a still thing moves like the ground, so the ground must show for
+ * some way past the blind range. Returns how far that is. */
+static double
+get_backing (const ObEvidence *evidence, ObGait gait, double blind)
 {
-  return !evidence->motion || (seen > 0 && end > MIN_BACKING * blind);
+  return evidence->motion && gait != OB_GAIT_PACING ? MIN_BACKING * blind : 0;
 }
 
 /* Returns NaN if no ground on this bearing is in view. */
 static double
-walk (const ObEvidence *evidence, int bearing, double obstacle, float *blind)
+walk (const ObEvidence *evidence, const ObScan *scan, int bearing, float *blind)
 {
+  double obstacle = scan->ranges[ob_scan_bin (bearing)];
   const ObView *view = &evidence->view;
   ObVec3 origin = ob_mount_from_polar (&view->mount, (ObPolar){ 0, bearing });
   ObVec3 direction =
@@ -73,13 +74,19 @@ walk (const ObEvidence *evidence, int bearing, double obstacle, float *blind)
       reached = distance;
       *blind = (float) (start + distance);
     }
-    if (distance >= end && !isnan (reached))
-      return is_backed (evidence, seen, *blind, start + end) ? start + end : 0;
+    if (distance >= end && !isnan (reached)) {
+      double backing = get_backing (evidence, scan->gaits[ob_scan_bin (bearing)], *blind);
+
+      if (evidence->motion && (seen == 0 || obstacle <= backing))
+        return 0;
+      if (start + distance >= backing)
+        return start + end;
+    }
     if (place == PROVEN) {
       reached = distance;
       seen = start + distance;
     } else if (distance > reached * max_gap) {
-      return seen;
+      return MIN (seen, start + end);
     }
     distance *= STEP;
   }
@@ -116,7 +123,7 @@ ob_measure_sight (const ObEvidence *evidence, ObScan *scan)
     float blind = 0;
     double seen = isinf (scan->ranges[bin]) && !is_in_view (evidence, bearing)
         ? NAN
-        : walk (evidence, bearing, scan->ranges[bin], &blind);
+        : walk (evidence, scan, bearing, &blind);
 
     if (bearing == facing)
       scan->blind = blind;
