@@ -20,13 +20,17 @@ typedef struct {
 /* Adds to `misfits` for rows `top` to `end` - 1 of column `x`. */
 typedef void (*ObWeighFunc) (gconstpointer data, int x, int top, int end, ObMisfits *misfits);
 
+/* From this belief on, a place was ground a moment ago. */
+#define OB_TRUSTED_BELIEF 128
+
 typedef struct {
   ObMap labels;
   /* Floats: for each obstacle cell, 1 / depth along the optical axis. For a depression that is the
    * depth at which the ray passes the ground's level. */
   const ObPlane *nearness;
-  const ObPlane *gaits; /* bytes: the ObGait of each obstacle cell; NULL if it is not known */
-  ObView view;          /* with its lens in cells */
+  const ObPlane *gaits;  /* bytes: the ObGait of each obstacle cell; NULL if it is not known */
+  const ObPlane *belief; /* bytes: how long each place was taken for ground lately; may be NULL */
+  ObView view;           /* with its lens in cells */
   ObTerrain terrain;
   const ObMask *mask;
   const ObMotion *motion; /* NULL with two cameras */

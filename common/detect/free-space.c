@@ -44,9 +44,8 @@
 #define LAPSING_SECONDS 0.3
 #define BELIEF_SECONDS 0.12
 
-/* Beliefs from which a place is labelled ground, and from which a walk can start on it. */
+/* The belief from which a place is labelled ground. */
 #define BELIEVED 96
-#define TRUSTED 128
 
 typedef struct {
   const ObClues *clues;
@@ -97,7 +96,7 @@ start_walk (Walk *walk, const ObPlane *belief, int top)
   for (; y >= top; y--) {
     float grey = ob_byte_at (clues->test->grey, x, y);
     gboolean continues = is_alike (grey, shade, LOCAL_SPREAD),
-             is_trusted = ob_byte_at (belief, x, y) > TRUSTED;
+             is_trusted = ob_byte_at (belief, x, y) > OB_TRUSTED_BELIEF;
 
     if (!ob_byte_at (clues->open, x, y))
       continue;
@@ -227,7 +226,7 @@ learn_grey (ObFreeSpace *self, const ObClues *clues)
           (evidence->motion->sees_ground ||
               (ob_clues_prove_ground (clues, x, y) &&
                   ob_byte_at (clues->test->texture, x, y) >= OB_BLANK_TEXTURE))) {
-        int weight = ob_byte_at (self->belief, x, y) > TRUSTED ? OLD_TEACHER : 1;
+        int weight = ob_byte_at (self->belief, x, y) > OB_TRUSTED_BELIEF ? OLD_TEACHER : 1;
 
         counts[ob_byte_at (clues->test->grey, x, y)] += weight;
         total += weight;
@@ -285,6 +284,7 @@ ob_free_space_find (ObFreeSpace *self, ObClues *clues)
     cross_lines (clues, y);
     believe (OB_ROW (guint8, labels, y), OB_ROW (guint8, self->belief, y), labels->width, rate);
   }
+  clues->evidence.belief = self->belief;
   ob_make_pairs (
       self->belief, ob_plane_ensure (&self->past_belief, labels->width, labels->height, 2));
 }

@@ -22,7 +22,7 @@ typedef struct {
 } ObFreeSpace;
 
 /* Labels the ground and the distance where no obstacle is, for a camera that moves. It brings the
- * clues' grey of the ground up to date. */
+ * clues' grey of the ground, and their belief, up to date. */
 void ob_free_space_find (ObFreeSpace *self, ObClues *clues);
 void ob_free_space_clear (ObFreeSpace *self);
 

@@ -68,7 +68,8 @@ weigh (const guint16 *const *sums, const guint8 *grey, const ObHomography *share
 
     out.texture[x] = to_byte (255 * share * (float) own[x]);
     out.misfit[x] = to_byte (scale * (float) level[x]);
-    out.stark_misfit[x] = to_byte (stark_scale * (float) level[x]);
+    /* What has only just come into view refutes no flow. */
+    out.stark_misfit[x] = to_byte (stark_scale * (float) level[x] + (OB_WHOLE_MISFIT - seen));
     out.nearer[x] = to_byte (scale * (ob_minf (ground, far) - near));
     out.farther[x] = to_byte (stark_scale * (ob_minf (ground, near) - far));
     out.support[x] = to_byte (

@@ -115,20 +115,32 @@ gather_clues (ObLabeller *self, const ObMonoInput *input, ObPlane *labels, ObClu
   settle_odds (self, clues, input->camera);
 }
 
-/* A stixel takes in the ground that shows beside and through a thing. */
+static void
+unlabel_if_ground (const ObClues *clues, int x, int y, guint8 beside)
+{
+  guint8 *label = OB_ROW (guint8, clues->evidence.labels.plane, y) + x;
+
+  if (*label == OB_LABEL_PROTRUSION && beside != OB_LABEL_PROTRUSION &&
+      (ob_float_at (clues->odds, x, y) < 0 ||
+          ob_clues_show_ground (clues, x, y, ob_float_at (clues->evidence.nearness, x, y))))
+    *label = OB_LABEL_UNKNOWN;
+}
+
+/* A stixel takes in the ground that shows beside and through a thing. That joins the ground around
+ * it with no edge between, where a door of the same grey does not. */
 static void
 unlabel_dissenters (const ObClues *clues)
 {
   const ObPlane *labels = clues->evidence.labels.plane;
 
-  for (int y = ob_clues_find_horizon (clues); y < labels->height; y++) {
-    guint8 *row = OB_ROW (guint8, labels, y);
+  for (int y = labels->height - 1, top = ob_clues_find_horizon (clues); y >= top; y--) {
+    const guint8 *row = OB_ROW (guint8, labels, y),
+                 *below = OB_ROW (guint8, labels, MIN (y + 1, labels->height - 1));
 
-    for (int x = 0; x < labels->width; x++)
-      if (row[x] == OB_LABEL_PROTRUSION &&
-          (ob_float_at (clues->odds, x, y) < 0 ||
-              ob_clues_show_ground (clues, x, y, ob_float_at (clues->evidence.nearness, x, y))))
-        row[x] = OB_LABEL_UNKNOWN;
+    for (int x = 1; x < labels->width; x++)
+      unlabel_if_ground (clues, x, y, row[x - 1] == OB_LABEL_PROTRUSION ? below[x] : row[x - 1]);
+    for (int x = labels->width - 2; x >= 0; x--)
+      unlabel_if_ground (clues, x, y, row[x + 1]);
   }
 }
 

@@ -155,6 +155,9 @@ stands_still (const Run *run)
   const ObClues *clues = run->clues;
   int y = run->stixel->end;
 
+  /* The flow takes the tip of a travelling shadow for something low. The pixels do not. */
+  if (get_height (run, run->foot) < MOVER_HEIGHT && run->rise < 0)
+    return FALSE;
   if (!(run->still > FARTHEST_STILL * run->foot))
     return run->rise > (clues->field ? OB_RISING : 0);
   if (y == clues->ends[run->x])
@@ -223,6 +226,8 @@ range_mover (const Run *run)
   ObStixel *stixel = run->stixel;
   int end;
 
+  stixel->gait = OB_GAIT_MOVING;
+  stixel->nearness = (float) run->foot;
   if (get_height (run, run->foot) < MOVER_HEIGHT || !is_filled (run))
     return FALSE;
   if (!clues->test)
@@ -241,6 +246,19 @@ range_mover (const Run *run)
     stixel->end = MIN (stixel->end, ob_clues_row_under (clues, run->x, stixel->nearness));
   }
   return stixel->end > stixel->top;
+}
+
+/* What comes towards us seems to float over the ground if it is ranged as still. */
+static gboolean
+range_protrusion (const Run *run)
+{
+  if (stands_still (run)) {
+    if (range_still (run) && !is_hollow (run))
+      return TRUE;
+    if (!(run->still > run->foot))
+      return FALSE;
+  }
+  return range_mover (run) && !is_hollow (run);
 }
 
 gboolean
@@ -266,8 +284,7 @@ ob_range_stixel (const ObClues *clues, int x, ObStixel *stixel)
       stixel->kind = OB_LABEL_DEPRESSION;
       stixel->gait = OB_GAIT_STILL;
     } else {
-      is_obstacle =
-          (stands_still (&run) ? range_still (&run) : range_mover (&run)) && !is_hollow (&run);
+      is_obstacle = range_protrusion (&run);
     }
   }
   return is_obstacle && stixel->nearness * clues->limits->max_range >= 1;

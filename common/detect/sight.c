@@ -11,6 +11,7 @@
 
 typedef enum {
   OUT_OF_VIEW,
+  HIDDEN, /* ground that has passed behind something on the glass */
   UNPROVEN,
   PROVEN,
 } Place;
@@ -30,8 +31,13 @@ look_at (const ObEvidence *evidence, ObVec3 point, int half_width)
   x += 0.5;
   y += 0.5;
   if (!(x >= 0 && y >= 0 && x < labels->width && y < labels->height) ||
-      ob_mask_covers (evidence->mask, x / labels->width, y / labels->height))
+      ob_regions_contain (&evidence->mask->given, x / labels->width, y / labels->height))
     return OUT_OF_VIEW;
+  if (ob_mask_covers (evidence->mask, x / labels->width, y / labels->height))
+    return evidence->belief &&
+            OB_ROW (guint8, evidence->belief, (int) y)[(int) x] > OB_TRUSTED_BELIEF
+        ? HIDDEN
+        : OUT_OF_VIEW;
   row = OB_ROW (guint8, labels, (int) y);
   column = (int) x;
   return row[column] == OB_LABEL_GROUND || row[MAX (column - half_width, 0)] == OB_LABEL_GROUND ||
@@ -67,6 +73,8 @@ walk (const ObEvidence *evidence, const ObScan *scan, int bearing, float *blind)
     Place place = look_at (
         evidence, ob_vec3_add (origin, ob_vec3_scale (direction, start + distance)), half_width);
 
+    if (place == HIDDEN)
+      place = seen > 0 ? PROVEN : OUT_OF_VIEW;
     /* The view begins past the last piece of the vehicle itself. */
     if (place == OUT_OF_VIEW && seen == 0 && distance < end)
       reached = NAN;
@@ -101,7 +109,7 @@ is_in_view (const ObEvidence *evidence, int bearing)
     if (look_at (evidence,
             ob_mount_from_polar (&evidence->view.mount,
                 (ObPolar){ evidence->max_range / (1 << 2 * i) * (i ? 2 : 1), bearing }),
-            0) != OUT_OF_VIEW)
+            0) >= UNPROVEN)
       return TRUE;
   return FALSE;
 }

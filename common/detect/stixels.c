@@ -40,6 +40,9 @@
 #define TOP_CONFIDENCE 0.3F
 #define TOP_ODDS 0.5F
 
+/* Rows by which the greatest height is in doubt, with the horizon. */
+#define TOP_MARGIN 2
+
 /* The farthest comes first. */
 typedef struct {
   ObStixel at[MAX_STIXELS];
@@ -229,7 +232,7 @@ paint (const ObClues *clues, int x, ObStixel stixel)
 {
   double foot = ob_clues_ground_row (clues, x, stixel.nearness),
          rows_a_metre = clues->evidence.view.lens.fy * stixel.nearness,
-         highest = MAX (foot - clues->limits->max_height * rows_a_metre, 0);
+         highest = MAX (foot - clues->limits->max_height * rows_a_metre - TOP_MARGIN, 0);
   float lead = 0;
 
   if (stixel.kind == OB_LABEL_PROTRUSION)
