@@ -64,14 +64,17 @@ static const GstObstacleProperty properties[] = {
       "Metres of travel for which an obstacle that has left the view is kept; needs the speed and "
       "the yaw rate (0 = none)"),
   PROPERTY_DOUBLE ("deceleration", deceleration, 0, 100, 0,
-      "m/s^2 with which the vehicle must be able to stop within what was seen (0 = no limit)"),
+      "m/s^2 with which the vehicle must be able to stop within what was seen (0 = as it takes "
+      "to stop from max-speed at the nearest ring that passes)"),
   PROPERTY_DOUBLE ("hysteresis", hysteresis, 0, 180, 0,
       "Degrees by which the other side of an obstacle must be better to change over (0 = none)"),
   PROPERTY_DOUBLE ("min-ttc", min_ttc, 0, 100, 1.5,
       "A collision within this many seconds halts the vehicle, and one within 2.5 times that slows "
-      "it (0 = never)"),
+      "it; it is also the least headway to a vehicle that is followed (0 = never)"),
   PROPERTY_DOUBLE ("creep-speed", creep_speed, 0, 100, 0,
-      "Speed in m/s at which to drive unseen while a detector waits for motion (0 = halt)"),
+      "Speed in m/s at which to drive unseen while a detector waits for motion, and for up to 2.5 "
+      "s "
+      "after (0 = halt)"),
   { NULL },
 };
 

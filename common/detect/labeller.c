@@ -120,7 +120,7 @@ unlabel_if_ground (const ObClues *clues, int x, int y, guint8 beside)
 {
   guint8 *label = OB_ROW (guint8, clues->evidence.labels.plane, y) + x;
 
-  if (*label == OB_LABEL_PROTRUSION && beside != OB_LABEL_PROTRUSION &&
+  if (*label == OB_LABEL_PROTRUSION && beside != OB_LABEL_PROTRUSION && y >= clues->blank_ends[x] &&
       (ob_float_at (clues->odds, x, y) < 0 ||
           ob_clues_show_ground (clues, x, y, ob_float_at (clues->evidence.nearness, x, y))))
     *label = OB_LABEL_UNKNOWN;

@@ -33,7 +33,7 @@
 #define PACING 0.3F
 
 /* Of the camera's height: what something that moves rises to. A travelling shadow does not. */
-#define MOVER_HEIGHT 0.5
+#define MOVER_HEIGHT 0.4
 #define MOVER_HEIGHT_IF_STANDING 0.3
 
 /* Of the lower half of a stixel: the least that has odds of its own, if it moves, and the most that
@@ -226,8 +226,6 @@ range_mover (const Run *run)
   ObStixel *stixel = run->stixel;
   int end;
 
-  stixel->gait = OB_GAIT_MOVING;
-  stixel->nearness = (float) run->foot;
   if (get_height (run, run->foot) < MOVER_HEIGHT || !is_filled (run))
     return FALSE;
   if (!clues->test)
@@ -246,19 +244,6 @@ range_mover (const Run *run)
     stixel->end = MIN (stixel->end, ob_clues_row_under (clues, run->x, stixel->nearness));
   }
   return stixel->end > stixel->top;
-}
-
-/* What comes towards us seems to float over the ground if it is ranged as still. */
-static gboolean
-range_protrusion (const Run *run)
-{
-  if (stands_still (run)) {
-    if (range_still (run) && !is_hollow (run))
-      return TRUE;
-    if (!(run->still > run->foot))
-      return FALSE;
-  }
-  return range_mover (run) && !is_hollow (run);
 }
 
 gboolean
@@ -284,7 +269,8 @@ ob_range_stixel (const ObClues *clues, int x, ObStixel *stixel)
       stixel->kind = OB_LABEL_DEPRESSION;
       stixel->gait = OB_GAIT_STILL;
     } else {
-      is_obstacle = range_protrusion (&run);
+      is_obstacle =
+          (stands_still (&run) ? range_still (&run) : range_mover (&run)) && !is_hollow (&run);
     }
   }
   return is_obstacle && stixel->nearness * clues->limits->max_range >= 1;

@@ -140,15 +140,15 @@ range_by_feet (const ObEvidence *evidence)
 {
   const ObPlane *labels = evidence->labels.plane;
 
-  for (int x = 0; x < labels->width; x++) {
-    for (int y = labels->height - 1; y >= 0; y--) {
-      gboolean continues = y + 1 < labels->height &&
-          OB_ROW (guint8, labels, y + 1)[x] == OB_ROW (guint8, labels, y)[x];
+  for (int y = labels->height - 1; y >= 0; y--) {
+    float *row = OB_ROW (float, evidence->nearness, y);
 
-      OB_ROW (float, evidence->nearness, y)
-      [x] = continues ? OB_ROW (float, evidence->nearness, y + 1)[x]
-                      : (float) MAX (-ob_view_ray (&evidence->view, x, y).z / evidence->view.height,
-                            0.5 / evidence->max_range);
+    for (int x = 0; x < labels->width; x++) {
+      if (y + 1 < labels->height && ob_byte_at (labels, x, y + 1) == ob_byte_at (labels, x, y))
+        row[x] = ob_float_at (evidence->nearness, x, y + 1);
+      else
+        row[x] = (float) MAX (-ob_view_ray (&evidence->view, x, y).z / evidence->view.height,
+            0.5 / evidence->max_range);
     }
   }
 }

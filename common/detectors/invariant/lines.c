@@ -213,9 +213,11 @@ ob_lines_label (const ObLinesInput *input, const ObPlane *lines, const ObPlane *
 
   if (fitted < MIN_POINTS)
     return OB_STATUS_LOW_TEXTURE;
-  for (int y = 0; y < labels->height; y++)
+  for (int y = 0; y < labels->height; y++) {
+    guint8 *row = OB_ROW (guint8, labels, y);
+
     for (int x = 0; x < labels->width; x++)
-      OB_ROW (guint8, labels, y)
-  [x] = is_usable (input, x, y) ? label_cell (&job, x, y, is_moving) : OB_LABEL_UNKNOWN;
+      row[x] = is_usable (input, x, y) ? label_cell (&job, x, y, is_moving) : OB_LABEL_UNKNOWN;
+  }
   return is_moving ? OB_STATUS_OK : OB_STATUS_NO_MOTION;
 }

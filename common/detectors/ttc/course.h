@@ -24,6 +24,6 @@ typedef struct {
 } ObCourse;
 
 /* The obstacle's box and epipole are in the trails' pixels. Sets `depth` along the optical axis, or
- * NaN. */
+ * NaN, and whether that is sure enough to steer by. */
 ObObstacle ob_course_assess (
     const ObCourse *self, const ObCluster *cluster, double *depth, gboolean *is_sure);

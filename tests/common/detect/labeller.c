@@ -47,6 +47,7 @@ drive_at_wall (ObThingKind kind, int camera, double gloss)
       assert_between (clear_range (detection, bearing), 0, 1.3 * range);
   }
   assert_near (mono->detection->scan.ranges[0], range, 0.2 * range);
+  assert_between (ob_detection_obstacle (mono->detection, 0)->box.width, 0.75 * 560, 560);
   assert_between (
       drive_share_labelled (mono->drive, mono->detection, OB_LABEL_PROTRUSION, OB_LABEL_GROUND, 20),
       0, 0.02);
@@ -116,6 +117,45 @@ GST_START_TEST (a_veiled_road_is_not_vouched_for)
   mono_run (mono, 5);
   for (int bin = 0; bin < OB_SCAN_BINS; bin++)
     assert_near (mono->detection->scan.seen[bin], 0, 0);
+}
+GST_END_TEST
+
+static void
+smudge_glass (Drive *drive)
+{
+  for (gssize y = 216; y < 240; y++)
+    for (gssize x = 260; x < 300; x++)
+      memset ((guint8 *) drive->pixels.data + y * drive->views[0].stride + 4 * x,
+          (x / 6 + y / 6) % 2 ? 30 : 220, 3);
+}
+
+/* It hides the road from 4.8 to 6.2 m, which is too long a gap if that had never been seen. */
+GST_START_TEST (ground_that_passes_behind_dirt_stays_seen)
+{
+  g_autoptr (Mono) mono = mono_new ((ObScene){ .things = NO_THINGS, .speed = 8 }, MONO_TEMPLATE);
+
+  mono->retouch = smudge_glass;
+  fail_unless (ob_mask_covers (&mono_run_for (mono, 2.5)->mask, 0.5, 228 / 320.0));
+  assert_between (clear_range (mono->detection, 0), 12, 40);
+}
+GST_END_TEST
+
+static void
+lose_speed (ObMotion *motion)
+{
+  motion->status = OB_STATUS_LOW_TEXTURE;
+  motion->is_coasting = TRUE;
+}
+
+GST_START_TEST (a_frame_without_a_speed_costs_that_frame_only)
+{
+  g_autoptr (Mono) mono = mono_new ((ObScene){ .things = NO_THINGS, .speed = 8 }, MONO_TEMPLATE);
+  double seen = mono_run (mono, 9)->scan.seen[0];
+
+  mono->mislead = lose_speed;
+  assert_near (mono_run (mono, 1)->scan.seen[0], 0, 0);
+  mono->mislead = NULL;
+  assert_near (mono_run (mono, 1)->scan.seen[0], seen, 0.05 * seen);
 }
 GST_END_TEST
 
@@ -261,6 +301,8 @@ TESTS (labeller,
     tcase_add_loop_test (cases, blank_asphalt_with_lines_and_shadows_is_road, 0, 4);
     tcase_add_loop_test (cases, sight_ends_where_the_lowest_obstacle_would_not_show, 0, 3);
     EACH (a_veiled_road_is_not_vouched_for, detectors);
+    ONCE (ground_that_passes_behind_dirt_stays_seen);
+    ONCE (a_frame_without_a_speed_costs_that_frame_only);
     tcase_add_loop_test (cases, a_car_that_keeps_pace_ends_the_free_road, 0, 4);
     EACH (a_thing_has_one_box_and_keeps_its_id, lone_things);
     EACH (tells_a_hole_from_a_shadow, hole_cameras);
