@@ -186,9 +186,9 @@ has_failed (const ObWarpDetector *self, int x, int y)
 static gboolean
 is_failure (const ObWarpDetector *self, int x, int y)
 {
-  int level = ob_pyramid_cell_level (&self->step->now);
-
-  return y << level >= self->top && has_failed (self, x >> !level, y >> !level);
+  if (ob_pyramid_cell_level (&self->step->now) == 0)
+    return y >= self->top && has_failed (self, x / 2, y / 2);
+  return 2 * y >= self->top && has_failed (self, x, y);
 }
 
 static void
