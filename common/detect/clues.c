@@ -15,6 +15,9 @@
 /* As a tangent: no ground reaches this far above the horizon, even on a hill. */
 #define ABOVE_ALL_GROUND 0.08
 
+/* Of a painted line at the most, in camera heights. */
+#define LINE_WIDTH 0.2
+
 /* Rows under a foot at which the ground is clear of it. */
 #define CLEAR_OF_FOOT 3
 
@@ -41,6 +44,15 @@ ob_clues_find_horizon (const ObClues *self)
 {
   return ob_horizon_find_top (self->evidence.motion->ego.up, &self->evidence.view.lens,
       self->odds->width, self->odds->height);
+}
+
+double
+ob_clues_get_line_width (const ObClues *self, int y)
+{
+  const ObView *view = &self->evidence.view;
+  double nearness = ob_clues_ground_nearness (self, self->odds->width / 2, y);
+
+  return 2 + LINE_WIDTH * view->height * view->lens.fx * MAX (nearness, 0);
 }
 
 static int

@@ -60,6 +60,9 @@ int ob_clues_row_under (const ObClues *self, int x, double nearness);
 /* The first row with any ground in it. */
 int ob_clues_find_horizon (const ObClues *self);
 
+/* The most cells that a line on the ground spans in a row, with its blur. */
+double ob_clues_get_line_width (const ObClues *self, int y);
+
 /* Sets `ends` and `blank_ends` from the rest. */
 void ob_clues_find_ends (ObClues *self);
 

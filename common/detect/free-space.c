@@ -27,9 +27,7 @@
 /* After so many rows of proven ground of another grey, that one is followed. */
 #define NEW_GROUND_ROWS 6
 
-/* In camera heights: the widest line, and half the width and the length of the way that teaches the
- * ground's grey. */
-#define LINE_WIDTH 0.2
+/* In camera heights: half the width and the length of the way that teaches the ground's grey. */
 #define TEACHING_WIDTH 2
 #define TEACHING_LENGTH 10
 
@@ -179,12 +177,10 @@ label_by_odds (const ObClues *clues, int x, int top, int end, ObLabel label)
 static void
 cross_lines (const ObClues *clues, int y)
 {
-  const ObView *view = &clues->evidence.view;
   guint8 *labels = OB_ROW (guint8, clues->evidence.labels.plane, y);
   const float *odds = OB_ROW (float, clues->odds, y);
   int width = clues->odds->width;
-  double widest = 2 +
-      LINE_WIDTH * view->height * view->lens.fx * ob_clues_ground_nearness (clues, width / 2, y);
+  double widest = ob_clues_get_line_width (clues, y);
 
   for (int x = 0, last = -1; x < width; x++) {
     if (labels[x] == OB_LABEL_GROUND) {

@@ -148,6 +148,25 @@ is_hole (const Run *run)
       !(run->clues->test && find_dark_foot (run));
 }
 
+/* A line that runs along the way hardly moves in the picture, and with a slight error in the
+ * heading it fits any surface better than the ground. It is brighter than the ground on both sides
+ * of it. */
+static gboolean
+is_line (const Run *run)
+{
+  const ObClues *clues = run->clues;
+  int x = run->x, end = run->stixel->end, top = (run->stixel->top + end) / 2, count = 0;
+
+  for (int y = top; y < end; y++) {
+    int width = (int) ob_clues_get_line_width (clues, y);
+
+    count += (float) ob_byte_at (clues->test->grey, x, y) > clues->ground_grey &&
+        ob_clues_look_like_ground (clues, MAX (x - width, 0), y) &&
+        ob_clues_look_like_ground (clues, MIN (x + width, clues->odds->width - 1), y);
+  }
+  return 2 * count > end - top;
+}
+
 /* Whether the parallax agrees with a foot above the first ground that shows under the run. */
 static gboolean
 stands_still (const Run *run)
@@ -159,7 +178,7 @@ stands_still (const Run *run)
   if (get_height (run, run->foot) < MOVER_HEIGHT && run->rise < 0)
     return FALSE;
   if (!(run->still > FARTHEST_STILL * run->foot))
-    return run->rise > (clues->field ? OB_RISING : 0);
+    return run->rise > (clues->field ? OB_RISING : 0) && !is_line (run);
   if (y == clues->ends[run->x])
     return run->still < NEAREST_CUT * run->foot;
   while (clues->test && y < clues->ends[run->x] &&

@@ -2,6 +2,7 @@
 
 /* What the one-camera detectors share, against the geometry of rendered scenes. */
 
+#include "detect/ranging.h"
 #include "support/check.h"
 #include "support/mono.h"
 
@@ -83,6 +84,79 @@ GST_START_TEST (blank_asphalt_with_lines_and_shadows_is_road)
     for (int bearing = -8; bearing <= 8; bearing++)
       assert_between (clear_range (detection, bearing), 10, 40);
   }
+}
+GST_END_TEST
+
+/* 15 cm wide, and a degree off the way, as when changing lanes. */
+static void
+paint_line (Drive *drive)
+{
+  for (gssize y = 134; y < drive->frame.height; y++) {
+    double middle = 287 + 0.1 * (double) (y - 132), half = 0.058 * (double) (y - 132);
+
+    for (gssize x = lround (middle - half); x <= lround (middle + half); x++)
+      memset ((guint8 *) drive->pixels.data + y * drive->views[0].stride + 4 * x, 200, 3);
+  }
+}
+
+GST_START_TEST (a_solid_line_under_the_camera_is_no_obstacle)
+{
+  g_autoptr (Mono) mono =
+      film ((ObScene){ .things = NO_THINGS, .speed = 8 }, __i__, OB_FLAW_SMOOTH_ROAD);
+
+  mono->retouch = paint_line;
+  mono->given_speed = 8;
+  mono_run (mono, 3);
+  for (int frame = 0; frame < 8; frame++) {
+    const ObDetection *detection = mono_run (mono, 1);
+
+    fail_unless_equals_int (detection->status, OB_STATUS_OK);
+    for (int bearing = -8; bearing <= 8; bearing++)
+      assert_between (detection->scan.ranges[ob_scan_bin (bearing)], 12, INFINITY);
+  }
+}
+GST_END_TEST
+
+static const struct {
+  int grey, columns;
+  gboolean is_obstacle;
+} stripes[] = { { 200, 6, FALSE }, { 30, 6, TRUE }, { 200, 40, TRUE } };
+
+/* On a blank road of grey 100, a stripe from the horizon down whose pixels all fit a nearer
+ * surface. At its foot a line would be 10 columns wide at the most. */
+GST_START_TEST (of_stripes_that_seem_to_rise_only_a_bright_thin_one_is_a_line)
+{
+  g_autoptr (ObPlane) grey = ob_plane_new (200, 100, 1);
+  g_autoptr (ObPlane) stripe = ob_plane_new (200, 100, 1);
+  g_autoptr (ObPlane) none = ob_plane_new (200, 100, 1);
+  g_autoptr (ObPlane) odds = ob_plane_new (200, 100, sizeof (float));
+  const ObPose pose = { 1.3, 0, 0 };
+  const ObMotion motion = { .ego.up = ob_pose_up (pose) };
+  const ObGroundTest test = { .grey = grey,
+    .texture = stripe,
+    .misfit = stripe,
+    .nearer = stripe,
+    .farther = none,
+    .support = none };
+  ObClues clues = { .evidence = { .view = ob_view_new (
+                                      ob_lens_from_fov (70, 200, 100, 1), pose, (ObMount){ 0 }),
+                        .motion = &motion },
+    .limits = &(ObLimits){ 0.25, 2, 40 },
+    .odds = odds,
+    .test = &test,
+    .ground_grey = 100 };
+  int half = stripes[__i__].columns / 2;
+
+  ob_plane_fill (grey, 100);
+  ob_plane_fill (stripe, 0);
+  ob_plane_fill (none, 0);
+  ob_plane_fill (odds, 0);
+  ob_plane_fill_box (grey, 100 - half, 50, 100 + half, 100, stripes[__i__].grey);
+  ob_plane_fill_box (stripe, 100 - half, 50, 100 + half, 100, 200);
+  clues.open = stripe;
+  clues.ends[100] = 100;
+  fail_unless_equals_int (
+      ob_range_stixel (&clues, 100, &(ObStixel){ 50, 90 }), stripes[__i__].is_obstacle);
 }
 GST_END_TEST
 
@@ -300,6 +374,8 @@ TESTS (labeller,
     EACH (a_blank_wall_over_a_glossy_floor_is_no_ground, detectors);
     tcase_add_loop_test (cases, blank_asphalt_with_lines_and_shadows_is_road, 0, 4);
     tcase_add_loop_test (cases, sight_ends_where_the_lowest_obstacle_would_not_show, 0, 3);
+    tcase_add_loop_test (cases, a_solid_line_under_the_camera_is_no_obstacle, 0, 4);
+    EACH (of_stripes_that_seem_to_rise_only_a_bright_thin_one_is_a_line, stripes);
     EACH (a_veiled_road_is_not_vouched_for, detectors);
     ONCE (ground_that_passes_behind_dirt_stays_seen);
     ONCE (a_frame_without_a_speed_costs_that_frame_only);
