@@ -147,6 +147,29 @@ GST_START_TEST (unknown_is_hatched_and_ground_is_green)
 }
 GST_END_TEST
 
+/* Over a flat picture, the red channel changes with the tint alone. */
+GST_START_TEST (a_tint_takes_several_frames_to_come_and_go)
+{
+  g_autoptr (Run) run = run_launch (
+      "obstacletestsrc rough=true num-buffers=20 ! "
+      "video/x-raw,format=BGRx,framerate=30/1,width=320,height=180 ! opticalflow ! flowtemplate ! "
+      "videobalance contrast=0 saturation=0 ! obstacleoverlay " ALL_OFF " show-obstacles=1");
+  int strongest = 0, weakest = 255, fastest = 0;
+
+  for (int frame = 14; frame < 20; frame++) {
+    const guint8 *before = run_bytes (run, frame - 1), *now = run_bytes (run, frame);
+
+    for (int at = 2; at < 4 * 320 * 180; at += 4) {
+      strongest = MAX (strongest, now[at]);
+      weakest = MIN (weakest, now[at]);
+      fastest = MAX (fastest, ABS (now[at] - before[at]));
+    }
+  }
+  assert_between (strongest - weakest, 60, 140);
+  assert_between (fastest, 10, 0.4 * (strongest - weakest));
+}
+GST_END_TEST
+
 /* The trees of the empty road are obstacles too. */
 GST_START_TEST (only_what_is_near_the_path_is_boxed)
 {
@@ -166,6 +189,7 @@ TESTS (overlay,
     ONCE (with_no_layer_the_picture_is_unchanged);
     EACH (keeps_the_format_unless_it_is_grey, shapes);
     ONCE (the_panels_leave_a_tiny_picture_visible);
+    ONCE (a_tint_takes_several_frames_to_come_and_go);
     ONCE (unknown_is_hatched_and_ground_is_green);
     tcase_add_loop_test (cases, only_what_is_near_the_path_is_boxed, 0, 2);
     EACH (a_halt_is_plain_to_see, stop_widths))
