@@ -49,11 +49,11 @@ void ob_stepper_clear (ObStepper *self);
 /* A step with no picture and the status no-input. */
 ObStep *ob_step_new_frozen (const ObFrame *frame, double factor);
 
-/* The level that has about half the resolution of level 0, if there is one. */
+/* The level that has about half the resolution of level 0, or 0 if there is none. */
 static inline int
 ob_pyramid_half_level (const ObPyramid *self)
 {
-  return MIN (self->levels - 1, 1);
+  return self->levels > 1;
 }
 
 /* The level whose pixels are the detectors' cells: the half one, unless the picture is tiny. */
