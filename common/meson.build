@@ -151,6 +151,11 @@ kernel_libs = [static_library('kernels-c', loop_kernels,
   c_args: kernel_args + ['-DOB_ISA=c'],
   dependencies: glib_dep,
   gnu_symbol_visibility: 'hidden')]
+# UBSan checks a vector for overflow one lane at a time, which takes a third of the tests' time. The
+# references keep that check, and the vector versions must give the same results.
+if get_option('b_sanitize').contains('undefined')
+  kernel_args += '-fno-sanitize=signed-integer-overflow'
+endif
 foreach name, args : instruction_sets
   kernel_libs += static_library('kernels-' + name, loop_kernels, vector_kernels,
     c_args: kernel_args + args + ['-DOB_ISA=' + name, '-DOB_VECTORS'],

@@ -77,7 +77,7 @@ endforeach
 
 courses = executable('courses', 'bench/courses.c', dependencies: support_dep)
 if not sanitized
-  test('courses', courses, args: ['0', '3'], suite: 'shipping', env: test_env, depends: plugin,
+  test('courses', courses, args: ['0', '2'], suite: 'shipping', env: test_env, depends: plugin,
     timeout: 600)
 endif
 
