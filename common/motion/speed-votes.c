@@ -85,6 +85,14 @@ ob_speed_votes_scale (ObSpeedVotes *self, double factor)
   scale (self->recent, factor);
 }
 
+void
+ob_speed_votes_fade (ObSpeedVotes *self, double share)
+{
+  for (int bin = 0; bin < OB_SPEED_BINS; bin++)
+    self->lasting[bin] *= (float) share;
+  self->lasting_variance *= share * share;
+}
+
 static int
 find_shoulder (const float *sums, int peak, int side)
 {

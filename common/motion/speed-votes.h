@@ -30,4 +30,7 @@ void ob_speed_votes_add (ObSpeedVotes *self, const float *scores, double interva
 /* Multiplies every speed that was voted for. */
 void ob_speed_votes_scale (ObSpeedVotes *self, double factor);
 
+/* The votes so far keep this share of their weight against those to come. */
+void ob_speed_votes_fade (ObSpeedVotes *self, double share);
+
 ObSpeedVerdict ob_speed_votes_count (const ObSpeedVotes *self);

@@ -76,6 +76,11 @@
 #define PACE_TOLERANCE 0.15
 #define DROPPED_PACE 1.5
 
+/* The pace below which the tracks show braking and not noise, and the least share of the speed that
+ * one step of it leaves. */
+#define BRAKING_PACE 0.95
+#define LEAST_KEPT 0.5
+
 /* The step's interval, stretched if no acceleration can explain how far it went. */
 static double
 find_interval (ObSpeedometer *self, const ObSpeedInput *input)
@@ -88,6 +93,32 @@ find_interval (ObSpeedometer *self, const ObSpeedInput *input)
   self->pace = pace;
   return input->step->interval *
       (self->is_known && (is_jump || is_beyond_reach) ? CLAMP (pace, 1.0 / 3, 3) : 1);
+}
+
+/* The strips remember a second and allow for the usual acceleration only, so they would go on
+ * without a vehicle that brakes hard. The tracks know no speed, but they know what share of it is
+ * left: the step's pace gives that, if the braking has been even since the keyframe. */
+static void
+follow_braking (ObSpeedometer *self, const ObSpeedInput *input)
+{
+  const ObTurn *turn = input->turn;
+  double before = turn->key->seconds;
+  /* A step that was stretched makes the next ones look short. */
+  double pace =
+      turn->pace * MAX (input->step->interval / turn->key->age * (before / self->interval + 1), 1);
+  double kept, braking;
+
+  if (!self->is_tracking || turn->direction * self->speed <= 0 || before == 0 ||
+      pace > BRAKING_PACE)
+    return;
+  kept = MAX (pace > 0 ? 1 / (1 + 2 * (1 / pace - 1) * self->interval / before) : 0, LEAST_KEPT);
+  braking = (1 - kept) * fabs (self->speed) * input->height / self->interval;
+  if (braking < ACCELERATION || braking > 2 * MAX_ACCELERATION)
+    return;
+  self->speed *= kept;
+  self->ground.speed *= kept;
+  ob_speed_votes_scale (&self->votes, kept);
+  ob_speed_votes_fade (&self->votes, kept);
 }
 
 static gboolean
@@ -326,6 +357,8 @@ ob_speedometer_run (
   self->since_standing += self->interval;
   self->direction +=
       (input->turn->direction - self->direction) * -expm1 (-self->interval / FOLLOWING);
+  if (!is_given)
+    follow_braking (self, input);
   consult_strips (self, input, looks_overhead, ego);
   ob_trace_stage (input->frame->trace, "strips");
   strips_see = !is_given && self->is_ground_sure && self->since_strips <= MAX_UNSEEN &&

@@ -190,6 +190,31 @@ GST_START_TEST (follows_a_start_and_a_stop)
 }
 GST_END_TEST
 
+/* On smooth asphalt only the strips see this speed, and they remember a second. The vehicle stops
+ * from 3 m/s in 0.6 s, and so within 0.9 m. */
+GST_START_TEST (follows_hard_braking_on_smooth_asphalt)
+{
+  int rate = (const int[]){ 15, 30 }[__i__];
+  g_autoptr (Mono) mono = film ((ObScene){ .things = STREET }, rate, OB_FLAWS_ROUGH);
+  double way = 0;
+
+  mono->drive->settings.pose.pitch = 10;
+  mono->drive->settings.is_driven = TRUE;
+  mono->drive->settings.speed = 3;
+  assert_near (mono_run_for (mono, 2)->speed, 3, 0.3);
+  mono->drive->settings.speed = 0;
+  for (int frame = 0; frame < 1.6 * rate; frame++) {
+    mono_run (mono, 1);
+    if (ob_motion_is_known (mono->motion)) {
+      assert_near (mono->motion->speed, ob_film_get_vehicle (mono->drive->film)->speed, 0.5);
+      way += mono->motion->speed / rate;
+    }
+  }
+  assert_near (way, 0.9, 0.3);
+  fail_unless_equals_int (mono->motion->status, OB_STATUS_NO_MOTION);
+}
+GST_END_TEST
+
 static const double given_shares[] = { 1, 1.2, 3.6, 2.237, 1 / 3.6 };
 
 GST_START_TEST (a_speed_in_the_wrong_unit_is_named)
@@ -323,6 +348,7 @@ TESTS (odometer,
     tcase_add_loop_test (cases, being_overtaken_on_both_sides_is_no_reversing, 0, 2);
     ONCE (without_the_ground_it_moves_at_an_unknown_speed);
     ONCE (follows_a_start_and_a_stop);
+    tcase_add_loop_test (cases, follows_hard_braking_on_smooth_asphalt, 0, 2);
     EACH (a_speed_in_the_wrong_unit_is_named, given_shares);
     ONCE (an_upside_down_camera_is_never_ok);
     EACH (a_turn_shows_the_field_of_view, lenses);
