@@ -12,6 +12,10 @@
 /* The vehicle may arrive this many times later than at full speed. */
 #define LATEST_ARRIVAL 1.6
 
+/* Seconds for which what was given way to is taken to walk on. It is often at the picture's edge,
+ * and braking unsettles its range. */
+#define PATIENCE 1.5
+
 /* The middle of something that is partly out of the picture moves as more of it leaves. */
 static gboolean
 is_whole (const ObDetection *detection, const ObObstacle *obstacle)
@@ -41,12 +45,23 @@ follow (ObCrosser *thing, const ObCrossers *before, ObTravel travel, double inte
   }
 }
 
+static void
+walk_on (ObCrosser *thing, ObTravel travel, double interval)
+{
+  thing->at = ob_travel_carry (travel,
+      (ObPoint){ (float) (thing->at.x + thing->velocity.x * interval),
+          (float) (thing->at.y + thing->velocity.y * interval) });
+  thing->velocity = ob_travel_carry ((ObTravel){ 0, travel.turn }, thing->velocity);
+}
+
 void
 ob_crossers_update (ObCrossers *self, const GPtrArray *detections, ObTravel travel, double interval,
     double max_range)
 {
   const ObCrossers before = *self;
 
+  walk_on (&self->awaited, travel, interval);
+  self->patience -= interval;
   self->count = 0;
   for (guint i = 0; i < detections->len; i++) {
     const ObDetection *detection = detections->pdata[i];
@@ -65,19 +80,25 @@ ob_crossers_update (ObCrossers *self, const GPtrArray *detections, ObTravel trav
   }
 }
 
-double
-ob_crossers_time_to_meet (const ObCrossers *self, double speed, double width)
+static gboolean
+will_meet (const ObCrosser *thing, double speed, double width, double seconds)
 {
-  double soonest = INFINITY;
+  double arrival = thing->at.x / speed, inwards = -copysign (1, thing->at.y) * thing->velocity.y;
 
+  return thing->age > SETTLING && arrival > 0 && arrival <= seconds &&
+      inwards > MAX (MIN_SPEED, 0.5 * fabsf (thing->velocity.x)) &&
+      fabsf (thing->at.y) - width / 2 < inwards * LATEST_ARRIVAL * arrival &&
+      fabsf (thing->at.y) + width / 2 > inwards * arrival;
+}
+
+gboolean
+ob_crossers_give_way (ObCrossers *self, double speed, double width, double seconds)
+{
   for (const ObCrosser *thing = self->things; thing < self->things + self->count; thing++) {
-    double arrival = thing->at.x / speed, inwards = -copysign (1, thing->at.y) * thing->velocity.y;
-
-    if (thing->age > SETTLING && arrival > 0 &&
-        inwards > MAX (MIN_SPEED, 0.5 * fabsf (thing->velocity.x)) &&
-        fabsf (thing->at.y) - width / 2 < inwards * LATEST_ARRIVAL * arrival &&
-        fabsf (thing->at.y) + width / 2 > inwards * arrival)
-      soonest = MIN (soonest, arrival);
+    if (will_meet (thing, speed, width, seconds)) {
+      self->awaited = *thing;
+      self->patience = PATIENCE;
+    }
   }
-  return soonest;
+  return self->patience > 0 && will_meet (&self->awaited, speed, width, seconds);
 }

@@ -20,11 +20,13 @@ typedef struct {
 typedef struct {
   ObCrosser things[OB_MAX_CROSSERS];
   int count;
+  ObCrosser awaited; /* the latest that was given way to */
+  double patience;   /* seconds for which it still counts */
 } ObCrossers;
 
 /* Follows the obstacles within `max_range` over one step of `interval` seconds. */
 void ob_crossers_update (ObCrossers *self, const GPtrArray *detections, ObTravel travel,
     double interval, double max_range);
 
-/* Seconds until a vehicle that drove straight on at `speed` would meet one; infinite if never. */
-double ob_crossers_time_to_meet (const ObCrossers *self, double speed, double width);
+/* Whether a vehicle that drove straight on at `speed` would meet one within `seconds`. */
+gboolean ob_crossers_give_way (ObCrossers *self, double speed, double width, double seconds);

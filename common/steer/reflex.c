@@ -243,8 +243,8 @@ decide (ObReflex *self, const ObReflexSettings *settings, const ObReflexInput *i
   const GPtrArray *detections = input->detections;
   double goal = CLAMP (settings->goal_angle, -settings->max_angle, settings->max_angle),
          ttc = soonest_collision (detections);
-  double meeting =
-      ob_crossers_time_to_meet (&self->crossers, settings->max_speed, settings->vehicle_width);
+  gboolean gives_way = ob_crossers_give_way (&self->crossers, settings->max_speed,
+      settings->vehicle_width, SLOWING_SPAN * settings->min_ttc);
   double headway = settings->min_ttc * input->travel.distance / input->interval;
   Choice best[2] = { { FALSE }, { FALSE } }, choice;
   Directions directions;
@@ -253,7 +253,7 @@ decide (ObReflex *self, const ObReflexSettings *settings, const ObReflexInput *i
   if (directions.nearest < settings->halt_range)
     return OB_HALT_TOO_CLOSE;
   /* Slowing down would only move the meeting, so the vehicle gives way. */
-  if (ttc <= settings->min_ttc || meeting <= SLOWING_SPAN * settings->min_ttc)
+  if (ttc <= settings->min_ttc || gives_way)
     return OB_HALT_COLLISION;
   self->braking -= ob_known_or (input->interval, INFINITY);
   if (directions.ranges[directions.half] < UNAVOIDABLE_SHARE * headway)
@@ -296,7 +296,7 @@ update_memory (ObReflex *self, const ObReflexSettings *settings, const ObReflexI
           &self->crossers, input->detections, travel, input->interval, settings->max_range);
   } else {
     ob_memory_clear (&self->memory);
-    self->crossers.count = 0;
+    self->crossers = (ObCrossers){ 0 };
   }
 }
 

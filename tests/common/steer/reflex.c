@@ -261,16 +261,14 @@ GST_START_TEST (remembers_what_turns_unknown_but_not_what_has_left)
 }
 GST_END_TEST
 
-/* The vehicle needs 3 s to get there: who walks in at 2 a second from 6 aside will be met. */
-GST_START_TEST (gives_way_to_someone_who_will_cross_its_path)
+/* Eight steps of 1 towards someone who starts 30 ahead and 6 to the right. */
+static ObSteering
+approach_walker (ObReflex *reflex, ObReflexSettings *settings, double leftwards)
 {
-  const double leftwards = (const double[]){ 2, 0, -2 }[__i__];
-  ObReflexSettings settings = PAPER;
-  ObReflex reflex = { 0 };
   ObSteering steering;
 
-  settings.memory = 60;
-  settings.min_ttc = 1.5;
+  settings->memory = 60;
+  settings->min_ttc = 1.5;
   for (int frame = 0; frame < 8; frame++) {
     ObDetection *detection = detect (100, (Wall){ 0 });
     double x = 30 - frame, y = -6 + 0.1 * frame * leftwards;
@@ -279,9 +277,38 @@ GST_START_TEST (gives_way_to_someone_who_will_cross_its_path)
 
     detection->result.width = 100;
     g_array_append_val (detection->obstacles, walker);
-    steering = step (&reflex, &settings, detection, 1);
+    steering = step (reflex, settings, detection, 1);
   }
-  fail_unless_equals_int (steering.halt, leftwards > 0 ? OB_HALT_COLLISION : OB_HALT_NONE);
+  return steering;
+}
+
+/* The vehicle needs 3 s to get there: who walks in at 2 a second from 6 aside will be met. */
+GST_START_TEST (gives_way_to_someone_who_will_cross_its_path)
+{
+  const double leftwards = (const double[]){ 2, 0, -2 }[__i__];
+  ObReflexSettings settings = PAPER;
+  ObReflex reflex = { 0 };
+
+  fail_unless_equals_int (approach_walker (&reflex, &settings, leftwards).halt,
+      leftwards > 0 ? OB_HALT_COLLISION : OB_HALT_NONE);
+  ob_reflex_clear (&reflex);
+}
+GST_END_TEST
+
+/* The vehicle stands 2.3 s from them, and they are 4.6 aside. From 1.6 aside, which takes them 1.5
+ * s, they would be clear of its width by the time that it arrives. */
+GST_START_TEST (waits_for_someone_whom_it_has_lost_sight_of)
+{
+  ObReflexSettings settings = PAPER;
+  ObReflex reflex = { 0 };
+
+  approach_walker (&reflex, &settings, 2);
+  for (int frame = 1; frame <= 17; frame++) {
+    ObHalt halt = step (&reflex, &settings, detect (100, (Wall){ 0 }), 0).halt;
+
+    if (frame != 15)
+      fail_unless_equals_int (halt, frame < 15 ? OB_HALT_COLLISION : OB_HALT_NONE);
+  }
   ob_reflex_clear (&reflex);
 }
 GST_END_TEST
@@ -294,6 +321,7 @@ TESTS (reflex,
     tcase_add_loop_test (cases, does_not_dither, 0, 2);
     ONCE (remembers_what_turns_unknown_but_not_what_has_left);
     tcase_add_loop_test (cases, gives_way_to_someone_who_will_cross_its_path, 0, 3);
+    ONCE (waits_for_someone_whom_it_has_lost_sight_of);
     ONCE (halts_only_if_every_detector_is_blind);
     ONCE (steers_only_where_its_whole_width_was_seen);
     ONCE (the_more_doubtful_detection_sets_the_speed);
