@@ -2,19 +2,21 @@
 
 #include "steer/crossers.h"
 
-/* Seconds over which a velocity is averaged, and for which it must have been watched. */
+/* Seconds for which something must have been watched. */
 #define SETTLING 0.4
 
-/* In m/s. Ranges jitter by less than the first, and an id that jumps gives more than the second. */
+/* Seconds over which its course is fitted, across the line of sight and along it. A bearing is
+ * exact, but a range jitters, and one that jumps counts as off by no more than this share. */
+#define ACROSS_SPAN 0.7
+#define ALONG_SPAN 2.0
+#define MAX_RANGE_ERROR 0.08
+
+/* In m/s. What stands seems slower than the first, and an id that jumps faster than the second. */
 #define MIN_SPEED 0.55
 #define MAX_SPEED 6
 
 /* The vehicle may arrive this many times later than at full speed. */
 #define LATEST_ARRIVAL 1.6
-
-/* Seconds for which what was given way to is taken to walk on. It is often at the picture's edge,
- * and braking unsettles its range. */
-#define PATIENCE 1.5
 
 /* The middle of something that is partly out of the picture moves as more of it leaves. */
 static gboolean
@@ -27,31 +29,47 @@ is_whole (const ObDetection *detection, const ObObstacle *obstacle)
 }
 
 static void
-follow (ObCrosser *thing, const ObCrossers *before, ObTravel travel, double interval)
-{
-  for (const ObCrosser *old = before->things; old < before->things + before->count; old++) {
-    if (old->detector == thing->detector && old->id == thing->id) {
-      ObPoint still = ob_travel_carry (travel, old->at);
-      ObPoint velocity = ob_travel_carry ((ObTravel){ 0, travel.turn }, old->velocity);
-      double x = (thing->at.x - still.x) / interval, y = (thing->at.y - still.y) / interval;
-      double rate = interval / (MIN (old->age, SETTLING) + interval);
-
-      if (fabs (y) < MAX_SPEED) {
-        thing->velocity = (ObPoint){ (float) (velocity.x + rate * (x - velocity.x)),
-          (float) (velocity.y + rate * (y - velocity.y)) };
-        thing->age = old->age + interval;
-      }
-    }
-  }
-}
-
-static void
 walk_on (ObCrosser *thing, ObTravel travel, double interval)
 {
   thing->at = ob_travel_carry (travel,
       (ObPoint){ (float) (thing->at.x + thing->velocity.x * interval),
           (float) (thing->at.y + thing->velocity.y * interval) });
   thing->velocity = ob_travel_carry ((ObTravel){ 0, travel.turn }, thing->velocity);
+}
+
+/* Corrects it by a `miss` along a unit `axis`, with the gains of a least-squares line through the
+ * last `seconds`. */
+static void
+correct (ObCrosser *thing, ObPoint axis, double miss, double seconds, double interval)
+{
+  double n = MAX (seconds / interval + 1, 2);
+  float shift = (float) (miss * (4 * n - 2) / (n * (n + 1))),
+        push = (float) (miss * 6 / (n * (n + 1)) / interval);
+
+  thing->at = (ObPoint){ thing->at.x + shift * axis.x, thing->at.y + shift * axis.y };
+  thing->velocity =
+      (ObPoint){ thing->velocity.x + push * axis.x, thing->velocity.y + push * axis.y };
+}
+
+/* Unless `old` cannot have got to where `thing` is seen, `thing` goes on from it. */
+static void
+follow (ObCrosser *thing, ObCrosser old, ObTravel travel, double interval)
+{
+  float range = hypotf (thing->at.x, thing->at.y);
+  ObPoint along = { thing->at.x / range, thing->at.y / range }, across = { -along.y, along.x };
+  double aside, farther;
+
+  walk_on (&old, travel, interval);
+  aside = -(old.at.x * across.x + old.at.y * across.y);
+  farther = range - (old.at.x * along.x + old.at.y * along.y);
+  if (!(fabs (aside) < MAX_SPEED * MAX (interval, 0.1)))
+    return;
+  old.age += interval;
+  correct (&old, across, aside, MIN (old.age, ACROSS_SPAN), interval);
+  /* The first ranges say too little, so it starts as if it had been seen to stand. */
+  correct (&old, along, CLAMP (farther, -MAX_RANGE_ERROR * range, MAX_RANGE_ERROR * range),
+      MIN (old.age + SETTLING, ALONG_SPAN), interval);
+  *thing = old;
 }
 
 void
@@ -61,7 +79,6 @@ ob_crossers_update (ObCrossers *self, const GPtrArray *detections, ObTravel trav
   const ObCrossers before = *self;
 
   walk_on (&self->awaited, travel, interval);
-  self->patience -= interval;
   self->count = 0;
   for (guint i = 0; i < detections->len; i++) {
     const ObDetection *detection = detections->pdata[i];
@@ -75,7 +92,10 @@ ob_crossers_update (ObCrossers *self, const GPtrArray *detections, ObTravel trav
         continue;
       self->things[self->count] = (ObCrosser){ i, obstacle->id,
         { (float) (obstacle->range * cos (bearing)), (float) (obstacle->range * sin (bearing)) } };
-      follow (&self->things[self->count++], &before, travel, interval);
+      for (const ObCrosser *old = before.things; old < before.things + before.count; old++)
+        if (old->detector == i && old->id == obstacle->id)
+          follow (&self->things[self->count], *old, travel, interval);
+      self->count++;
     }
   }
 }
@@ -91,14 +111,22 @@ will_meet (const ObCrosser *thing, double speed, double width, double seconds)
       fabsf (thing->at.y) + width / 2 > inwards * arrival;
 }
 
+/* It is often at the picture's edge, and braking unsettles its range. So what has been given way to
+ * is taken to walk on as it did, until it has left the path or the vehicle is past it. */
+static gboolean
+is_crossing (const ObCrosser *thing, double width)
+{
+  return thing->age > 0 && thing->at.x > 0 &&
+      thing->at.y * copysign (1, thing->velocity.y) < width / 2;
+}
+
 gboolean
 ob_crossers_give_way (ObCrossers *self, double speed, double width, double seconds)
 {
-  for (const ObCrosser *thing = self->things; thing < self->things + self->count; thing++) {
-    if (will_meet (thing, speed, width, seconds)) {
+  for (const ObCrosser *thing = self->things; thing < self->things + self->count; thing++)
+    if (will_meet (thing, speed, width, seconds))
       self->awaited = *thing;
-      self->patience = PATIENCE;
-    }
-  }
-  return self->patience > 0 && will_meet (&self->awaited, speed, width, seconds);
+  if (!is_crossing (&self->awaited, width))
+    self->awaited = (ObCrosser){ 0 };
+  return self->awaited.age > 0;
 }

@@ -20,13 +20,13 @@ typedef struct {
 typedef struct {
   ObCrosser things[OB_MAX_CROSSERS];
   int count;
-  ObCrosser awaited; /* the latest that was given way to */
-  double patience;   /* seconds for which it still counts */
+  ObCrosser awaited; /* the one that is given way to, unless its age is 0 */
 } ObCrossers;
 
 /* Follows the obstacles within `max_range` over one step of `interval` seconds. */
 void ob_crossers_update (ObCrossers *self, const GPtrArray *detections, ObTravel travel,
     double interval, double max_range);
 
-/* Whether a vehicle that drove straight on at `speed` would meet one within `seconds`. */
+/* Whether a vehicle that drove straight on at `speed` would meet one within `seconds`, or still
+ * waits for one to cross. */
 gboolean ob_crossers_give_way (ObCrossers *self, double speed, double width, double seconds);

@@ -261,9 +261,10 @@ GST_START_TEST (remembers_what_turns_unknown_but_not_what_has_left)
 }
 GST_END_TEST
 
-/* Eight steps of 1 towards someone who starts 30 ahead and 6 to the right. */
+/* Eight steps of 1 towards someone who starts 30 ahead and 6 to the right. The fifth range is too
+ * long by the share `jitter`. */
 static ObSteering
-approach_walker (ObReflex *reflex, ObReflexSettings *settings, double leftwards)
+approach_walker (ObReflex *reflex, ObReflexSettings *settings, double leftwards, double jitter)
 {
   ObSteering steering;
 
@@ -275,6 +276,7 @@ approach_walker (ObReflex *reflex, ObReflexSettings *settings, double leftwards)
     ObObstacle walker = { 1, OB_LABEL_PROTRUSION, { 40, 0, 10, 10 }, 1, hypot (x, y),
       ob_degrees (atan2 (y, x)), NAN };
 
+    walker.range *= 1 + (frame == 4) * jitter;
     detection->result.width = 100;
     g_array_append_val (detection->obstacles, walker);
     steering = step (reflex, settings, detection, 1);
@@ -285,29 +287,28 @@ approach_walker (ObReflex *reflex, ObReflexSettings *settings, double leftwards)
 /* The vehicle needs 3 s to get there: who walks in at 2 a second from 6 aside will be met. */
 GST_START_TEST (gives_way_to_someone_who_will_cross_its_path)
 {
-  const double leftwards = (const double[]){ 2, 0, -2 }[__i__];
+  const double leftwards = (const double[]){ 2, 0, -2 }[__i__ % 3], jitter = __i__ < 3 ? 0 : 0.2;
   ObReflexSettings settings = PAPER;
   ObReflex reflex = { 0 };
 
-  fail_unless_equals_int (approach_walker (&reflex, &settings, leftwards).halt,
+  fail_unless_equals_int (approach_walker (&reflex, &settings, leftwards, jitter).halt,
       leftwards > 0 ? OB_HALT_COLLISION : OB_HALT_NONE);
   ob_reflex_clear (&reflex);
 }
 GST_END_TEST
 
-/* The vehicle stands 2.3 s from them, and they are 4.6 aside. From 1.6 aside, which takes them 1.5
- * s, they would be clear of its width by the time that it arrives. */
+/* They are 4.6 to the right, and leave a path that is 6 wide after 3.8 s. */
 GST_START_TEST (waits_for_someone_whom_it_has_lost_sight_of)
 {
   ObReflexSettings settings = PAPER;
   ObReflex reflex = { 0 };
 
-  approach_walker (&reflex, &settings, 2);
-  for (int frame = 1; frame <= 17; frame++) {
+  approach_walker (&reflex, &settings, 2, 0);
+  for (int frame = 1; frame <= 40; frame++) {
     ObHalt halt = step (&reflex, &settings, detect (100, (Wall){ 0 }), 0).halt;
 
-    if (frame != 15)
-      fail_unless_equals_int (halt, frame < 15 ? OB_HALT_COLLISION : OB_HALT_NONE);
+    if (frame != 38)
+      fail_unless_equals_int (halt, frame < 38 ? OB_HALT_COLLISION : OB_HALT_NONE);
   }
   ob_reflex_clear (&reflex);
 }
@@ -320,7 +321,7 @@ TESTS (reflex,
     ONCE (a_long_vehicle_steers_harder);
     tcase_add_loop_test (cases, does_not_dither, 0, 2);
     ONCE (remembers_what_turns_unknown_but_not_what_has_left);
-    tcase_add_loop_test (cases, gives_way_to_someone_who_will_cross_its_path, 0, 3);
+    tcase_add_loop_test (cases, gives_way_to_someone_who_will_cross_its_path, 0, 6);
     ONCE (waits_for_someone_whom_it_has_lost_sight_of);
     ONCE (halts_only_if_every_detector_is_blind);
     ONCE (steers_only_where_its_whole_width_was_seen);
