@@ -26,18 +26,6 @@ typedef struct {
   int ends[OB_MAX_VIEW_SIZE], blank_ends[OB_MAX_VIEW_SIZE];
 } ObClues;
 
-static inline guint8
-ob_byte_at (const ObPlane *plane, int x, int y)
-{
-  return OB_ROW (guint8, plane, y)[x];
-}
-
-static inline float
-ob_float_at (const ObPlane *plane, int x, int y)
-{
-  return OB_ROW (float, plane, y)[x];
-}
-
 static inline gboolean
 ob_clues_stand (const ObClues *self)
 {

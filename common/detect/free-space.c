@@ -193,12 +193,14 @@ cross_lines (const ObClues *clues, int y)
   }
 }
 
-/* One odd frame neither clears a place nor takes it away, but an obstacle does so at once. */
+/* One odd frame neither clears a place nor takes it away, but an obstacle does so at once. What is
+ * masked keeps its belief. */
 static void
-believe (guint8 *restrict labels, guint8 *restrict beliefs, int width, int rate)
+believe (guint8 *restrict labels, guint8 *restrict beliefs, const guint8 *open, int width, int rate)
 {
   for (int x = 0; x < width; x++) {
-    int belief = (beliefs[x] * (256 - rate) + (labels[x] == OB_LABEL_GROUND) * 255 * rate) >> 8;
+    int share = (open[x] | labels[x] | (rate >> 8)) ? rate : 0;
+    int belief = (beliefs[x] * (256 - share) + (labels[x] == OB_LABEL_GROUND) * 255 * share) >> 8;
 
     beliefs[x] = (guint8) belief;
     labels[x] = labels[x] > OB_LABEL_GROUND ? labels[x] : (guint8) (belief >= BELIEVED);
@@ -278,7 +280,8 @@ ob_free_space_find (ObFreeSpace *self, ObClues *clues)
   }
   for (int y = horizon; y < labels->height; y++) {
     cross_lines (clues, y);
-    believe (OB_ROW (guint8, labels, y), OB_ROW (guint8, self->belief, y), labels->width, rate);
+    believe (OB_ROW (guint8, labels, y), OB_ROW (guint8, self->belief, y),
+        OB_ROW (guint8, clues->open, y), labels->width, rate);
   }
   clues->evidence.belief = self->belief;
   ob_make_pairs (

@@ -11,7 +11,7 @@
 
 typedef enum {
   OUT_OF_VIEW,
-  HIDDEN, /* ground that has passed behind something on the glass */
+  HIDDEN, /* ground that has passed behind the vehicle itself */
   UNPROVEN,
   PROVEN,
 } Place;
@@ -23,6 +23,7 @@ look_at (const ObEvidence *evidence, ObVec3 point, int half_width)
   const ObPlane *labels = evidence->labels.plane;
   const guint8 *row;
   double x, y;
+  ObMasking masking;
   int column;
 
   point.z = ob_terrain_rise (&evidence->terrain, point.x);
@@ -33,11 +34,13 @@ look_at (const ObEvidence *evidence, ObVec3 point, int half_width)
   if (!(x >= 0 && y >= 0 && x < labels->width && y < labels->height) ||
       ob_regions_contain (&evidence->mask->given, x / labels->width, y / labels->height))
     return OUT_OF_VIEW;
-  if (ob_mask_covers (evidence->mask, x / labels->width, y / labels->height))
-    return evidence->belief &&
-            OB_ROW (guint8, evidence->belief, (int) y)[(int) x] > OB_TRUSTED_BELIEF
-        ? HIDDEN
-        : OUT_OF_VIEW;
+  masking = ob_mask_get (evidence->mask, x / labels->width, y / labels->height);
+  if (masking != OB_MASKING_NONE) {
+    if (!evidence->belief || ob_byte_at (evidence->belief, (int) x, (int) y) <= OB_TRUSTED_BELIEF)
+      return OUT_OF_VIEW;
+    /* What passes behind dirt was proven just before. */
+    return masking == OB_MASKING_SPOT ? PROVEN : HIDDEN;
+  }
   row = OB_ROW (guint8, labels, (int) y);
   column = (int) x;
   return row[column] == OB_LABEL_GROUND || row[MAX (column - half_width, 0)] == OB_LABEL_GROUND ||

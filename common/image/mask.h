@@ -7,9 +7,15 @@
 
 #include "image/regions.h"
 
+typedef enum {
+  OB_MASKING_NONE,
+  OB_MASKING_SOLID, /* a bar, the vehicle, or a given region */
+  OB_MASKING_SPOT,  /* on the glass or on the picture, with the world passing behind it */
+} ObMasking;
+
 /* All zero covers nothing. Whoever makes one keeps its plane alive. */
 typedef struct {
-  ObPlane *cells;       /* bytes, not 0 where covered; may be NULL */
+  ObPlane *cells;       /* bytes of ObMasking; may be NULL */
   double columns, rows; /* the frame's size in cells; the last ones stand for a remainder too */
   ObRegions given;
 } ObMask;
@@ -17,17 +23,23 @@ typedef struct {
 /* The same mask, covering `regions` too. */
 ObMask ob_mask_with_regions (const ObMask *self, const ObRegions *regions);
 
-static inline gboolean
-ob_mask_covers (const ObMask *self, double x, double y)
+static inline ObMasking
+ob_mask_get (const ObMask *self, double x, double y)
 {
   const ObPlane *cells = self->cells;
 
-  if (cells &&
-      OB_ROW (guint8, cells,
-          (int) CLAMP (y * self->rows, 0,
-              cells->height - 1))[(int) CLAMP (x * self->columns, 0, cells->width - 1)])
-    return TRUE;
-  return self->given.count && ob_regions_contain (&self->given, x, y);
+  if (self->given.count && ob_regions_contain (&self->given, x, y))
+    return OB_MASKING_SOLID;
+  return cells
+      ? (ObMasking) ob_byte_at (cells, (int) CLAMP (x * self->columns, 0, cells->width - 1),
+            (int) CLAMP (y * self->rows, 0, cells->height - 1))
+      : OB_MASKING_NONE;
+}
+
+static inline gboolean
+ob_mask_covers (const ObMask *self, double x, double y)
+{
+  return ob_mask_get (self, x, y) != OB_MASKING_NONE;
 }
 
 /* Zeroes the covered cells of a map. */

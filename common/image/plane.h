@@ -24,6 +24,18 @@ typedef struct {
 
 #define OB_ROW(type, plane, y) ((type *) (void *) ((plane)->data + (y) * (plane)->stride))
 
+static inline guint8
+ob_byte_at (const ObPlane *plane, int x, int y)
+{
+  return OB_ROW (guint8, plane, y)[x];
+}
+
+static inline float
+ob_float_at (const ObPlane *plane, int x, int y)
+{
+  return OB_ROW (float, plane, y)[x];
+}
+
 /* A zeroed plane. */
 ObPlane *ob_plane_new (int width, int height, int element_size);
 ObPlane *ob_plane_ref (ObPlane *self);

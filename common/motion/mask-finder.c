@@ -82,11 +82,12 @@ cover_bars (const ObMaskFinder *self, const ObPlane *grey)
 
   for (int side = TOP; side <= RIGHT; side++)
     reach[side] = self->bars[side] ? self->bars[side] + size / 2 : -size;
-  ob_plane_fill_box (cells, 0, 0, cells->width, ob_div_up (reach[TOP], size), 1);
+  ob_plane_fill_box (cells, 0, 0, cells->width, ob_div_up (reach[TOP], size), OB_MASKING_SOLID);
+  ob_plane_fill_box (cells, 0, (grey->height - reach[BOTTOM]) / size, cells->width, cells->height,
+      OB_MASKING_SOLID);
+  ob_plane_fill_box (cells, 0, 0, ob_div_up (reach[LEFT], size), cells->height, OB_MASKING_SOLID);
   ob_plane_fill_box (
-      cells, 0, (grey->height - reach[BOTTOM]) / size, cells->width, cells->height, 1);
-  ob_plane_fill_box (cells, 0, 0, ob_div_up (reach[LEFT], size), cells->height, 1);
-  ob_plane_fill_box (cells, (grey->width - reach[RIGHT]) / size, 0, cells->width, cells->height, 1);
+      cells, (grey->width - reach[RIGHT]) / size, 0, cells->width, cells->height, OB_MASKING_SOLID);
 }
 
 static const ObFixture *
@@ -173,7 +174,13 @@ cover_fixture (const Job *job, int x, int y)
 {
   int margin = job->body[x] == job->fixtures->height || y < job->body[x] - 1;
 
-  ob_plane_fill_box (job->cells, x - margin, y - margin, x + margin + 1, y + margin + 1, 1);
+  for (int row = MAX (y - margin, 0); row <= MIN (y + margin, job->cells->height - 1); row++) {
+    guint8 *cells = OB_ROW (guint8, job->cells, row);
+
+    for (int i = MAX (x - margin, 0); i <= MIN (x + margin, job->cells->width - 1); i++)
+      if (cells[i] != OB_MASKING_SOLID)
+        cells[i] = margin ? OB_MASKING_SPOT : OB_MASKING_SOLID;
+  }
 }
 
 static gboolean
@@ -182,7 +189,7 @@ cover_body (const Job *job, ObArray *scratch)
   gboolean has_body = find_outline (job, GROUND_BELOW, job->body, scratch);
 
   for (int x = 0; x < job->fixtures->width; x++)
-    ob_plane_fill_box (job->cells, x, job->body[x], x + 1, job->fixtures->height, 1);
+    ob_plane_fill_box (job->cells, x, job->body[x], x + 1, job->fixtures->height, OB_MASKING_SOLID);
   return has_body;
 }
 

@@ -195,12 +195,18 @@ GST_START_TEST (a_veiled_road_is_not_vouched_for)
 GST_END_TEST
 
 static void
-smudge_glass (Drive *drive)
+smudge (Drive *drive, ObBox box)
 {
-  for (gssize y = 216; y < 240; y++)
-    for (gssize x = 260; x < 300; x++)
+  for (gssize y = (gssize) box.y; y < (gssize) (box.y + box.height); y++)
+    for (gssize x = (gssize) box.x; x < (gssize) (box.x + box.width); x++)
       memset ((guint8 *) drive->pixels.data + y * drive->views[0].stride + 4 * x,
           (x / 6 + y / 6) % 2 ? 30 : 220, 3);
+}
+
+static void
+smudge_ahead (Drive *drive)
+{
+  smudge (drive, (ObBox){ 260, 216, 40, 24 });
 }
 
 /* It hides the road from 4.8 to 6.2 m, which is too long a gap if that had never been seen. */
@@ -208,9 +214,27 @@ GST_START_TEST (ground_that_passes_behind_dirt_stays_seen)
 {
   g_autoptr (Mono) mono = mono_new ((ObScene){ .things = NO_THINGS, .speed = 8 }, MONO_TEMPLATE);
 
-  mono->retouch = smudge_glass;
+  mono->retouch = smudge_ahead;
   fail_unless (ob_mask_covers (&mono_run_for (mono, 2.5)->mask, 0.5, 228 / 320.0));
   assert_between (clear_range (mono->detection, 0), 12, 40);
+}
+GST_END_TEST
+
+static void
+smudge_bottom (Drive *drive)
+{
+  smudge (drive, (ObBox){ 240, 270, 80, 50 });
+}
+
+/* It hides the road from the picture's edge at 2.7 m to 3.7 m, for several frames at this speed. */
+GST_START_TEST (a_clock_at_the_bottom_adds_nothing_to_the_blind_range)
+{
+  g_autoptr (Mono) mono = mono_new ((ObScene){ .things = NO_THINGS, .speed = 4 }, MONO_TEMPLATE);
+
+  mono->retouch = smudge_bottom;
+  fail_unless (ob_mask_covers (&mono_run_for (mono, 3)->mask, 0.5, 290 / 320.0));
+  assert_near (mono->detection->scan.blind, 2.7, 0.15);
+  assert_between (clear_range (mono->detection, 0), 8, 40);
 }
 GST_END_TEST
 
@@ -378,6 +402,7 @@ TESTS (labeller,
     EACH (of_stripes_that_seem_to_rise_only_a_bright_thin_one_is_a_line, stripes);
     EACH (a_veiled_road_is_not_vouched_for, detectors);
     ONCE (ground_that_passes_behind_dirt_stays_seen);
+    ONCE (a_clock_at_the_bottom_adds_nothing_to_the_blind_range);
     ONCE (a_frame_without_a_speed_costs_that_frame_only);
     tcase_add_loop_test (cases, a_car_that_keeps_pace_ends_the_free_road, 0, 4);
     EACH (a_thing_has_one_box_and_keeps_its_id, lone_things);
