@@ -15,8 +15,15 @@
 #define MIN_SPEED 0.55
 #define MAX_SPEED 6
 
+/* With its range off, what stands seems to move at up to this share of the vehicle's speed. */
+#define PHANTOM_SHARE 0.15
+
 /* The vehicle may arrive this many times later than at full speed. */
 #define LATEST_ARRIVAL 1.6
+
+/* Where something that is awaited should be is known to these degrees, and this ratio of ranges. */
+#define BEARING_SPREAD 6
+#define RANGE_SPREAD 1.5
 
 /* The middle of something that is partly out of the picture moves as more of it leaves. */
 static gboolean
@@ -72,13 +79,30 @@ follow (ObCrosser *thing, ObCrosser old, ObTravel travel, double interval)
   *thing = old;
 }
 
+static gboolean
+is_seen_free (const ObScan *scan, ObPoint at)
+{
+  double bearing = ob_degrees (atan2f (at.y, at.x)), far = RANGE_SPREAD * hypotf (at.x, at.y);
+
+  for (int aside = -BEARING_SPREAD; aside <= BEARING_SPREAD; aside++) {
+    int bin = ob_scan_bin (bearing + aside);
+
+    if (scan->ranges[bin] < far || (scan->seen[bin] < far && !ob_scan_is_open (scan, bin)))
+      return FALSE;
+  }
+  return TRUE;
+}
+
 void
-ob_crossers_update (ObCrossers *self, const GPtrArray *detections, ObTravel travel, double interval,
-    double max_range)
+ob_crossers_update (ObCrossers *self, const GPtrArray *detections, const ObScan *scan,
+    ObTravel travel, double interval, double max_range)
 {
   const ObCrossers before = *self;
 
   walk_on (&self->awaited, travel, interval);
+  if (is_seen_free (scan, self->awaited.at))
+    self->awaited = (ObCrosser){ 0 };
+  self->least_speed = MAX (MIN_SPEED, PHANTOM_SHARE * fabs (travel.distance) / interval);
   self->count = 0;
   for (guint i = 0; i < detections->len; i++) {
     const ObDetection *detection = detections->pdata[i];
@@ -101,18 +125,20 @@ ob_crossers_update (ObCrossers *self, const GPtrArray *detections, ObTravel trav
 }
 
 static gboolean
-will_meet (const ObCrosser *thing, double speed, double width, double seconds)
+will_meet (
+    const ObCrossers *self, const ObCrosser *thing, double speed, double width, double seconds)
 {
   double arrival = thing->at.x / speed, inwards = -copysign (1, thing->at.y) * thing->velocity.y;
 
   return thing->age > SETTLING && arrival > 0 && arrival <= seconds &&
-      inwards > MAX (MIN_SPEED, 0.5 * fabsf (thing->velocity.x)) &&
+      inwards > MAX (self->least_speed, fabsf (thing->velocity.x) - MIN_SPEED) &&
       fabsf (thing->at.y) - width / 2 < inwards * LATEST_ARRIVAL * arrival &&
       fabsf (thing->at.y) + width / 2 > inwards * arrival;
 }
 
 /* It is often at the picture's edge, and braking unsettles its range. So what has been given way to
- * is taken to walk on as it did, until it has left the path or the vehicle is past it. */
+ * is taken to walk on as it did, until it has left the path, the vehicle is past it, or its place
+ * is seen to be free. */
 static gboolean
 is_crossing (const ObCrosser *thing, double width)
 {
@@ -124,7 +150,7 @@ gboolean
 ob_crossers_give_way (ObCrossers *self, double speed, double width, double seconds)
 {
   for (const ObCrosser *thing = self->things; thing < self->things + self->count; thing++)
-    if (will_meet (thing, speed, width, seconds))
+    if (will_meet (self, thing, speed, width, seconds))
       self->awaited = *thing;
   if (!is_crossing (&self->awaited, width))
     self->awaited = (ObCrosser){ 0 };

@@ -20,12 +20,13 @@ typedef struct {
 typedef struct {
   ObCrosser things[OB_MAX_CROSSERS];
   int count;
-  ObCrosser awaited; /* the one that is given way to, unless its age is 0 */
+  double least_speed; /* that can be told from standing */
+  ObCrosser awaited;  /* the one that is given way to, unless its age is 0 */
 } ObCrossers;
 
 /* Follows the obstacles within `max_range` over one step of `interval` seconds. */
-void ob_crossers_update (ObCrossers *self, const GPtrArray *detections, ObTravel travel,
-    double interval, double max_range);
+void ob_crossers_update (ObCrossers *self, const GPtrArray *detections, const ObScan *scan,
+    ObTravel travel, double interval, double max_range);
 
 /* Whether a vehicle that drove straight on at `speed` would meet one within `seconds`, or still
  * waits for one to cross. */

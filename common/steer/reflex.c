@@ -293,7 +293,7 @@ update_memory (ObReflex *self, const ObReflexSettings *settings, const ObReflexI
     ob_memory_update (&self->memory, scan, travel, settings->memory);
     if (input->interval > 0)
       ob_crossers_update (
-          &self->crossers, input->detections, travel, input->interval, settings->max_range);
+          &self->crossers, input->detections, scan, travel, input->interval, settings->max_range);
   } else {
     ob_memory_clear (&self->memory);
     self->crossers = (ObCrossers){ 0 };

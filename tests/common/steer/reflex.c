@@ -297,18 +297,20 @@ GST_START_TEST (gives_way_to_someone_who_will_cross_its_path)
 }
 GST_END_TEST
 
-/* They are 4.6 to the right, and leave a path that is 6 wide after 3.8 s. */
+/* They are 4.6 to the right, and leave a path that is 6 wide after 3.8 s. Nothing is seen any
+ * more, or all is seen to be free. */
 GST_START_TEST (waits_for_someone_whom_it_has_lost_sight_of)
 {
+  gboolean is_hidden = __i__;
   ObReflexSettings settings = PAPER;
   ObReflex reflex = { 0 };
 
   approach_walker (&reflex, &settings, 2, 0);
   for (int frame = 1; frame <= 40; frame++) {
-    ObHalt halt = step (&reflex, &settings, detect (100, (Wall){ 0 }), 0).halt;
+    ObHalt halt = step (&reflex, &settings, detect (is_hidden ? 0 : 100, (Wall){ 0 }), 0).halt;
 
     if (frame != 38)
-      fail_unless_equals_int (halt, frame < 38 ? OB_HALT_COLLISION : OB_HALT_NONE);
+      fail_unless_equals_int (halt == OB_HALT_COLLISION, is_hidden && frame < 38);
   }
   ob_reflex_clear (&reflex);
 }
@@ -322,7 +324,7 @@ TESTS (reflex,
     tcase_add_loop_test (cases, does_not_dither, 0, 2);
     ONCE (remembers_what_turns_unknown_but_not_what_has_left);
     tcase_add_loop_test (cases, gives_way_to_someone_who_will_cross_its_path, 0, 6);
-    ONCE (waits_for_someone_whom_it_has_lost_sight_of);
+    tcase_add_loop_test (cases, waits_for_someone_whom_it_has_lost_sight_of, 0, 2);
     ONCE (halts_only_if_every_detector_is_blind);
     ONCE (steers_only_where_its_whole_width_was_seen);
     ONCE (the_more_doubtful_detection_sets_the_speed);
