@@ -72,9 +72,8 @@ static const GstObstacleProperty properties[] = {
       "A collision within this many seconds halts the vehicle, and one within 2.5 times that slows "
       "it; it is also the least headway to a vehicle that is followed (0 = never)"),
   PROPERTY_DOUBLE ("creep-speed", creep_speed, 0, 100, 0,
-      "Speed in m/s at which to drive unseen while a detector waits for motion, and for up to 2.5 "
-      "s "
-      "after (0 = halt)"),
+      "Speed in m/s at which to drive unseen while a detector waits for motion, and for up to "
+      "2.5 s after (0 = halt)"),
   { NULL },
 };
 

@@ -93,6 +93,16 @@ ob_scan_is_open (const ObScan *self, int bin)
   return self->seen[bin] > OB_OPEN_SHARE * self->reach;
 }
 
+/* A range is in doubt by this factor. */
+#define OB_SEEN_PAST 1.5
+
+/* Whether a bearing was seen well past `range`, or as far as it can be. */
+static inline gboolean
+ob_scan_sees_past (const ObScan *self, int bin, double range)
+{
+  return self->seen[bin] > OB_SEEN_PAST * range || ob_scan_is_open (self, bin);
+}
+
 /* Nothing found and nothing seen. */
 void ob_scan_init (ObScan *self);
 

@@ -45,6 +45,9 @@
 /* The belief from which a place is labelled ground. */
 #define BELIEVED 96
 
+/* The rate, in 256ths, at which a frame replaces all belief. */
+#define AFRESH 256
+
 typedef struct {
   const ObClues *clues;
   int x;
@@ -194,12 +197,12 @@ cross_lines (const ObClues *clues, int y)
 }
 
 /* One odd frame neither clears a place nor takes it away, but an obstacle does so at once. What is
- * masked keeps its belief. */
+ * masked keeps its belief, unless all starts afresh. */
 static void
 believe (guint8 *restrict labels, guint8 *restrict beliefs, const guint8 *open, int width, int rate)
 {
   for (int x = 0; x < width; x++) {
-    int share = (open[x] | labels[x] | (rate >> 8)) ? rate : 0;
+    int share = (open[x] | labels[x] | (rate == AFRESH)) ? rate : 0;
     int belief = (beliefs[x] * (256 - share) + (labels[x] == OB_LABEL_GROUND) * 255 * share) >> 8;
 
     beliefs[x] = (guint8) belief;
@@ -253,7 +256,7 @@ carry_belief (ObFreeSpace *self, const ObClues *clues, int top)
   ob_plane_fill (ob_plane_ensure (&self->belief, width, height, 1), 0);
   if (!self->past_belief || self->past_belief->width != width ||
       self->past_belief->height != height)
-    return 256;
+    return AFRESH;
   ob_warp_rows (self->past_belief, &ground, top, height, self->belief, NULL);
   return (int) (256 * -expm1 (-motion->interval / BELIEF_SECONDS));
 }
@@ -267,7 +270,7 @@ ob_free_space_find (ObFreeSpace *self, ObClues *clues)
   if (clues->test)
     learn_grey (self, clues);
   if (clues->test && !self->knows_grey)
-    rate = 256;
+    rate = AFRESH;
   clues->ground_grey = ob_free_space_get_grey (self);
   for (int x = 0; x < labels->width; x++) {
     int far = ob_clues_row_under (clues, x, 1 / clues->limits->max_range);

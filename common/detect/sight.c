@@ -31,12 +31,12 @@ look_at (const ObEvidence *evidence, ObVec3 point, int half_width)
     return OUT_OF_VIEW;
   x += 0.5;
   y += 0.5;
-  if (!(x >= 0 && y >= 0 && x < labels->width && y < labels->height) ||
-      ob_regions_contain (&evidence->mask->given, x / labels->width, y / labels->height))
+  if (!(x >= 0 && y >= 0 && x < labels->width && y < labels->height))
     return OUT_OF_VIEW;
   masking = ob_mask_get (evidence->mask, x / labels->width, y / labels->height);
   if (masking != OB_MASKING_NONE) {
-    if (!evidence->belief || ob_byte_at (evidence->belief, (int) x, (int) y) <= OB_TRUSTED_BELIEF)
+    if (masking == OB_MASKING_GIVEN || !evidence->belief ||
+        ob_byte_at (evidence->belief, (int) x, (int) y) <= OB_TRUSTED_BELIEF)
       return OUT_OF_VIEW;
     /* What passes behind dirt was proven just before. */
     return masking == OB_MASKING_SPOT ? PROVEN : HIDDEN;

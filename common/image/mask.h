@@ -9,8 +9,9 @@
 
 typedef enum {
   OB_MASKING_NONE,
-  OB_MASKING_SOLID, /* a bar, the vehicle, or a given region */
+  OB_MASKING_SOLID, /* a bar, or the vehicle */
   OB_MASKING_SPOT,  /* on the glass or on the picture, with the world passing behind it */
+  OB_MASKING_GIVEN,
 } ObMasking;
 
 /* All zero covers nothing. Whoever makes one keeps its plane alive. */
@@ -29,7 +30,7 @@ ob_mask_get (const ObMask *self, double x, double y)
   const ObPlane *cells = self->cells;
 
   if (self->given.count && ob_regions_contain (&self->given, x, y))
-    return OB_MASKING_SOLID;
+    return OB_MASKING_GIVEN;
   return cells
       ? (ObMasking) ob_byte_at (cells, (int) CLAMP (x * self->columns, 0, cells->width - 1),
             (int) CLAMP (y * self->rows, 0, cells->height - 1))

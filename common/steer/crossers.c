@@ -21,9 +21,11 @@
 /* The vehicle may arrive this many times later than at full speed. */
 #define LATEST_ARRIVAL 1.6
 
-/* Where something that is awaited should be is known to these degrees, and this ratio of ranges. */
+/* Where something that is awaited should be is known to these degrees. */
 #define BEARING_SPREAD 6
-#define RANGE_SPREAD 1.5
+
+/* At any frame rate, a box may jitter by what the fastest thing does in these seconds. */
+#define JITTER 0.1
 
 /* The middle of something that is partly out of the picture moves as more of it leaves. */
 static gboolean
@@ -69,7 +71,7 @@ follow (ObCrosser *thing, ObCrosser old, ObTravel travel, double interval)
   walk_on (&old, travel, interval);
   aside = -(old.at.x * across.x + old.at.y * across.y);
   farther = range - (old.at.x * along.x + old.at.y * along.y);
-  if (!(fabs (aside) < MAX_SPEED * MAX (interval, 0.1)))
+  if (!(fabs (aside) < MAX_SPEED * MAX (interval, JITTER)))
     return;
   old.age += interval;
   correct (&old, across, aside, MIN (old.age, ACROSS_SPAN), interval);
@@ -82,12 +84,12 @@ follow (ObCrosser *thing, ObCrosser old, ObTravel travel, double interval)
 static gboolean
 is_seen_free (const ObScan *scan, ObPoint at)
 {
-  double bearing = ob_degrees (atan2f (at.y, at.x)), far = RANGE_SPREAD * hypotf (at.x, at.y);
+  double bearing = ob_degrees (atan2f (at.y, at.x)), range = hypotf (at.x, at.y);
 
   for (int aside = -BEARING_SPREAD; aside <= BEARING_SPREAD; aside++) {
     int bin = ob_scan_bin (bearing + aside);
 
-    if (scan->ranges[bin] < far || (scan->seen[bin] < far && !ob_scan_is_open (scan, bin)))
+    if (scan->ranges[bin] < OB_SEEN_PAST * range || !ob_scan_sees_past (scan, bin, range))
       return FALSE;
   }
   return TRUE;
@@ -99,9 +101,10 @@ ob_crossers_update (ObCrossers *self, const GPtrArray *detections, const ObScan 
 {
   const ObCrossers before = *self;
 
-  walk_on (&self->awaited, travel, interval);
-  if (is_seen_free (scan, self->awaited.at))
-    self->awaited = (ObCrosser){ 0 };
+  if (self->is_waiting) {
+    walk_on (&self->awaited, travel, interval);
+    self->is_waiting = !is_seen_free (scan, self->awaited.at);
+  }
   self->least_speed = MAX (MIN_SPEED, PHANTOM_SHARE * fabs (travel.distance) / interval);
   self->count = 0;
   for (guint i = 0; i < detections->len; i++) {
@@ -142,17 +145,18 @@ will_meet (
 static gboolean
 is_crossing (const ObCrosser *thing, double width)
 {
-  return thing->age > 0 && thing->at.x > 0 &&
-      thing->at.y * copysign (1, thing->velocity.y) < width / 2;
+  return thing->at.x > 0 && thing->at.y * copysign (1, thing->velocity.y) < width / 2;
 }
 
 gboolean
 ob_crossers_give_way (ObCrossers *self, double speed, double width, double seconds)
 {
-  for (const ObCrosser *thing = self->things; thing < self->things + self->count; thing++)
-    if (will_meet (self, thing, speed, width, seconds))
+  for (const ObCrosser *thing = self->things; thing < self->things + self->count; thing++) {
+    if (will_meet (self, thing, speed, width, seconds)) {
       self->awaited = *thing;
-  if (!is_crossing (&self->awaited, width))
-    self->awaited = (ObCrosser){ 0 };
-  return self->awaited.age > 0;
+      self->is_waiting = TRUE;
+    }
+  }
+  self->is_waiting &= is_crossing (&self->awaited, width);
+  return self->is_waiting;
 }

@@ -21,7 +21,8 @@ typedef struct {
   ObCrosser things[OB_MAX_CROSSERS];
   int count;
   double least_speed; /* that can be told from standing */
-  ObCrosser awaited;  /* the one that is given way to, unless its age is 0 */
+  gboolean is_waiting;
+  ObCrosser awaited;
 } ObCrossers;
 
 /* Follows the obstacles within `max_range` over one step of `interval` seconds. */

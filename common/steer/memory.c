@@ -6,9 +6,8 @@
 #define BLIND_MARGIN 1.35
 #define EDGE_MARGIN 3 /* degrees */
 
-/* As ratios of ranges. */
+/* As a ratio of ranges. */
 #define SAME_PLACE 1.1
-#define SEEN_PAST 1.5
 
 #define MAX_POINTS 1024
 
@@ -31,8 +30,7 @@ is_superseded (const ObScan *scan, const ObRemembered *point)
   int bin = ob_scan_bin (ob_degrees (atan2 (point->y, point->x)));
 
   return is_in_view (scan, point) &&
-      (scan->ranges[bin] < SAME_PLACE * range || scan->seen[bin] > SEEN_PAST * range ||
-          ob_scan_is_open (scan, bin));
+      (scan->ranges[bin] < SAME_PLACE * range || ob_scan_sees_past (scan, bin, range));
 }
 
 static void
