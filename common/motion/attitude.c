@@ -24,7 +24,7 @@ ob_attitude_start (ObAttitude *self, const ObCamera *camera)
                             view.to_level),
     .zoom = 1 };
   self->forward = self->usual_forward = ob_mat3_row (&self->nominal, 0);
-  self->up = self->usual_up = ob_mat3_row (&self->nominal, 2);
+  self->up = self->usual_up = self->ground_up = ob_mat3_row (&self->nominal, 2);
 }
 
 static ObVec3
@@ -69,7 +69,16 @@ ob_attitude_set_zoom (ObAttitude *self, double zoom)
     return;
   self->usual_forward = magnify (self->usual_forward, factor);
   self->usual_up = magnify (self->usual_up, 1 / factor);
+  self->ground_up = magnify (self->ground_up, 1 / factor);
   set_up (self, magnify (self->up, 1 / factor));
+}
+
+ObVec3
+ob_attitude_get_rival_heading (const ObAttitude *self)
+{
+  return self->heading_seconds < OB_SETTLING_SECONDS
+      ? magnify (ob_mat3_row (&self->nominal, 0), self->zoom)
+      : self->forward;
 }
 
 /* Adds an angle, shared between two bins, and returns the median. */
@@ -113,16 +122,19 @@ ob_attitude_observe_heading (ObAttitude *self, ObVec3 tangent, double error, dou
       (ObVec3){
           cos (azimuth) * cos (elevation), sin (azimuth) * cos (elevation), sin (elevation) });
   self->usual_forward = magnify (self->usual_forward, self->zoom);
-  self->usual_up = ob_vec3_flatten (self->usual_up, self->usual_forward);
+  /* Not from the last such: as the first headings wander, those tilts would add up to a roll. */
+  self->usual_up = ob_vec3_flatten (self->ground_up, self->usual_forward);
   set_up (self, ob_vec3_unit (ob_vec3_add (self->usual_up, sway)));
 }
 
 void
 ob_attitude_observe_ground (ObAttitude *self, ObVec3 up, double travel)
 {
+  double share;
+
   self->ground_travel += travel;
-  if (travel > 0)
-    self->usual_up =
-        blend (self->usual_up, up, MIN (travel / MIN (self->ground_travel, TILT_MEMORY), 1));
+  share = MIN (travel / MIN (self->ground_travel + OB_SETTLING_TRAVEL, TILT_MEMORY), 1);
+  self->ground_up = blend (self->ground_up, up, share);
+  self->usual_up = blend (self->usual_up, up, share);
   set_up (self, up);
 }

@@ -11,6 +11,11 @@
 
 #define OB_ATTITUDE_BINS 720
 
+/* What the settings count for, in seconds of good sight of the heading, and in camera heights of
+ * travel over ground that shows. */
+#define OB_SETTLING_SECONDS 0.1
+#define OB_SETTLING_TRAVEL 0.15
+
 typedef struct {
   ObVec3 forward, up;     /* in optical axes, as they are now */
   double heading_seconds; /* of good sight that the heading has been learnt from */
@@ -20,6 +25,7 @@ typedef struct {
   /*< private >*/
   ObMat3 nominal; /* from optical axes to the vehicle's, as the settings have it */
   ObVec3 usual_forward, usual_up;
+  ObVec3 ground_up; /* as the ground alone has shown it; until then as the settings have it */
   float histograms[2][OB_ATTITUDE_BINS]; /* of the azimuth and the elevation of travel, by the first
                                             lens */
 } ObAttitude;
@@ -35,6 +41,10 @@ void ob_attitude_start (ObAttitude *self, const ObCamera *camera);
 /* Follows a step's rotation. A pitch or roll that the camera gives holds as it is. */
 void ob_attitude_turn (
     ObAttitude *self, const ObMat3 *rotation, double interval, const ObCamera *camera);
+
+/* The direction of travel by the settings, for as long as `forward` rests on a few poor fits and
+ * may be far off. Then `forward`. */
+ObVec3 ob_attitude_get_rival_heading (const ObAttitude *self);
 
 /* Learns from the direction of travel, which has an error of `error` radians. */
 void ob_attitude_observe_heading (ObAttitude *self, ObVec3 tangent, double error, double interval);

@@ -56,11 +56,13 @@ ob_keyframes_begin_step (ObKeyframes *self, const ObStep *step, const ObTracks *
 }
 
 void
-ob_keyframes_end_step (ObKeyframes *self, const ObMat3 *rotation, double parallax, double interval)
+ob_keyframes_end_step (
+    ObKeyframes *self, const ObMat3 *rotation, double parallax, double travel, double interval)
 {
   for (ObKeyframe *key = self->at; key < self->at + self->count; key++) {
     key->rotation = ob_mat3_multiply (key->rotation, *rotation);
     key->parallax += parallax;
+    key->travel += travel;
     key->seconds += interval;
   }
 }

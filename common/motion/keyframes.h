@@ -20,6 +20,7 @@ typedef struct {
   /* From the step's earlier picture back to this one. */
   ObMat3 rotation;
   double parallax; /* radians */
+  double travel;   /* camera heights; NaN unless each step's was measured */
   double seconds;  /* by the intervals that the pictures bore out */
 } ObKeyframe;
 
@@ -32,7 +33,7 @@ typedef struct {
 /* A step begins with the first of these, and ends with the second once its motion is known. */
 void ob_keyframes_begin_step (ObKeyframes *self, const ObStep *step, const ObTracks *tracks);
 void ob_keyframes_end_step (
-    ObKeyframes *self, const ObMat3 *rotation, double parallax, double interval);
+    ObKeyframes *self, const ObMat3 *rotation, double parallax, double travel, double interval);
 
 void ob_keyframes_clear (ObKeyframes *self);
 

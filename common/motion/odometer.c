@@ -120,9 +120,8 @@ measure_speed (Job *job)
     &self->keyframes, &self->turn, &self->attitude, job->lens, camera->bend, job->input->height,
     step->is_timed ? camera->speed : NAN, !isnan (camera->pose.pitch + camera->pose.roll) };
 
-  *ego = self->turn.ego;
+  *ego = ob_turn_hold_heading (&self->turn, &job->lens, self->attitude.forward);
   ego->up = self->attitude.up;
-  ob_ego_set_tangent (ego, self->attitude.forward);
   ob_speedometer_run (&self->speedometer, &input, ob_doubts_look_overhead (&self->doubts), ego);
   ob_doubts_observe (&self->doubts, &input, &self->speedometer, self->mask.has_body);
   if (self->speedometer.sees_ground)
@@ -289,6 +288,14 @@ apply_lens (ObOdometer *self, const ObCamera *assumed)
 }
 
 static void
+note_pose (const Job *job)
+{
+  ObPose pose = ob_pose_from_up (job->self->attitude.up, 1);
+
+  ob_trace_note (job->input->frame->trace, "pitch %.1f, roll %.1f", pose.pitch, pose.roll);
+}
+
+static void
 follow (Job *job)
 {
   ObOdometer *self = job->self;
@@ -298,8 +305,9 @@ follow (Job *job)
   ObStatus verdict;
 
   ob_keyframes_begin_step (&self->keyframes, step, motion->tracks);
-  ob_turn_measure (&self->turn, &self->keyframes, motion->tracks, &expected, &job->lens,
-      job->camera->bend, ob_speedometer_stands (&self->speedometer));
+  ob_turn_measure (&self->turn, &self->keyframes, motion->tracks, &expected,
+      ob_attitude_get_rival_heading (&self->attitude), &job->lens, job->camera->bend,
+      ob_speedometer_stands (&self->speedometer));
   ob_trace_stage (job->input->frame->trace, "rotation");
   ob_trace_note (job->input->frame->trace,
       "%d tracks over %.2f s, %.0f%% still, pace %.2f, top %.2f", motion->tracks->count,
@@ -310,6 +318,7 @@ follow (Job *job)
     return;
   }
   estimate (job);
+  note_pose (job);
   if (job->camera != job->input->camera)
     refine_lens (job);
   update_mask (job);
@@ -319,8 +328,8 @@ follow (Job *job)
   motion->knows_attitude = self->attitude.heading_seconds > 0;
   self->turn_rate =
       ob_vec3_scale (ob_mat3_to_rotation_vector (&motion->ego.rotation), 1 / motion->interval);
-  ob_keyframes_end_step (
-      &self->keyframes, &motion->ego.rotation, self->turn.parallax, motion->interval);
+  ob_keyframes_end_step (&self->keyframes, &motion->ego.rotation, self->turn.parallax,
+      self->speedometer.is_known ? motion->ego.distance : NAN, motion->interval);
   verdict = ob_doubts_judge (&self->doubts, job->input->frame, job->camera, &motion->reason);
   if (verdict == OB_STATUS_OK) {
     ob_motion_derive_velocities (motion, job->camera);

@@ -127,15 +127,17 @@ find_rival (const float *sums, int peak, int side)
 }
 
 ObSpeedVerdict
-ob_speed_votes_count (const ObSpeedVotes *self)
+ob_speed_votes_count (const ObSpeedVotes *self, int direction)
 {
-  const float *sums = self->lasting;
+  float sums[OB_SPEED_BINS];
   double offset = 0, curvature, width;
   int peak = 0;
   float rival;
 
-  for (int bin = 1; bin < OB_SPEED_BINS; bin++)
+  for (int bin = 0; bin < OB_SPEED_BINS; bin++) {
+    sums[bin] = direction * (bin - ZERO_BIN) < 0 ? 0 : self->lasting[bin];
     peak = sums[bin] > sums[peak] ? bin : peak;
+  }
   if (!(sums[peak] > 0) || peak == 0 || peak == OB_SPEED_BINS - 1)
     return (ObSpeedVerdict){ NAN, INFINITY, 0, 0 };
   rival = ob_maxf (find_rival (sums, peak, -1), find_rival (sums, peak, 1));

@@ -33,4 +33,5 @@ void ob_speed_votes_scale (ObSpeedVotes *self, double factor);
 /* The votes so far keep this share of their weight against those to come. */
 void ob_speed_votes_fade (ObSpeedVotes *self, double share);
 
-ObSpeedVerdict ob_speed_votes_count (const ObSpeedVotes *self);
+/* Among the speeds with the sign of `direction`, or among all if that is 0. */
+ObSpeedVerdict ob_speed_votes_count (const ObSpeedVotes *self, int direction);

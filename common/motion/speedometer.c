@@ -55,6 +55,12 @@
 #define FAIR_SUPPORT 8
 #define GOOD_SUPPORT 15
 
+/* For which the best support is remembered. */
+#define SUPPORT_SECONDS 4.0
+
+/* The strips are blurred if their error is over this share of their speed. */
+#define BLURRED_SHARE 0.15
+
 /* Shares of the speed: the noise of an alignment, the error that the ground's unevenness and tilt
  * leave however many there are, and the error of a vehicle's own sensor. */
 #define ALIGNMENT_NOISE 0.015
@@ -68,8 +74,6 @@
 #define FIRST_UP_SPREAD 3
 #define UP_SPREAD 0.15
 #define CLIMB_SPREAD 0.12
-#define SETTLING_SECONDS 0.1
-#define SETTLING_TRAVEL 0.15 /* camera heights */
 
 /* The share by which the tracks must find a step too long or too short for its timestamps, and
  * the ratio to the step before that shows a dropped picture at any speed. */
@@ -130,7 +134,9 @@ vote (ObSpeedometer *self, const ObSpeedInput *input, const ObStripView *view, O
   ob_strips_score (&self->strips, view, scores);
   ob_speed_votes_add (
       votes, scores, self->since_votes, ACCELERATION / input->height * self->since_votes);
-  *verdict = ob_speed_votes_count (votes);
+  /* Traffic that overtakes streams backwards, and takes nothing from a speed that is followed
+   * already. Until then any rival counts, since it also shows what chance can score. */
+  *verdict = ob_speed_votes_count (votes, self->is_tracking ? (int) lround (self->direction) : 0);
   return verdict->lead > (was_sure ? HOLDING_LEAD : SURE_LEAD);
 }
 
@@ -173,11 +179,11 @@ pose_problem (const ObSpeedInput *input, const ObEgoMotion *expected)
   ob_ego_set_tangent (&problem.prior, attitude->forward);
   problem.rotation_spread = 0.1;
   problem.heading_spread = settle (FIRST_HEADING_SPREAD, HEADING_SPREAD,
-      ob_square (attitude->heading_seconds / SETTLING_SECONDS));
+      ob_square (attitude->heading_seconds / OB_SETTLING_SECONDS));
   problem.up_spread = settle (input->is_tilt_given ? 0 : FIRST_UP_SPREAD, UP_SPREAD,
-      attitude->ground_travel / SETTLING_TRAVEL);
-  problem.slope_spread =
-      settle (FIRST_UP_SPREAD, UP_SPREAD, ob_square (attitude->heading_seconds / SETTLING_SECONDS));
+      attitude->ground_travel / OB_SETTLING_TRAVEL);
+  problem.slope_spread = settle (
+      FIRST_UP_SPREAD, UP_SPREAD, ob_square (attitude->heading_seconds / OB_SETTLING_SECONDS));
   problem.climb_spread = ob_radians (CLIMB_SPREAD);
   return problem;
 }
@@ -188,6 +194,18 @@ typedef struct {
   double lag;     /* what the speed can have changed by since the middle of the span */
   double support; /* ground matches' worth */
 } Alignment;
+
+/* As a wall takes the ground's place, its lowest part fits as ground that streams ever faster. The
+ * steps since the keyframe then come out `excess` times as long as they were measured to be. The
+ * more of its support the ground has lost, the less of that is believed, and the tracks carry the
+ * speed on. Returns the factor that is not believed. */
+static double
+find_drag (const ObSpeedometer *self, double excess, double support)
+{
+  return excess > 1 && self->best_support > MAX (support, GOOD_SUPPORT)
+      ? pow (excess, 1 - pow (support / self->best_support, 4))
+      : 1;
+}
 
 /* Fits everything at once to the tracks and to patches of the ground, starting from a speed. */
 static Alignment
@@ -223,10 +241,13 @@ align (ObSpeedometer *self, const ObSpeedInput *input, const ObEgoMotion *ego, d
       ALIGNMENT_NOISE * result.speed);
   result.lag = MIN (ACCELERATION / input->height, MAX (fabs (result.speed), 1)) * seconds / 2;
   result.support = ob_ego_ground_support (&problem, &whole);
-  result.ego.up = whole.up;
-  if (key == input->keyframes->at)
+  if (key == input->keyframes->at) {
     result.ego.rotation = whole.rotation;
-  ob_ego_set_tangent (&result.ego, ob_ego_tangent (&whole));
+    ob_ego_set_tangent (&result.ego, ob_ego_tangent (&whole));
+  } else {
+    result.ego = ob_turn_hold_heading (input->turn, &input->lens, ob_ego_tangent (&whole));
+  }
+  result.ego.up = whole.up;
   /* That is the mean since the keyframe, which lags behind a vehicle that brakes. */
   share = key == input->keyframes->at
       ? NAN
@@ -236,6 +257,7 @@ align (ObSpeedometer *self, const ObSpeedInput *input, const ObEgoMotion *ego, d
     result.error =
         hypot (result.error, SHARE_NOISE * result.speed * sqrt (seconds / self->interval));
     result.lag *= self->interval / seconds;
+    result.speed /= find_drag (self, whole.distance * (1 - share) / key->travel, result.support);
   }
   /* What is fixed to the camera aligns perfectly at no speed, but the ground is nearer than most
    * things and cannot move much less than they do. */
@@ -244,6 +266,15 @@ align (ObSpeedometer *self, const ObSpeedInput *input, const ObEgoMotion *ego, d
           LEAST_SHARE * MIN (input->turn->pace - 0.5, 1))
     result.support = 0;
   return result;
+}
+
+/* Each row of a wall that takes the ground's place streams like ground at another, higher speed. */
+static gboolean
+sees_a_wall (const ObSpeedometer *self)
+{
+  return self->is_tracking && self->best_support > GOOD_SUPPORT &&
+      self->ground.error > BLURRED_SHARE * fabs (self->ground.speed) &&
+      self->ground.speed / self->speed > 1 + JUMP_SHARE;
 }
 
 /* The strips see passing traffic better than ground that hardly moves. So a speed of theirs must be
@@ -255,6 +286,8 @@ is_believable (const ObSpeedometer *self, const ObSpeedInput *input, double spee
       fabs (speed) * input->height > MAX_ACCELERATION * (self->since_standing + MIN_STAND))
     return FALSE;
   if (speed < 0 && (self->direction > -0.5 || input->turn->still_share > REVERSING_STILL_SHARE))
+    return FALSE;
+  if (sees_a_wall (self))
     return FALSE;
   if (self->is_tracking &&
       fabs (speed - self->speed) <
@@ -384,6 +417,8 @@ ob_speedometer_run (
       self->overhead.speed, self->overhead.lead, alignment.speed, alignment.error,
       alignment.support, self->direction);
   self->sees_ground = alignment.support >= MIN_SUPPORT;
+  self->best_support =
+      MAX (alignment.support, self->best_support * exp (-self->interval / SUPPORT_SECONDS));
   self->lag = self->sees_ground && !is_given ? alignment.lag : 0;
   if (!is_given)
     correct (self, &alignment, strips_see, input->height);

@@ -44,6 +44,7 @@ typedef struct {
   ObRoad road;
   gboolean is_tracking;
   double lag, pace;
+  double best_support;                                          /* of the ground, lately */
   double since_votes, since_strips, since_search, since_ground; /* seconds */
   double stood, since_standing;
   double direction; /* the mean of the tracks' lately */

@@ -12,6 +12,9 @@
 /* The same for the step alone, against what was found since the keyframe. */
 #define STEP_HEADING_SPREAD 0.5
 
+/* Radians by which the rotation may differ from the last step's. */
+#define ROTATION_SPREAD 0.1
+
 /* Pixels that a track moves by at the most if it is still and free of noise, at the least if it
  * streams, and that it may be off its epipolar line by. */
 #define STILL 0.35
@@ -172,15 +175,30 @@ fit_standing (ObTurn *self, ObEgoProblem problem, double interval, double tolera
   return (double) still / MAX (still + moving, 1);
 }
 
+/* Refines `step`, whose heading is all but known. */
 static void
-fit_step (ObTurn *self, ObEgoProblem problem, double interval)
+fit_step (const ObTurn *self, const ObLens *lens, ObEgoMotion *step)
 {
-  problem.prior = self->ego = ob_keyframe_shorten (self->key, &self->to_key, interval);
+  ObEgoProblem problem = ob_ego_problem_new (*lens);
+
+  problem.prior = *step;
   problem.anywhere = self->step_matches;
   problem.n_anywhere = self->count;
+  problem.rotation_spread = ROTATION_SPREAD;
   problem.heading_spread = ob_radians (STEP_HEADING_SPREAD);
-  for (int round = 0; round < 2 && self->key->age > interval; round++)
-    ob_ego_refine (&problem, &self->ego, round ? TOLERANCE : 4 * TOLERANCE, 1);
+  ob_ego_refine (&problem, step, 4 * TOLERANCE, 1);
+  ob_ego_refine (&problem, step, TOLERANCE, 1);
+}
+
+ObEgoMotion
+ob_turn_hold_heading (const ObTurn *self, const ObLens *lens, ObVec3 heading)
+{
+  ObEgoMotion step = self->ego;
+
+  ob_ego_set_tangent (&step, heading);
+  fit_step (self, lens, &step);
+  ob_ego_set_tangent (&step, heading);
+  return step;
 }
 
 static void
@@ -250,9 +268,33 @@ weigh_sides (const ObTurn *self, const ObParallax *parallaxes, const ObLens *len
       ob_quantile (closeness[0], counts[0], FAR_SHARE));
 }
 
+/* A fit finds no heading that is far from the expected one, so a wrong one would confirm itself. If
+ * the rival lies out of reach it gets a search of its own, and becomes the problem's
+ * if it wins by more than chance.
+ * Returns the share of the tracks that agree. */
+static double
+search (ObTurn *self, ObEgoProblem *problem, ObVec3 rival_heading)
+{
+  double agreement = ob_ego_search (problem, &self->to_key), rival_agreement;
+  ObEgoProblem rival = *problem;
+  ObEgoMotion ego;
+
+  if (ob_vec3_dot (rival_heading, problem->prior.heading) > cos (problem->heading_spread))
+    return agreement;
+  ob_ego_set_tangent (&rival.prior, rival_heading);
+  ego = rival.prior;
+  rival_agreement = ob_ego_search (&rival, &ego);
+  if (rival_agreement <= agreement + 1 / sqrt (self->count))
+    return agreement;
+  *problem = rival;
+  self->to_key = ego;
+  return rival_agreement;
+}
+
 void
 ob_turn_measure (ObTurn *self, const ObKeyframes *keyframes, const ObTracks *tracks,
-    const ObEgoMotion *expected, const ObLens *lens, double bend, gboolean has_stood)
+    const ObEgoMotion *expected, ObVec3 rival_heading, const ObLens *lens, double bend,
+    gboolean has_stood)
 {
   ObEgoErrors errors;
   ObEgoProblem problem = ob_ego_problem_new (*lens);
@@ -268,10 +310,10 @@ ob_turn_measure (ObTurn *self, const ObKeyframes *keyframes, const ObTracks *tra
   problem.anywhere = self->key_matches;
   problem.n_anywhere = self->count;
   problem.prior = self->to_key = ob_keyframe_extend (self->key, expected, interval);
-  problem.rotation_spread = 0.1;
+  problem.rotation_spread = ROTATION_SPREAD;
   problem.heading_spread = ob_radians (HEADING_SPREAD);
 
-  agreement = ob_ego_search (&problem, &self->to_key);
+  agreement = search (self, &problem, rival_heading);
   for (int i = 0; i < self->count; i++)
     parallaxes[i] = ob_ego_measure (&problem, &self->to_key, &self->key_matches[i]);
   noise = measure_noise (parallaxes, self->count);
@@ -286,7 +328,9 @@ ob_turn_measure (ObTurn *self, const ObKeyframes *keyframes, const ObTracks *tra
   self->rotation_error = errors.rotation;
   self->heading_error = errors.heading;
   keep_still_points (self, parallaxes);
-  fit_step (self, problem, interval);
+  self->ego = ob_keyframe_shorten (self->key, &self->to_key, interval);
+  if (self->key->age > interval)
+    fit_step (self, lens, &self->ego);
   measure_travel (self, parallaxes, lens, interval);
   problem.n_anywhere = self->count;
   self->pace =

@@ -39,10 +39,15 @@ typedef struct {
   int count;
 } ObTurn;
 
-/* `expected` is the step as it would be if nothing had changed, and `lens` is that of the tracks.
- */
+/* `expected` is the step as it would be if nothing had changed, and `rival_heading` another
+ * direction of travel that is worth trying. `lens` is that of the tracks. */
 void ob_turn_measure (ObTurn *self, const ObKeyframes *keyframes, const ObTracks *tracks,
-    const ObEgoMotion *expected, const ObLens *lens, double bend, gboolean has_stood);
+    const ObEgoMotion *expected, ObVec3 rival_heading, const ObLens *lens, double bend,
+    gboolean has_stood);
+
+/* The last step along a heading that is known better. Far scenery and walls let the tracks trade
+ * heading for rotation, so the rotation is fitted again. */
+ObEgoMotion ob_turn_hold_heading (const ObTurn *self, const ObLens *lens, ObVec3 heading);
 
 /* The share of the travel since a keyframe that the last step made, or NaN. `step_matches` are the
  * step's of the same tracks as to_key->anywhere. */

@@ -107,6 +107,39 @@ GST_START_TEST (the_horizon_follows_a_shaking_camera)
 }
 GST_END_TEST
 
+/* While the vehicle has hardly moved, a bonnet that stays put in a shaking world fits a heading far
+ * to the side. */
+GST_START_TEST (a_slow_start_leaves_no_wrong_heading_or_roll)
+{
+  g_autoptr (Mono) mono = film ((ObScene){ .things = NO_THINGS }, 30, OB_FLAWS_ROUGH);
+  const ObMotion *motion;
+
+  mono->drive->settings.seed = __i__;
+  mono->drive->settings.pose.pitch = 10;
+  mono->drive->settings.is_driven = TRUE;
+  mono->drive->settings.speed = 1;
+  motion = mono_run_for (mono, 1.5);
+  assert_near (ob_degrees (asin (ob_ego_tangent (&motion->ego).x)), 0, 5);
+  assert_near (ob_pose_from_up (motion->ego.up, 1).roll, 0, 1.5);
+}
+GST_END_TEST
+
+/* For the last 0.75 m the picture shows nothing but the wall. */
+GST_START_TEST (a_near_wall_is_not_taken_for_fast_ground)
+{
+  g_autoptr (Mono) mono = film (
+      (ObScene){ .things = THINGS ({ OB_THING_WALL, 1.6, 0 }), .speed = 0.3 }, 15, OB_FLAW_NOISE);
+
+  mono->drive->settings.pose = (ObPose){ 0.3, 0, 0 };
+  assert_near (mono_run_for (mono, 1.5)->speed, 0.3, 0.03);
+  for (int frame = 0; frame < 38; frame++) {
+    mono_run (mono, 1);
+    if (frame < 30 || mono->motion->status == OB_STATUS_OK)
+      assert_near (mono->motion->speed, 0.3, 0.04);
+  }
+}
+GST_END_TEST
+
 static const ObThing passers[] = {
   { OB_THING_VAN, 1, 3, 5, 0 },
   { OB_THING_VAN, 16, 3, -7, 0 },
@@ -344,6 +377,8 @@ TESTS (odometer,
     tcase_add_loop_test (cases, in_slow_traffic_the_speed_is_right_or_unknown, 0, 2);
     EACH (a_faster_camera_sees_a_crawl_no_worse, crawls);
     ONCE (the_horizon_follows_a_shaking_camera);
+    tcase_add_loop_test (cases, a_slow_start_leaves_no_wrong_heading_or_roll, 13, 16);
+    ONCE (a_near_wall_is_not_taken_for_fast_ground);
     EACH (passing_traffic_is_no_motion_of_ours, passers);
     tcase_add_loop_test (cases, being_overtaken_on_both_sides_is_no_reversing, 0, 2);
     ONCE (without_the_ground_it_moves_at_an_unknown_speed);
