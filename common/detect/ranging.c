@@ -23,10 +23,6 @@
 #define UNSEEN_PARALLAX 0.25
 #define MAX_UNSEEN_SHARE 0.25
 
-/* Within this many times the nearest range in view, a thing has more of the picture than the ground
- * before it. */
-#define FILLING_VIEW 1.5
-
 /* Down to this rise, pixels show something that lags behind the ground. */
 #define LAGGING (-0.2)
 
@@ -192,8 +188,7 @@ stands_still (const Run *run)
 }
 
 /* The lowest part of a wall moves so much like the ground that it drags the speed along. If blank
- * ground begins within two of the speed's errors farther down, the foot is there. If
- * hardly any ground is in view under it, the drag is certain, and is taken to be one error. */
+ * ground begins within two of the speed's errors farther down, the foot is there. */
 static double
 reach_down (const Run *run, double nearness)
 {
@@ -201,8 +196,6 @@ reach_down (const Run *run, double nearness)
   double share = MIN (2 * clues->evidence.motion->distance_error, MAX_UNSEEN_SHARE);
   int end = ob_clues_row_under (clues, run->x, nearness / (1 - share));
 
-  if (ob_clues_ground_row (clues, run->x, FILLING_VIEW * nearness) > clues->ends[run->x])
-    return nearness / (1 - share / 2);
   for (int y = ob_clues_row_under (clues, run->x, nearness); y < end; y++)
     if (ob_clues_look_like_ground (clues, run->x, y))
       return MAX (nearness, ob_clues_ground_nearness (clues, run->x, y - 1));
