@@ -42,8 +42,8 @@ void ob_attitude_start (ObAttitude *self, const ObCamera *camera);
 void ob_attitude_turn (
     ObAttitude *self, const ObMat3 *rotation, double interval, const ObCamera *camera);
 
-/* The direction of travel by the settings, for as long as `forward` rests on a few poor fits and
- * may be far off. Then `forward`. */
+/* The direction of travel by the settings while `forward` rests on a few poor fits and may be far
+ * off, and `forward` after that. */
 ObVec3 ob_attitude_get_rival_heading (const ObAttitude *self);
 
 /* Learns from the direction of travel, which has an error of `error` radians. */

@@ -55,8 +55,10 @@
 #define FAIR_SUPPORT 8
 #define GOOD_SUPPORT 15
 
-/* For which the best support is remembered. */
+/* For which the best support is remembered. Ground that has kept a share of it is believed by this
+ * power of that share: by half once a twelfth is lost. */
 #define SUPPORT_SECONDS 4.0
+#define DOUBTING 8
 
 /* The strips are blurred if their error is over this share of their speed. */
 #define BLURRED_SHARE 0.15
@@ -203,7 +205,7 @@ static double
 find_drag (const ObSpeedometer *self, double excess, double support)
 {
   return excess > 1 && self->best_support > MAX (support, GOOD_SUPPORT)
-      ? pow (excess, 1 - pow (support / self->best_support, 4))
+      ? pow (excess, 1 - pow (support / self->best_support, DOUBTING))
       : 1;
 }
 
