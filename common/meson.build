@@ -77,6 +77,7 @@ common_sources = files(
   'image/step.c',
   'image/warp.c',
   'mavlink/mavlink.c',
+  'motion/aligner.c',
   'motion/attitude.c',
   'motion/doubts.c',
   'motion/fixtures.c',

@@ -2,10 +2,6 @@
 
 #include "motion/speedometer.h"
 
-/* In m/s^2: what a vehicle usually does, and the most that it can. */
-#define ACCELERATION 2.0
-#define MAX_ACCELERATION 5.0
-
 /* Seconds of standing from which the next speed is known to start from 0, and after it for
  * which that limits the speed. */
 #define MIN_STAND 0.25
@@ -33,49 +29,25 @@
 /* No traffic keeps pace with a vehicle in reverse, so at most this share of its tracks is still. */
 #define REVERSING_STILL_SHARE 0.25
 
-/* Seconds between searches of the ground, and the share of the speed that one is good to. */
+/* Seconds between searches of the ground. */
 #define SEARCH_INTERVAL 0.09
-#define SEARCH_ERROR 0.05
 
 /* A speed with a greater error than this share of it, and these camera heights a second, is none.
  */
 #define VAGUE_SHARE 0.35
 #define VAGUE_SPEED 0.7
 
-/* The ground moves by at least this share of what the tracks suggest. */
-#define LEAST_SHARE 0.25
-
 /* In camera heights a second: the least error, and that of a vehicle that may just have started. */
 #define MIN_ERROR 0.01
 #define STARTING_ERROR 0.5
 
-/* Ground matches' worth of evidence from which an alignment is believed, is believed
- * against the strips, and needs no rival. */
-#define MIN_SUPPORT 4
-#define FAIR_SUPPORT 8
-#define GOOD_SUPPORT 15
-
-/* For which the best support is remembered. Ground that has kept a share of it is believed by this
- * power of that share: by half once a twelfth is lost. */
-#define SUPPORT_SECONDS 4.0
-#define DOUBTING 8
-
 /* The strips are blurred if their error is over this share of their speed. */
 #define BLURRED_SHARE 0.15
 
-/* Shares of the speed: the noise of an alignment, the error that the ground's unevenness and tilt
- * leave however many there are, and the error of a vehicle's own sensor. */
-#define ALIGNMENT_NOISE 0.015
-#define SHARE_NOISE 0.03
+/* Shares of the speed: the error that the ground's unevenness and tilt leave however many
+ * alignments there are, and the error of a vehicle's own sensor. */
 #define GROUND_ERROR 0.04
 #define GIVEN_ERROR 0.05
-
-/* Degrees by which a step may differ from what is expected of it: at first, and once settled. */
-#define FIRST_HEADING_SPREAD 20
-#define HEADING_SPREAD 2
-#define FIRST_UP_SPREAD 3
-#define UP_SPREAD 0.15
-#define CLIMB_SPREAD 0.12
 
 /* The share by which the tracks must find a step too long or too short for its timestamps, and
  * the ratio to the step before that shows a dropped picture at any speed. */
@@ -94,7 +66,7 @@ find_interval (ObSpeedometer *self, const ObSpeedInput *input)
   double pace = input->turn->pace, excess = fabs (pace - 1);
   gboolean is_jump = pace > DROPPED_PACE * MAX (self->pace, 1 / DROPPED_PACE),
            is_beyond_reach = excess > PACE_TOLERANCE &&
-      excess * fabs (self->speed) * input->height > MAX_ACCELERATION * input->turn->key->age;
+      excess * fabs (self->speed) * input->height > OB_MAX_ACCELERATION * input->turn->key->age;
 
   self->pace = pace;
   return input->step->interval *
@@ -119,7 +91,7 @@ follow_braking (ObSpeedometer *self, const ObSpeedInput *input)
     return;
   kept = MAX (pace > 0 ? 1 / (1 + 2 * (1 / pace - 1) * self->interval / before) : 0, LEAST_KEPT);
   braking = (1 - kept) * fabs (self->speed) * input->height / self->interval;
-  if (braking < ACCELERATION || braking > 2 * MAX_ACCELERATION)
+  if (braking < OB_ACCELERATION || braking > 2 * OB_MAX_ACCELERATION)
     return;
   self->speed *= kept;
   self->ground.speed *= kept;
@@ -135,7 +107,7 @@ vote (ObSpeedometer *self, const ObSpeedInput *input, const ObStripView *view, O
 
   ob_strips_score (&self->strips, view, scores);
   ob_speed_votes_add (
-      votes, scores, self->since_votes, ACCELERATION / input->height * self->since_votes);
+      votes, scores, self->since_votes, OB_ACCELERATION / input->height * self->since_votes);
   /* Traffic that overtakes streams backwards, and takes nothing from a speed that is followed
    * already. Until then any rival counts, since it also shows what chance can score. */
   *verdict = ob_speed_votes_count (votes, self->is_tracking ? (int) lround (self->direction) : 0);
@@ -165,116 +137,11 @@ consult_strips (
   self->since_votes = 0;
 }
 
-static double
-settle (double first, double settled, double progress)
-{
-  return ob_radians (settled + first / (1 + progress));
-}
-
-static ObEgoProblem
-pose_problem (const ObSpeedInput *input, const ObEgoMotion *expected)
-{
-  const ObAttitude *attitude = input->attitude;
-  ObEgoProblem problem = ob_ego_problem_new (input->lens);
-
-  problem.prior = *expected;
-  ob_ego_set_tangent (&problem.prior, attitude->forward);
-  problem.rotation_spread = 0.1;
-  problem.heading_spread = settle (FIRST_HEADING_SPREAD, HEADING_SPREAD,
-      ob_square (attitude->heading_seconds / OB_SETTLING_SECONDS));
-  problem.up_spread = settle (input->is_tilt_given ? 0 : FIRST_UP_SPREAD, UP_SPREAD,
-      attitude->ground_travel / OB_SETTLING_TRAVEL);
-  problem.slope_spread = settle (
-      FIRST_UP_SPREAD, UP_SPREAD, ob_square (attitude->heading_seconds / OB_SETTLING_SECONDS));
-  problem.climb_spread = ob_radians (CLIMB_SPREAD);
-  return problem;
-}
-
-typedef struct {
-  ObEgoMotion ego; /* of the step */
-  double speed, error;
-  double lag;     /* what the speed can have changed by since the middle of the span */
-  double support; /* ground matches' worth */
-} Alignment;
-
-/* As a wall takes the ground's place, its lowest part fits as ground that streams ever faster. The
- * steps since the keyframe then come out `excess` times as long as they were measured to be. The
- * more of its support the ground has lost, the less of that is believed, and the tracks carry the
- * speed on. Returns the factor that is not believed. */
-static double
-find_drag (const ObSpeedometer *self, double excess, double support)
-{
-  return excess > 1 && self->best_support > MAX (support, GOOD_SUPPORT)
-      ? pow (excess, 1 - pow (support / self->best_support, DOUBTING))
-      : 1;
-}
-
-/* Fits everything at once to the tracks and to patches of the ground, starting from a speed. */
-static Alignment
-align (ObSpeedometer *self, const ObSpeedInput *input, const ObEgoMotion *ego, double speed,
-    double error)
-{
-  const ObKeyframe *key = ob_keyframes_find_by_travel (input->keyframes, speed);
-  double seconds = key->seconds + self->interval;
-  ObEgoMotion whole = ob_keyframe_extend (key, ego, input->step->interval);
-  ObRoadView view = { &input->step->now, &key->picture, input->lens, input->mask };
-  ObMatch matches[OB_TURN_MATCHES], step_matches[OB_TURN_MATCHES];
-  Alignment result = { *ego };
-  ObEgoProblem problem;
-  double share;
-
-  whole.distance = speed * seconds;
-  problem = pose_problem (input, &whole);
-  problem.distance_spread = 2 * error * seconds;
-  problem.anywhere = matches;
-  problem.n_anywhere =
-      ob_keyframe_match (key, input->tracks, OB_TURN_MATCHES, matches, step_matches);
-  ob_matches_straighten (matches, problem.n_anywhere, &input->lens, input->bend);
-  ob_matches_straighten (step_matches, problem.n_anywhere, &input->lens, input->bend);
-  for (int level = ob_pyramid_half_level (&input->step->now); level >= 0; level--) {
-    ObMatch *ground = ob_road_match (&self->road, &view, &whole, level, &problem);
-
-    ob_matches_straighten (ground, problem.n_ground, &input->lens, input->bend);
-    ob_ego_refine (&problem, &whole, level ? 3 : 1.2, 1);
-    ob_ego_refine (&problem, &whole, level ? 1.5 : 0.8, 1);
-  }
-  result.speed = whole.distance / seconds;
-  result.error = hypot (MIN (ob_ego_errors (&problem, &whole).distance / seconds, 2 * error),
-      ALIGNMENT_NOISE * result.speed);
-  result.lag = MIN (ACCELERATION / input->height, MAX (fabs (result.speed), 1)) * seconds / 2;
-  result.support = ob_ego_ground_support (&problem, &whole);
-  if (key == input->keyframes->at) {
-    result.ego.rotation = whole.rotation;
-    ob_ego_set_tangent (&result.ego, ob_ego_tangent (&whole));
-  } else {
-    result.ego = ob_turn_hold_heading (input->turn, &input->lens, ob_ego_tangent (&whole));
-  }
-  result.ego.up = whole.up;
-  /* That is the mean since the keyframe, which lags behind a vehicle that brakes. */
-  share = key == input->keyframes->at
-      ? NAN
-      : ob_turn_measure_share (&problem, &whole, step_matches, &result.ego);
-  if (!isnan (share)) {
-    result.speed = whole.distance * share / self->interval;
-    result.error =
-        hypot (result.error, SHARE_NOISE * result.speed * sqrt (seconds / self->interval));
-    result.lag *= self->interval / seconds;
-    result.speed /= find_drag (self, whole.distance * (1 - share) / key->travel, result.support);
-  }
-  /* What is fixed to the camera aligns perfectly at no speed, but the ground is nearer than most
-   * things and cannot move much less than they do. */
-  if (input->turn->direction * input->turn->ego.distance > 0 &&
-      result.speed * self->interval / input->turn->ego.distance <
-          LEAST_SHARE * MIN (input->turn->pace - 0.5, 1))
-    result.support = 0;
-  return result;
-}
-
 /* Each row of a wall that takes the ground's place streams like ground at another, higher speed. */
 static gboolean
 sees_a_wall (const ObSpeedometer *self)
 {
-  return self->is_tracking && self->best_support > GOOD_SUPPORT &&
+  return self->is_tracking && self->aligner.best_support > OB_GOOD_SUPPORT &&
       self->ground.error > BLURRED_SHARE * fabs (self->ground.speed) &&
       self->ground.speed / self->speed > 1 + JUMP_SHARE;
 }
@@ -285,7 +152,7 @@ static gboolean
 is_believable (const ObSpeedometer *self, const ObSpeedInput *input, double speed)
 {
   if (self->stood >= MIN_STAND && self->since_standing < PULLING_AWAY &&
-      fabs (speed) * input->height > MAX_ACCELERATION * (self->since_standing + MIN_STAND))
+      fabs (speed) * input->height > OB_MAX_ACCELERATION * (self->since_standing + MIN_STAND))
     return FALSE;
   if (speed < 0 && (self->direction > -0.5 || input->turn->still_share > REVERSING_STILL_SHARE))
     return FALSE;
@@ -294,38 +161,39 @@ is_believable (const ObSpeedometer *self, const ObSpeedInput *input, double spee
   if (self->is_tracking &&
       fabs (speed - self->speed) <
           MAX (JUMP_SHARE * fabs (speed),
-              MAX_ACCELERATION / input->height * (self->since_ground + MIN_STAND)))
+              OB_MAX_ACCELERATION / input->height * (self->since_ground + MIN_STAND)))
     return TRUE;
   return (!self->is_tracking || self->ground.lead > 2 * SURE_LEAD) &&
       self->direction * copysign (1, speed) > -0.5;
 }
 
 /* From the last speed, and from that of the strips too if they disagree with it. */
-static Alignment
+static ObAlignment
 align_best (
     ObSpeedometer *self, const ObSpeedInput *input, const ObEgoMotion *ego, gboolean strips_see)
 {
-  Alignment held = { .support = 0 }, fresh;
+  ObAlignment held = { .support = 0 }, fresh;
   double apart = fabs (self->speed - self->ground.speed);
 
   if (self->is_tracking)
-    held = align (self, input, ego, self->speed, self->error);
+    held = ob_aligner_run (&self->aligner, input, self->interval, ego, self->speed, self->error);
   if (!strips_see ||
       (self->is_tracking &&
-          MAX (apart, fabs (held.speed - self->ground.speed) * (held.support >= MIN_SUPPORT)) <
+          MAX (apart, fabs (held.speed - self->ground.speed) * (held.support >= OB_MIN_SUPPORT)) <
               RIVAL_SHARE * fabs (self->ground.speed)) ||
-      held.support > GOOD_SUPPORT)
+      held.support > OB_GOOD_SUPPORT)
     return held;
-  fresh = align (self, input, ego, self->ground.speed, 2 * self->ground.error);
+  fresh = ob_aligner_run (
+      &self->aligner, input, self->interval, ego, self->ground.speed, 2 * self->ground.error);
   /* Compression drags faint texture along too slowly, and a few patches of that prove nothing. */
-  if (fabs (held.speed) < fabs (self->ground.speed) / 2 && held.support < FAIR_SUPPORT)
+  if (fabs (held.speed) < fabs (self->ground.speed) / 2 && held.support < OB_FAIR_SUPPORT)
     held.support = 0;
   if (fabs (fresh.speed) < fabs (self->ground.speed) / 2)
     fresh.support = 0;
-  if (held.support >= MAX (fresh.support, MIN_SUPPORT))
+  if (held.support >= MAX (fresh.support, OB_MIN_SUPPORT))
     return held;
   /* Start again from there, unless the strips only lag a little. */
-  if (fresh.support >= MIN_SUPPORT || !self->is_tracking ||
+  if (fresh.support >= OB_MIN_SUPPORT || !self->is_tracking ||
       apart > 3 * hypot (self->error, self->ground.error)) {
     self->speed = self->ground.speed;
     self->error = 2 * self->ground.error;
@@ -336,36 +204,28 @@ align_best (
 
 /* Ground with plain texture shows the speed in the very first step, and under a vehicle that fills
  * the strips. */
-static Alignment
+static ObAlignment
 search_ground (ObSpeedometer *self, const ObSpeedInput *input, const ObEgoMotion *ego)
 {
-  const ObKeyframe *key = input->turn->key;
-  ObRoadView view = { &input->step->now, &key->picture, input->lens, input->mask };
-  ObEgoMotion whole = ob_keyframe_extend (key, ego, input->step->interval);
-  double least = (input->turn->direction < 0 ? -1 : 1) * input->turn->parallax * key->age /
-      input->step->interval * input->lens.fx / 2;
-  double speed = ob_road_sweep (&self->road, &view, &whole, least) / key->age,
-         error = SEARCH_ERROR * fabs (speed);
-  Alignment alignment =
-      speed != 0 ? align (self, input, ego, speed, error) : (Alignment){ .support = 0 };
+  double error;
+  ObAlignment alignment = ob_aligner_search (&self->aligner, input, self->interval, ego, &error);
 
-  if (alignment.support < FAIR_SUPPORT || !(alignment.speed / speed > 0.5) ||
-      !(alignment.speed * self->interval / input->turn->ego.distance > LEAST_SHARE))
-    return (Alignment){ .support = 0 };
-  self->speed = alignment.speed;
-  self->error = error;
-  self->is_tracking = TRUE;
+  if (alignment.support > 0) {
+    self->speed = alignment.speed;
+    self->error = error;
+    self->is_tracking = TRUE;
+  }
   return alignment;
 }
 
 /* A Kalman filter's update. The strips' verdicts are sums over time, and are only followed. */
 static void
-correct (ObSpeedometer *self, const Alignment *alignment, gboolean strips_see, double height)
+correct (ObSpeedometer *self, const ObAlignment *alignment, gboolean strips_see, double height)
 {
   double gain;
 
   if (self->sees_ground) {
-    double most = self->error + 2 * MAX_ACCELERATION / height * self->interval,
+    double most = self->error + 2 * OB_MAX_ACCELERATION / height * self->interval,
            surprise = CLAMP (alignment->speed - self->speed, -most, most);
 
     /* Hard braking is rare, but no error of measurement. */
@@ -384,7 +244,7 @@ ob_speedometer_run (
     ObSpeedometer *self, const ObSpeedInput *input, gboolean looks_overhead, ObEgoMotion *ego)
 {
   gboolean is_given = !isnan (input->given_speed), strips_see;
-  Alignment alignment;
+  ObAlignment alignment;
 
   self->interval = find_interval (self, input);
   self->since_ground += self->interval;
@@ -399,14 +259,14 @@ ob_speedometer_run (
   strips_see = !is_given && self->is_ground_sure && self->since_strips <= MAX_UNSEEN &&
       self->ground.error < MAX (VAGUE_SHARE * fabs (self->ground.speed), VAGUE_SPEED) &&
       is_believable (self, input, self->ground.speed);
-  self->error = hypot (self->error, ACCELERATION / input->height * self->interval);
+  self->error = hypot (self->error, OB_ACCELERATION / input->height * self->interval);
   if (is_given) {
     self->speed = input->given_speed / input->height;
     self->error = GIVEN_ERROR / 2 * fabs (self->speed) + MIN_ERROR;
     self->is_tracking = TRUE;
   }
   alignment = align_best (self, input, ego, strips_see);
-  if (alignment.support < MIN_SUPPORT && !is_given && input->turn->verdict == OB_TRACKS_STREAM &&
+  if (alignment.support < OB_MIN_SUPPORT && !is_given && input->turn->verdict == OB_TRACKS_STREAM &&
       !(strips_see && self->ground.lead > 2 * SURE_LEAD) && self->since_search >= 0) {
     alignment = search_ground (self, input, ego);
     self->since_search = -SEARCH_INTERVAL;
@@ -418,9 +278,8 @@ ob_speedometer_run (
       self->ground.speed, self->ground.error, self->ground.lead, self->ground.recent,
       self->overhead.speed, self->overhead.lead, alignment.speed, alignment.error,
       alignment.support, self->direction);
-  self->sees_ground = alignment.support >= MIN_SUPPORT;
-  self->best_support =
-      MAX (alignment.support, self->best_support * exp (-self->interval / SUPPORT_SECONDS));
+  self->sees_ground = alignment.support >= OB_MIN_SUPPORT;
+  ob_aligner_accept (&self->aligner, &alignment, self->interval);
   self->lag = self->sees_ground && !is_given ? alignment.lag : 0;
   if (!is_given)
     correct (self, &alignment, strips_see, input->height);
@@ -467,7 +326,7 @@ ob_speedometer_scale (ObSpeedometer *self, double factor)
 void
 ob_speedometer_restart (ObSpeedometer *self)
 {
-  ObSpeedometer fresh = { .strips = self->strips, .road = self->road };
+  ObSpeedometer fresh = { .strips = self->strips, .aligner.road = self->aligner.road };
 
   *self = fresh;
   ob_strips_restart (&self->strips);
@@ -495,6 +354,6 @@ void
 ob_speedometer_clear (ObSpeedometer *self)
 {
   ob_strips_clear (&self->strips);
-  ob_road_clear (&self->road);
+  ob_road_clear (&self->aligner.road);
   *self = (ObSpeedometer){ 0 };
 }

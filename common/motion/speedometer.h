@@ -7,25 +7,8 @@
 
 #pragma once
 
-#include "motion/attitude.h"
+#include "motion/aligner.h"
 #include "motion/strips.h"
-#include "motion/turn.h"
-#include "tracking/road.h"
-
-typedef struct {
-  const ObFrame *frame;
-  const ObStep *step;
-  const ObMask *mask;
-  const ObTracks *tracks;
-  const ObKeyframes *keyframes;
-  const ObTurn *turn;
-  const ObAttitude *attitude;
-  ObLens lens; /* of level 0 */
-  double bend;
-  double height;      /* metres */
-  double given_speed; /* or NaN */
-  gboolean is_tilt_given;
-} ObSpeedInput;
 
 /* Start from all zero. */
 typedef struct {
@@ -41,10 +24,9 @@ typedef struct {
   /*< private >*/
   ObStrips strips;
   ObSpeedVotes votes, overhead_votes;
-  ObRoad road;
+  ObAligner aligner;
   gboolean is_tracking;
   double lag, pace;
-  double best_support;                                          /* of the ground, lately */
   double since_votes, since_strips, since_search, since_ground; /* seconds */
   double stood, since_standing;
   double direction; /* the mean of the tracks' lately */

@@ -269,9 +269,8 @@ weigh_sides (const ObTurn *self, const ObParallax *parallaxes, const ObLens *len
 }
 
 /* A fit finds no heading that is far from the expected one, so a wrong one would confirm itself. If
- * the rival lies out of reach it gets a search of its own, and becomes the problem's
- * if it wins by more than chance.
- * Returns the share of the tracks that agree. */
+ * the rival lies out of reach it gets a search of its own, and becomes the problem's if it wins by
+ * more than chance. Returns the share of the tracks that agree. */
 static double
 search (ObTurn *self, ObEgoProblem *problem, ObVec3 rival_heading)
 {
