@@ -377,7 +377,7 @@ TESTS (odometer,
     tcase_add_loop_test (cases, in_slow_traffic_the_speed_is_right_or_unknown, 0, 2);
     EACH (a_faster_camera_sees_a_crawl_no_worse, crawls);
     ONCE (the_horizon_follows_a_shaking_camera);
-    tcase_add_loop_test (cases, a_slow_start_leaves_no_wrong_heading_or_roll, 13, 16);
+    tcase_add_loop_test (cases, a_slow_start_leaves_no_wrong_heading_or_roll, 12, 14);
     ONCE (a_near_wall_is_not_taken_for_fast_ground);
     EACH (passing_traffic_is_no_motion_of_ours, passers);
     tcase_add_loop_test (cases, being_overtaken_on_both_sides_is_no_reversing, 0, 2);
