@@ -6,9 +6,9 @@
 #define LEAST_SHARE 0.25
 
 /* For which the best support is remembered. Ground that has kept a share of it is believed by this
- * power of that share: by half once a twelfth is lost. */
+ * power of that share: by half once a sixth is lost. */
 #define SUPPORT_SECONDS 4.0
-#define DOUBTING 8
+#define DOUBTING 4
 
 /* Shares of the speed: the noise of an alignment, that of a step's share in it, and what a search
  * is good to. */
