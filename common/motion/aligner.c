@@ -34,16 +34,15 @@ pose_problem (const ObSpeedInput *input, const ObEgoMotion *expected)
 {
   const ObAttitude *attitude = input->attitude;
   ObEgoProblem problem = ob_ego_problem_new (input->lens);
+  double heading_progress = ob_square (attitude->heading_seconds / OB_SETTLING_SECONDS);
 
   problem.prior = *expected;
   ob_ego_set_tangent (&problem.prior, attitude->forward);
-  problem.rotation_spread = 0.1;
-  problem.heading_spread = settle (FIRST_HEADING_SPREAD, HEADING_SPREAD,
-      ob_square (attitude->heading_seconds / OB_SETTLING_SECONDS));
+  problem.rotation_spread = OB_ROTATION_SPREAD;
+  problem.heading_spread = settle (FIRST_HEADING_SPREAD, HEADING_SPREAD, heading_progress);
   problem.up_spread = settle (input->is_tilt_given ? 0 : FIRST_UP_SPREAD, UP_SPREAD,
       attitude->ground_travel / OB_SETTLING_TRAVEL);
-  problem.slope_spread = settle (
-      FIRST_UP_SPREAD, UP_SPREAD, ob_square (attitude->heading_seconds / OB_SETTLING_SECONDS));
+  problem.slope_spread = settle (FIRST_UP_SPREAD, UP_SPREAD, heading_progress);
   problem.climb_spread = ob_radians (CLIMB_SPREAD);
   return problem;
 }
@@ -71,7 +70,7 @@ ob_aligner_run (ObAligner *self, const ObSpeedInput *input, double interval, con
   ObMatch matches[OB_TURN_MATCHES], step_matches[OB_TURN_MATCHES];
   ObAlignment result = { *ego };
   ObEgoProblem problem;
-  double share;
+  double share = NAN;
 
   whole.distance = speed * seconds;
   problem = pose_problem (input, &whole);
@@ -98,12 +97,10 @@ ob_aligner_run (ObAligner *self, const ObSpeedInput *input, double interval, con
     ob_ego_set_tangent (&result.ego, ob_ego_tangent (&whole));
   } else {
     result.ego = ob_turn_hold_heading (input->turn, &input->lens, ob_ego_tangent (&whole));
+    /* The mean speed since the keyframe lags behind a vehicle that brakes. */
+    share = ob_turn_measure_share (&problem, &whole, step_matches, &result.ego);
   }
   result.ego.up = whole.up;
-  /* That is the mean since the keyframe, which lags behind a vehicle that brakes. */
-  share = key == input->keyframes->at
-      ? NAN
-      : ob_turn_measure_share (&problem, &whole, step_matches, &result.ego);
   if (!isnan (share)) {
     result.speed = whole.distance * share / interval;
     result.error = hypot (result.error, SHARE_NOISE * result.speed * sqrt (seconds / interval));

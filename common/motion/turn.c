@@ -12,9 +12,6 @@
 /* The same for the step alone, against what was found since the keyframe. */
 #define STEP_HEADING_SPREAD 0.5
 
-/* Radians by which the rotation may differ from the last step's. */
-#define ROTATION_SPREAD 0.1
-
 /* Pixels that a track moves by at the most if it is still and free of noise, at the least if it
  * streams, and that it may be off its epipolar line by. */
 #define STILL 0.35
@@ -184,7 +181,7 @@ fit_step (const ObTurn *self, const ObLens *lens, ObEgoMotion *step)
   problem.prior = *step;
   problem.anywhere = self->step_matches;
   problem.n_anywhere = self->count;
-  problem.rotation_spread = ROTATION_SPREAD;
+  problem.rotation_spread = OB_ROTATION_SPREAD;
   problem.heading_spread = ob_radians (STEP_HEADING_SPREAD);
   ob_ego_refine (&problem, step, 4 * TOLERANCE, 1);
   ob_ego_refine (&problem, step, TOLERANCE, 1);
@@ -309,7 +306,7 @@ ob_turn_measure (ObTurn *self, const ObKeyframes *keyframes, const ObTracks *tra
   problem.anywhere = self->key_matches;
   problem.n_anywhere = self->count;
   problem.prior = self->to_key = ob_keyframe_extend (self->key, expected, interval);
-  problem.rotation_spread = ROTATION_SPREAD;
+  problem.rotation_spread = OB_ROTATION_SPREAD;
   problem.heading_spread = ob_radians (HEADING_SPREAD);
 
   agreement = search (self, &problem, rival_heading);

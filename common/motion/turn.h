@@ -8,6 +8,9 @@
 
 #define OB_TURN_MATCHES 400
 
+/* Radians by which a fit's rotation may differ from the expected one. */
+#define OB_ROTATION_SPREAD 0.1
+
 typedef enum {
   OB_TRACKS_DISAGREE,
   OB_TRACKS_STAND, /* a rotation explains them */

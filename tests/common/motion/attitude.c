@@ -6,19 +6,14 @@
 
 #include "support/check.h"
 
-static ObCamera
-unknown_camera (void)
-{
-  return (ObCamera){ .lens = ob_lens_from_fov (70, 640, 360, 1), .pose = { NAN, NAN, NAN } };
-}
-
 static ObAttitude
 start_level (void)
 {
-  ObCamera camera = unknown_camera ();
+  ObCamera *camera = ob_camera_new (640, 360, 1);
   ObAttitude attitude;
 
-  ob_attitude_start (&attitude, &camera);
+  ob_attitude_start (&attitude, camera);
+  ob_result_unref (camera);
   return attitude;
 }
 
@@ -50,11 +45,12 @@ GST_END_TEST
 static double
 settle_roll (ObAttitude *attitude)
 {
-  ObCamera camera = unknown_camera ();
+  ObCamera *camera = ob_camera_new (640, 360, 1);
   ObMat3 none = ob_mat3_rotation ((ObVec3){ 0, 0, 0 });
 
   ob_attitude_observe_heading (attitude, direction (0, 0), ob_radians (0.3), 0.03);
-  ob_attitude_turn (attitude, &none, 5, &camera);
+  ob_attitude_turn (attitude, &none, 5, camera);
+  ob_result_unref (camera);
   return ob_pose_from_up (attitude->up, 1).roll;
 }
 
