@@ -27,6 +27,9 @@
 /* At any frame rate, a box may jitter by what the fastest thing does in these seconds. */
 #define JITTER 0.1
 
+/* Seconds for which something that the picture's edge has cut is taken to keep its course. */
+#define MAX_UNSEEN 2.0
+
 /* The middle of something that is partly out of the picture moves as more of it leaves. */
 static gboolean
 is_whole (const ObDetection *detection, const ObObstacle *obstacle)
@@ -74,6 +77,8 @@ follow (ObCrosser *thing, ObCrosser old, ObTravel travel, double interval)
   if (!(fabs (aside) < MAX_SPEED * MAX (interval, JITTER)))
     return;
   old.age += interval;
+  old.is_cut = FALSE;
+  old.unseen = 0;
   correct (&old, across, aside, MIN (old.age, ACROSS_SPAN), interval);
   /* The first ranges say too little, so it starts as if it had been seen to stand. */
   correct (&old, along, CLAMP (farther, -MAX_RANGE_ERROR * range, MAX_RANGE_ERROR * range),
@@ -95,11 +100,32 @@ is_seen_free (const ObScan *scan, ObPoint at)
   return TRUE;
 }
 
+static ObCrosser *
+find (ObCrossers *self, guint detector, guint id)
+{
+  for (ObCrosser *thing = self->things; thing < self->things + self->count; thing++)
+    if (thing->detector == detector && thing->id == id)
+      return thing;
+  return NULL;
+}
+
+/* What is on a collision course from the side stays near the picture's edge, and a slight turn puts
+ * it beyond. */
+static void
+keep_unseen (ObCrossers *self, ObCrosser old, const ObScan *scan, ObTravel travel, double interval)
+{
+  walk_on (&old, travel, interval);
+  old.unseen += interval;
+  if (old.age > SETTLING && old.unseen < MAX_UNSEEN && self->count < OB_MAX_CROSSERS &&
+      !find (self, old.detector, old.id) && !is_seen_free (scan, old.at))
+    self->things[self->count++] = old;
+}
+
 void
 ob_crossers_update (ObCrossers *self, const GPtrArray *detections, const ObScan *scan,
     ObTravel travel, double interval, double max_range)
 {
-  const ObCrossers before = *self;
+  ObCrossers before = *self;
 
   if (self->is_waiting) {
     walk_on (&self->awaited, travel, interval);
@@ -112,19 +138,27 @@ ob_crossers_update (ObCrossers *self, const GPtrArray *detections, const ObScan 
 
     for (guint j = 0; j < detection->obstacles->len && self->count < OB_MAX_CROSSERS; j++) {
       const ObObstacle *obstacle = ob_detection_obstacle (detection, j);
+      ObCrosser *old = find (&before, i, obstacle->id);
       double bearing = ob_radians (obstacle->bearing);
 
       if (obstacle->kind != OB_LABEL_PROTRUSION || !(obstacle->range < max_range) ||
-          isnan (bearing) || !is_whole (detection, obstacle))
+          isnan (bearing))
         continue;
+      if (!is_whole (detection, obstacle)) {
+        if (old)
+          old->is_cut = TRUE;
+        continue;
+      }
       self->things[self->count] = (ObCrosser){ i, obstacle->id,
         { (float) (obstacle->range * cos (bearing)), (float) (obstacle->range * sin (bearing)) } };
-      for (const ObCrosser *old = before.things; old < before.things + before.count; old++)
-        if (old->detector == i && old->id == obstacle->id)
-          follow (&self->things[self->count], *old, travel, interval);
+      if (old)
+        follow (&self->things[self->count], *old, travel, interval);
       self->count++;
     }
   }
+  for (const ObCrosser *old = before.things; old < before.things + before.count; old++)
+    if (old->is_cut)
+      keep_unseen (self, *old, scan, travel, interval);
 }
 
 static gboolean

@@ -14,6 +14,8 @@ typedef struct {
   guint detector, id;
   ObPoint at, velocity;
   double age;
+  gboolean is_cut; /* by the picture's edge, since it was last seen whole */
+  double unseen;   /* seconds since then */
 } ObCrosser;
 
 /* Start from all zero. */

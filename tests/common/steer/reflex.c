@@ -261,20 +261,28 @@ GST_START_TEST (remembers_what_turns_unknown_but_not_what_has_left)
 }
 GST_END_TEST
 
-/* Eight steps of 1 towards someone who starts 30 ahead and 6 to the right. The fifth range is too
- * long by the share `jitter`. */
+/* Someone who starts 30 ahead and 6 to the right, after `frame` steps of 1. */
+static ObObstacle
+place_walker (int frame, double leftwards)
+{
+  double x = 30 - frame, y = -6 + 0.1 * frame * leftwards;
+
+  return (ObObstacle){ 1, OB_LABEL_PROTRUSION, { 40, 0, 10, 10 }, 1, hypot (x, y),
+    ob_degrees (atan2 (y, x)), NAN };
+}
+
+/* Eight such steps. The fifth range is too long by the share `jitter`. */
 static ObSteering
-approach_walker (ObReflex *reflex, ObReflexSettings *settings, double leftwards, double jitter)
+approach_walker (
+    ObReflex *reflex, ObReflexSettings *settings, double min_ttc, double leftwards, double jitter)
 {
   ObSteering steering;
 
   settings->memory = 60;
-  settings->min_ttc = 1.5;
+  settings->min_ttc = min_ttc;
   for (int frame = 0; frame < 8; frame++) {
     ObDetection *detection = detect (100, (Wall){ 0 });
-    double x = 30 - frame, y = -6 + 0.1 * frame * leftwards;
-    ObObstacle walker = { 1, OB_LABEL_PROTRUSION, { 40, 0, 10, 10 }, 1, hypot (x, y),
-      ob_degrees (atan2 (y, x)), NAN };
+    ObObstacle walker = place_walker (frame, leftwards);
 
     walker.range *= 1 + (frame == 4) * jitter;
     detection->result.width = 100;
@@ -291,7 +299,7 @@ GST_START_TEST (gives_way_to_someone_who_will_cross_its_path)
   ObReflexSettings settings = PAPER;
   ObReflex reflex = { 0 };
 
-  fail_unless_equals_int (approach_walker (&reflex, &settings, leftwards, jitter).halt,
+  fail_unless_equals_int (approach_walker (&reflex, &settings, 1.5, leftwards, jitter).halt,
       leftwards > 0 ? OB_HALT_COLLISION : OB_HALT_NONE);
   ob_reflex_clear (&reflex);
 }
@@ -305,12 +313,46 @@ GST_START_TEST (waits_for_someone_whom_it_has_lost_sight_of)
   ObReflexSettings settings = PAPER;
   ObReflex reflex = { 0 };
 
-  approach_walker (&reflex, &settings, 2, 0);
+  approach_walker (&reflex, &settings, 1.5, 2, 0);
   for (int frame = 1; frame <= 40; frame++) {
     ObHalt halt = step (&reflex, &settings, detect (is_hidden ? 0 : 100, (Wall){ 0 }), 0).halt;
 
     if (frame != 38)
       fail_unless_equals_int (halt == OB_HALT_COLLISION, is_hidden && frame < 38);
+  }
+  ob_reflex_clear (&reflex);
+}
+GST_END_TEST
+
+static const struct {
+  double leftwards;
+  gboolean reaches_edge;
+  float seen;
+  gboolean gives_way;
+} exits[] = {
+  { 2, TRUE, 15, TRUE }, { 0, TRUE, 15, FALSE }, /* they stand */
+  { 2, TRUE, 100, FALSE },                       /* their place is seen to be free */
+  { 2, FALSE, 15, FALSE },                       /* a box that just vanishes was a phantom */
+};
+
+/* The vehicle gives way from 2.5 * 0.78 s at 10 a second, that is from 19.5 ahead, in the twelfth
+ * frame. The ninth is the last with a box. */
+GST_START_TEST (gives_way_to_someone_who_has_left_by_the_edge)
+{
+  ObReflexSettings settings = PAPER;
+  ObReflex reflex = { 0 };
+
+  approach_walker (&reflex, &settings, 0.78, exits[__i__].leftwards, 0);
+  for (int frame = 8; frame <= 12; frame++) {
+    ObDetection *detection = detect (exits[__i__].seen, (Wall){ 0 });
+    ObObstacle walker = place_walker (frame, exits[__i__].leftwards);
+
+    walker.box.x = 90;
+    detection->result.width = 100;
+    if (frame == 8 && exits[__i__].reaches_edge)
+      g_array_append_val (detection->obstacles, walker);
+    fail_unless_equals_int (step (&reflex, &settings, detection, 1).halt == OB_HALT_COLLISION,
+        exits[__i__].gives_way && frame >= 11);
   }
   ob_reflex_clear (&reflex);
 }
@@ -325,6 +367,7 @@ TESTS (reflex,
     ONCE (remembers_what_turns_unknown_but_not_what_has_left);
     tcase_add_loop_test (cases, gives_way_to_someone_who_will_cross_its_path, 0, 6);
     tcase_add_loop_test (cases, waits_for_someone_whom_it_has_lost_sight_of, 0, 2);
+    EACH (gives_way_to_someone_who_has_left_by_the_edge, exits);
     ONCE (halts_only_if_every_detector_is_blind);
     ONCE (steers_only_where_its_whole_width_was_seen);
     ONCE (the_more_doubtful_detection_sets_the_speed);
