@@ -90,7 +90,7 @@ measure_travel (GstReflexSteer *self, const GstObstacleJob *job, ObReflexInput *
   input->interval = interval;
   input->is_coasting = motion && motion->is_coasting;
   input->travel.distance =
-      interval * ob_known_or (motion ? motion->speed : NAN, camera ? camera->speed : NAN);
+      interval * ob_known_or (motion ? motion->likely_speed : NAN, camera ? camera->speed : NAN);
   input->travel.turn =
       interval * ob_known_or (motion ? motion->turn_rate.z : NAN, camera ? camera->yaw_rate : NAN);
   self->latest_time = job->frame.time;

@@ -30,7 +30,7 @@ ob_motion_new (int width, int height, ObStatus status)
 
   self->status = status;
   self->velocity = self->turn_rate = (ObVec3){ NAN, NAN, NAN };
-  self->speed = self->distance_error = NAN;
+  self->speed = self->likely_speed = self->distance_error = NAN;
   self->is_timed = TRUE;
   return self;
 }
@@ -44,16 +44,19 @@ ob_motion_derive_velocities (ObMotion *self, const ObCamera *camera)
       ob_mat3_rotation ((ObVec3){ 0, 0, ob_radians (camera->mount.yaw) }), view.to_level);
   ObVec3 turn = ob_mat3_to_rotation_vector (&self->ego.rotation);
   ObVec3 travel = ob_vec3_scale (ob_ego_tangent (&self->ego), self->steady_distance);
+  ObVec3 velocity =
+      ob_vec3_scale (ob_mat3_apply (&to_vehicle, travel), self->height / self->interval);
 
   if (!self->is_timed)
     return;
   self->turn_rate =
       ob_vec3_scale (ob_mat3_apply (&to_vehicle, turn), ob_degrees (1) / self->interval);
   self->turn_rate.z = ob_known_or (camera->yaw_rate, self->turn_rate.z);
-  if (!ob_motion_is_known (self))
-    return;
-  self->velocity =
-      ob_vec3_scale (ob_mat3_apply (&to_vehicle, travel), self->height / self->interval);
-  self->speed =
-      ob_known_or (camera->speed, copysign (ob_vec3_length (self->velocity), self->velocity.x));
+  if (ob_motion_is_known (self) || self->is_coasting)
+    self->likely_speed =
+        ob_known_or (camera->speed, copysign (ob_vec3_length (velocity), velocity.x));
+  if (ob_motion_is_known (self)) {
+    self->velocity = velocity;
+    self->speed = self->likely_speed;
+  }
 }

@@ -31,6 +31,7 @@ typedef struct {
   /* In the vehicle's axes: m/s and degrees a second. */
   ObVec3 velocity, turn_rate;
   double speed;
+  double likely_speed; /* the same, but also while it coasts */
 
   ObMask mask;
   ObTracks *tracks; /* may be NULL */
@@ -45,6 +46,13 @@ static inline gboolean
 ob_motion_is_known (const ObMotion *self)
 {
   return self->status == OB_STATUS_OK || self->status == OB_STATUS_NO_MOTION;
+}
+
+/* The camera moves, and `ego` says how far: as measured, or as it was a moment ago. */
+static inline gboolean
+ob_motion_has_distance (const ObMotion *self)
+{
+  return self->status == OB_STATUS_OK || self->is_coasting;
 }
 
 static inline gboolean

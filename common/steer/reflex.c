@@ -17,8 +17,10 @@
 #define STARTING_SECONDS 2.5
 #define SIGHTED 1.5
 
-/* For which the last command holds when one camera loses its speed. */
+/* For which the last command holds when one camera loses its speed. One odd picture spoils two
+ * steps, so it holds for those too, while the odometer coasts. */
 #define COASTING_SECONDS 0.15
+#define COASTING_STEPS 2.5
 
 /* What the vehicle reaches, at its measured speed, in this share of min_ttc cannot be steered
  * round. It then brakes for at least so long. */
@@ -236,6 +238,29 @@ follow (const ObReflexSettings *settings, const Choice *choice, double speed, Ob
             MAX (MIN (choice->range, choice->seen) - settings->halt_range, 0)));
 }
 
+static gboolean
+may_hold (const ObReflex *self, const ObReflexInput *input)
+{
+  return self->last.seen_range > 0 && self->coasted > 0 &&
+      self->coasted < MAX (COASTING_SECONDS, COASTING_STEPS * input->interval);
+}
+
+/* The last command again, as far as what is found in its direction now allows. */
+static ObHalt
+hold (const ObReflex *self, const ObReflexSettings *settings, const Directions *directions,
+    ObSteering *steering)
+{
+  int j = (int) CLAMP (
+      round (self->last.angle / directions->step), -directions->half, directions->half);
+  double range = MIN (directions->ranges[j + directions->half], self->last.free_range);
+
+  if (level_of (settings, range) > settings->max_level)
+    return OB_HALT_BLOCKED;
+  follow (settings, &(Choice){ TRUE, 0, self->last.angle, range, self->last.seen_range },
+      self->last.speed, steering);
+  return OB_HALT_NONE;
+}
+
 static ObHalt
 decide (ObReflex *self, const ObReflexSettings *settings, const ObReflexInput *input,
     const ObScan *scan, ObSteering *steering)
@@ -266,6 +291,8 @@ decide (ObReflex *self, const ObReflexSettings *settings, const ObReflexInput *i
       return OB_HALT_BLOCKED;
     follow (settings, &choice,
         speed_for (settings, level_of (settings, choice.range), choice.angle), steering);
+  } else if (may_hold (self, input)) {
+    return hold (self, settings, &directions, steering);
   } else if (level_of (settings, directions.ranges[directions.half]) > settings->max_level) {
     return OB_HALT_BLOCKED;
   } else if (settings->creep_speed > 0 && self->trust > 0) {
@@ -307,16 +334,13 @@ ob_reflex_steer (ObReflex *self, const ObReflexSettings *settings, const ObRefle
   ObSteering *steering = ob_result_new (&klass, 0, 0);
   ObScan scan = ob_scan_merge (input->detections);
 
+  self->coasted = input->is_coasting ? self->coasted + input->interval : 0;
   update_trust (self, settings, input, &scan);
   update_memory (self, settings, input, &scan);
   steering->vehicle_width = settings->vehicle_width;
   steering->max_speed = settings->max_speed;
   steering->max_range = settings->max_range;
   steering->halt = decide (self, settings, input, &scan, steering);
-  self->coasted =
-      steering->halt == OB_HALT_BLIND && input->is_coasting ? self->coasted + input->interval : 0;
-  if (self->coasted > 0 && self->coasted < COASTING_SECONDS && self->last.seen_range > 0)
-    *steering = self->last;
   self->last = *steering;
   return steering;
 }

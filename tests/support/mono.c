@@ -150,3 +150,11 @@ mono_true_flow (const Mono *self, int x, int y, ObHit *hit, ObPoint *flow)
   return from_x >= 0 && from_y >= 0 && from_x < self->drive->frame.width &&
       from_y < self->drive->frame.height;
 }
+
+void
+mono_lose_speed (ObMotion *motion)
+{
+  motion->status = OB_STATUS_LOW_TEXTURE;
+  motion->is_coasting = TRUE;
+  motion->speed = motion->distance_error = NAN;
+}

@@ -69,5 +69,8 @@ const ObMotion *mono_run_for (Mono *self, double seconds);
 /* Analyses the drive's latest frame again. */
 void mono_analyse (Mono *self);
 
+/* For `mislead`: the odometer coasts. */
+void mono_lose_speed (ObMotion *motion);
+
 /* The exact flow of a still point; FALSE for the sky or if it was out of view. */
 gboolean mono_true_flow (const Mono *self, int x, int y, ObHit *hit, ObPoint *flow);

@@ -91,7 +91,7 @@ fit_plane (ObInvariantDetector *self, const ObInvariantSettings *settings, const
     .sees_ground = odometry->sees_ground,
     .distance_error = ob_known_or (odometry->distance_error, 0),
     .turn_rate = odometry->turn_rate,
-    .speed = odometry->speed };
+    .speed = odometry->likely_speed };
 
   if (has_strayed (self, settings, odometry))
     self->reference.is_known = FALSE;

@@ -66,7 +66,7 @@ prefer_own_epipole (const ObCourse *self, ObExpansion *expansion)
   double outwards = (expansion->shift.x * x + expansion->shift.y * y) / squared,
          aside = (expansion->shift.x * y - expansion->shift.y * x) / squared;
 
-  if (self->motion->status == OB_STATUS_OK && fabs (heading.z) > 0.3 &&
+  if (ob_motion_has_distance (self->motion) && fabs (heading.z) > 0.3 &&
       squared > ob_square (0.1 * self->view.lens.fx) && fabs (aside) < 0.15 * outwards &&
       outwards > 0.45 * expansion->growth && outwards < 1.25 * expansion->growth)
     expansion->growth = outwards;
@@ -98,7 +98,7 @@ triangulate (const ObCourse *self, const ObCluster *cluster, ObPoint epipole, in
   ObVec3 towards = ob_vec3_unit (ob_lens_ray (lens, epipole.x, epipole.y)),
          left = ob_vec3_cross (self->motion->ego.up, heading);
   double alpha = atan2 (ob_vec3_dot (towards, left), ob_vec3_dot (towards, heading)),
-         speed = fabs (self->motion->speed);
+         speed = fabs (self->motion->likely_speed);
   float depths[MAX_CORNERS];
   ObVec3 relative;
   int count = 0;
@@ -189,7 +189,7 @@ ob_course_assess (const ObCourse *self, const ObCluster *cluster, double *depth,
     obstacle.epipole = ob_expansion_epipole (&expansion);
   if (!isnan (obstacle.epipole.x) && ttc > 0 && ttc < self->settings->max_ttc)
     obstacle.ttc = ttc;
-  if (!isnan (obstacle.ttc) && self->motion->status == OB_STATUS_OK)
+  if (!isnan (obstacle.ttc) && ob_motion_has_distance (self->motion))
     by_motion = triangulate (self, cluster, obstacle.epipole, span, &obstacle.crossing_speed);
   /* Something that drives our way seems farther by its motion than its foot allows. */
   *depth = by_motion > 1.3 * by_foot ? by_foot : ob_known_or (by_motion, by_foot);
@@ -202,7 +202,7 @@ ob_course_assess (const ObCourse *self, const ObCluster *cluster, double *depth,
       is_in_the_way (
           self, cluster, &obstacle, ob_known_or (*depth, ASSUMED_DEPTH * self->view.height), span);
   /* Without our own motion the lowest corner only says how far a thing is at most. */
-  if (!isnan (obstacle.ttc + *depth) && self->motion->status != OB_STATUS_OK)
+  if (!isnan (obstacle.ttc + *depth) && !ob_motion_has_distance (self->motion))
     obstacle.collision |= is_in_the_way (self, cluster, &obstacle, *depth / 2, span);
   return obstacle;
 }

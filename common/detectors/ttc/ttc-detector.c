@@ -60,7 +60,7 @@ is_on_ground (const ObCourse *course, const ObHomography *ground, const ObTrail 
   ObPoint now = trail->at[0], then = trail->at[course->span],
           expected = ob_homography_apply (ground, now.x, now.y);
 
-  return course->motion->status == OB_STATUS_OK &&
+  return ob_motion_has_distance (course->motion) &&
       now.y > ob_horizon_row (course->motion->ego.up, &course->view.lens, now.x) + 2 &&
       hypotf (then.x - expected.x, then.y - expected.y) <
       GROUND_NOISE + GROUND_SPREAD * hypotf (now.x - expected.x, now.y - expected.y);

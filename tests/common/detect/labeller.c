@@ -238,19 +238,12 @@ GST_START_TEST (a_clock_at_the_bottom_adds_nothing_to_the_blind_range)
 }
 GST_END_TEST
 
-static void
-lose_speed (ObMotion *motion)
-{
-  motion->status = OB_STATUS_LOW_TEXTURE;
-  motion->is_coasting = TRUE;
-}
-
 GST_START_TEST (a_frame_without_a_speed_costs_that_frame_only)
 {
   g_autoptr (Mono) mono = mono_new ((ObScene){ .things = NO_THINGS, .speed = 8 }, MONO_TEMPLATE);
   double seen = mono_run (mono, 9)->scan.seen[0];
 
-  mono->mislead = lose_speed;
+  mono->mislead = mono_lose_speed;
   assert_near (mono_run (mono, 1)->scan.seen[0], 0, 0);
   mono->mislead = NULL;
   assert_near (mono_run (mono, 1)->scan.seen[0], seen, 0.05 * seen);

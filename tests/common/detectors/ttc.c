@@ -126,12 +126,28 @@ GST_START_TEST (the_vehicles_height_decides)
 }
 GST_END_TEST
 
+/* The nearer side of the parked van is 1.6 m from the middle of our path. */
+GST_START_TEST (a_moment_without_a_speed_changes_no_verdict)
+{
+  gboolean is_ahead = __i__;
+  g_autoptr (Mono) mono = mono_new (
+      (ObScene){ .things = THINGS ({ OB_THING_VAN, 15, is_ahead ? 0 : 2.6 }), .speed = 5 },
+      MONO_TTC);
+
+  mono_run (mono, 8);
+  mono->mislead = mono_lose_speed;
+  for (int frame = 0; frame < 3; frame++)
+    fail_unless_equals_int (first_collision (mono_run (mono, 1)) != NULL, is_ahead);
+}
+GST_END_TEST
+
 /* clang-format off */
 TESTS (collision,
     ONCE (equations_give_what_the_geometry_does);
     EACH (of_three_crossing_vans_only_the_second_collides, crossings);
     EACH (time_is_within_five_per_cent, approaches);
     ONCE (following_at_the_same_speed_gives_no_time);
+    tcase_add_loop_test (cases, a_moment_without_a_speed_changes_no_verdict, 0, 2);
     ONCE (turning_on_the_spot_gives_no_alarm);
     ONCE (the_vehicles_height_decides))
 /* clang-format on */

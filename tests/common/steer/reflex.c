@@ -358,6 +358,41 @@ GST_START_TEST (gives_way_to_someone_who_has_left_by_the_edge)
 }
 GST_END_TEST
 
+/* A post at 40 has sent the vehicle 5 degrees to the left. Then the sight ends, and only `wall` is
+ * found. */
+static const struct {
+  double interval;
+  Wall wall;
+  int held;
+  ObHalt then;
+} dropouts[] = {
+  { 0.1, { 0 }, 2, OB_HALT_BLIND },
+  { 1.0 / 32, { 0 }, 4, OB_HALT_BLIND },
+  { 0.1, { 0, 0, 40 }, 2, OB_HALT_BLOCKED },
+  { 0.1, { 7, 7, 40 }, 0, OB_HALT_BLOCKED },
+};
+
+GST_START_TEST (holds_its_way_over_one_odd_picture_if_that_is_free)
+{
+  ObReflex reflex = { 0 };
+  ObSteering seeing = step (&reflex, &PAPER, detect (100, (Wall){ 0, 0, 40 }), 1);
+  g_autoptr (GPtrArray) detections = g_ptr_array_new_with_free_func (ob_result_unref);
+
+  g_ptr_array_add (detections, detect (0, dropouts[__i__].wall));
+  for (int frame = 0; frame <= dropouts[__i__].held; frame++) {
+    gboolean holds = frame < dropouts[__i__].held;
+    ObSteering *steering = ob_reflex_steer (
+        &reflex, &PAPER, &(ObReflexInput){ detections, { 1, 0 }, dropouts[__i__].interval, TRUE });
+
+    fail_unless_equals_int (steering->halt, holds ? OB_HALT_NONE : dropouts[__i__].then);
+    assert_near (steering->angle, holds ? 5 : 0, 0);
+    assert_near (steering->speed, holds ? seeing.speed : 0, 0);
+    ob_result_unref (steering);
+  }
+  ob_reflex_clear (&reflex);
+}
+GST_END_TEST
+
 /* clang-format off */
 TESTS (reflex,
     EACH (follows_the_papers_law, situations);
@@ -368,6 +403,7 @@ TESTS (reflex,
     tcase_add_loop_test (cases, gives_way_to_someone_who_will_cross_its_path, 0, 6);
     tcase_add_loop_test (cases, waits_for_someone_whom_it_has_lost_sight_of, 0, 2);
     EACH (gives_way_to_someone_who_has_left_by_the_edge, exits);
+    EACH (holds_its_way_over_one_odd_picture_if_that_is_free, dropouts);
     ONCE (halts_only_if_every_detector_is_blind);
     ONCE (steers_only_where_its_whole_width_was_seen);
     ONCE (the_more_doubtful_detection_sets_the_speed);
