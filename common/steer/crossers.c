@@ -11,6 +11,9 @@
 #define ALONG_SPAN 2.0
 #define MAX_RANGE_ERROR 0.08
 
+/* If the ranges stay farther off than that for these seconds, it is the course that is wrong. */
+#define MAX_ASTRAY 0.15
+
 /* In m/s. What stands seems slower than the first, and an id that jumps faster than the second. */
 #define MIN_SPEED 0.55
 #define MAX_SPEED 6
@@ -74,7 +77,9 @@ follow (ObCrosser *thing, ObCrosser old, ObTravel travel, double interval)
   walk_on (&old, travel, interval);
   aside = -(old.at.x * across.x + old.at.y * across.y);
   farther = range - (old.at.x * along.x + old.at.y * along.y);
-  if (!(fabs (aside) < MAX_SPEED * MAX (interval, JITTER)))
+  old.astray =
+      fabs (farther) > MAX_RANGE_ERROR * range ? old.astray + copysign (interval, farther) : 0;
+  if (!(fabs (aside) < MAX_SPEED * MAX (interval, JITTER)) || fabs (old.astray) > MAX_ASTRAY)
     return;
   old.age += interval;
   old.is_cut = FALSE;

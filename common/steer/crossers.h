@@ -14,6 +14,8 @@ typedef struct {
   guint detector, id;
   ObPoint at, velocity;
   double age;
+  double
+      astray; /* seconds for which it has been seen farther than expected, or nearer if negative */
   gboolean is_cut; /* by the picture's edge, since it was last seen whole */
   double unseen;   /* seconds since then */
 } ObCrosser;

@@ -305,6 +305,30 @@ GST_START_TEST (gives_way_to_someone_who_will_cross_its_path)
 }
 GST_END_TEST
 
+/* The first ranges are a third short, as when a box takes in a shadow. Who stands is then no more
+ * given way to than otherwise, and who walks in no less. */
+GST_START_TEST (wrong_first_ranges_leave_no_wrong_course)
+{
+  ObReflexSettings settings = PAPER;
+  ObReflex reflex = { 0 };
+  ObHalt halt = OB_HALT_NONE;
+
+  settings.memory = 60;
+  settings.min_ttc = 1.5;
+  for (int frame = 0; frame < 12; frame++) {
+    ObDetection *detection = detect (100, (Wall){ 0 });
+    ObObstacle walker = place_walker (frame, 2 * __i__);
+
+    walker.range *= frame < 2 ? 2.0 / 3 : 1;
+    detection->result.width = 100;
+    g_array_append_val (detection->obstacles, walker);
+    halt = step (&reflex, &settings, detection, 1).halt;
+  }
+  fail_unless_equals_int (halt, __i__ ? OB_HALT_COLLISION : OB_HALT_NONE);
+  ob_reflex_clear (&reflex);
+}
+GST_END_TEST
+
 /* They are 4.6 to the right, and leave a path that is 6 wide after 3.8 s. Nothing is seen any
  * more, or all is seen to be free. */
 GST_START_TEST (waits_for_someone_whom_it_has_lost_sight_of)
@@ -401,6 +425,7 @@ TESTS (reflex,
     tcase_add_loop_test (cases, does_not_dither, 0, 2);
     ONCE (remembers_what_turns_unknown_but_not_what_has_left);
     tcase_add_loop_test (cases, gives_way_to_someone_who_will_cross_its_path, 0, 6);
+    tcase_add_loop_test (cases, wrong_first_ranges_leave_no_wrong_course, 0, 2);
     tcase_add_loop_test (cases, waits_for_someone_whom_it_has_lost_sight_of, 0, 2);
     EACH (gives_way_to_someone_who_has_left_by_the_edge, exits);
     EACH (holds_its_way_over_one_odd_picture_if_that_is_free, dropouts);
