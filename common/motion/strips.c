@@ -186,14 +186,11 @@ ob_strips_score (ObStrips *self, const ObStripView *view, float scores[OB_SPEED_
 
   memset (scores, 0, sizeof (float) * OB_SPEED_BINS);
   for (int i = 1, index = 0; i <= LAGS; i++) {
-    int earlier = index;
-
-    index = MAX (index, 1);
+    if (++index >= self->count)
+      break;
     while (index + 1 < self->count &&
         self->changes[index].age + self->changes[index + 1].age < 2 * i * lag)
       index++;
-    if (index == earlier)
-      continue;
     correlate (scratch->now, scratch->then,
         sqrt (energy * cut_strip (self, index, &layout, &view->lens, scratch->then)) + 1,
         by_shift + MAX_SHIFT);
