@@ -17,9 +17,6 @@
 /* Of an obstacle that the lines find. */
 #define MIN_CELLS 10
 
-/* Degrees between the reference plane and the ground by the odometer. */
-#define MAX_STRAY 8
-
 struct _ObInvariantDetector {
   ObParallaxField field;
   ObReference reference;
@@ -70,16 +67,6 @@ explain (ObStatus status)
   return status == OB_STATUS_NO_MOTION ? "the camera stands" : "no ground shows in the flow";
 }
 
-/* As when it was found on a dashboard that had not been masked yet. */
-static gboolean
-has_strayed (
-    const ObInvariantDetector *self, const ObInvariantSettings *settings, const ObMotion *odometry)
-{
-  return !settings->reference.count && odometry->status == OB_STATUS_OK &&
-      odometry->knows_attitude &&
-      ob_vec3_dot (self->reference.ego.up, odometry->ego.up) < cos (ob_radians (MAX_STRAY));
-}
-
 /* The motion by the reference plane, with what only the odometer knows. */
 static ObMotion
 fit_plane (ObInvariantDetector *self, const ObInvariantSettings *settings, const ObMonoInput *input,
@@ -93,8 +80,8 @@ fit_plane (ObInvariantDetector *self, const ObInvariantSettings *settings, const
     .turn_rate = odometry->turn_rate,
     .speed = odometry->likely_speed };
 
-  if (has_strayed (self, settings, odometry))
-    self->reference.is_known = FALSE;
+  if (!settings->reference.count && odometry->status == OB_STATUS_OK && odometry->knows_attitude)
+    ob_reference_tether (&self->reference, odometry->ego.up, odometry->interval);
   motion.status = ob_reference_fit (&self->reference, &self->field, lens, &settings->reference,
       input->mask, odometry->knows_attitude ? odometry->ego.up : ob_pose_up (settings->pose));
   motion.reason = explain (motion.status);

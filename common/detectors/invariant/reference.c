@@ -22,6 +22,11 @@
 #define UP_SPREAD 0.3
 #define CLIMB_SPREAD 1.5
 
+/* A plane within these degrees of a ground that is known otherwise returns to it in these seconds,
+ * unless the flow holds it off. */
+#define MAX_STRAY 8
+#define TETHER_SECONDS 1.0
+
 typedef struct {
   const ObParallaxField *field;
   const ObRegions *region;
@@ -267,4 +272,15 @@ ob_reference_fit (ObReference *self, const ObParallaxField *field, const ObLens 
   self->noise = measure_noise (&job, &ego);
   self->is_known = TRUE;
   return OB_STATUS_OK;
+}
+
+void
+ob_reference_tether (ObReference *self, ObVec3 up, double interval)
+{
+  ObVec3 pull = ob_vec3_scale (ob_vec3_sub (up, self->ego.up), -expm1 (-interval / TETHER_SECONDS));
+
+  if (ob_vec3_dot (self->ego.up, up) < cos (ob_radians (MAX_STRAY)))
+    self->is_known = FALSE;
+  else
+    self->ego.up = ob_vec3_unit (ob_vec3_add (self->ego.up, pull));
 }

@@ -26,3 +26,8 @@ typedef struct {
  * `up` is where the search for the ground starts. */
 ObStatus ob_reference_fit (ObReference *self, const ObParallaxField *field, const ObLens *lens,
     const ObRegions *region, const ObMask *mask, ObVec3 up);
+
+/* Draws the plane towards the ground's `up`. Each fit starts from the last, so where little road
+ * shows, it would creep up a kerb and shorten every range. A plane that is far off is forgotten: it
+ * lies on something else, such as a dashboard that had not been masked yet. */
+void ob_reference_tether (ObReference *self, ObVec3 up, double interval);

@@ -2,6 +2,7 @@
 
 /* Young's simulation: exact flow over flat terrain, or a bump and a pothole, with 5% noise. */
 
+#include "detectors/invariant/reference.h"
 #include "support/check.h"
 #include "support/mono.h"
 
@@ -216,6 +217,23 @@ GST_END_TEST
 
 static const double speeds[] = { 4, -4 };
 
+static const int rates[] = { 10, 30, 60 };
+
+GST_START_TEST (a_tilted_plane_returns_to_the_ground_at_any_frame_rate)
+{
+  ObVec3 up = ob_pose_up ((ObPose){ .pitch = 3 });
+  ObReference kerb = { TRUE, .ego.up = ob_pose_up ((ObPose){ .pitch = 3, .roll = 4 }) },
+              dashboard = { TRUE, .ego.up = ob_pose_up ((ObPose){ .pitch = 15 }) };
+
+  for (int frame = 0; frame < rates[__i__]; frame++)
+    ob_reference_tether (&kerb, up, 1.0 / rates[__i__]);
+  fail_unless (kerb.is_known);
+  assert_near (ob_degrees (acos (ob_vec3_dot (kerb.ego.up, up))), 4 / G_E, 0.02);
+  ob_reference_tether (&dashboard, up, 1.0 / rates[__i__]);
+  fail_if (dashboard.is_known);
+}
+GST_END_TEST
+
 GST_START_TEST (works_on_rendered_video)
 {
   g_autoptr (Mono) mono =
@@ -240,5 +258,6 @@ TESTS (invariants,
     EACH (lines_tell_a_bump_from_a_pothole_with_no_motion_known, motions);
     ONCE (a_line_is_fitted_past_what_stands_in_its_row);
     tcase_add_loop_test (cases, lines_find_cars_on_rendered_video, 0, 2);
+    EACH (a_tilted_plane_returns_to_the_ground_at_any_frame_rate, rates);
     EACH (works_on_rendered_video, speeds))
 /* clang-format on */
