@@ -192,7 +192,7 @@ ob_ground_tester_run (
   double scale = ldexp (1 / step->factor, -level), seconds;
   Job job = { self, .lens = ob_lens_scale (camera->lens, scale, scale) };
   ObPlane *grey = step->now.grey[level];
-  gboolean goes_on = ob_motion_is_known (motion) || motion->is_coasting;
+  gboolean goes_on = ob_motion_is_known_or_coasts (motion);
 
   if (!goes_on || step->serial_before != self->serial)
     forget_views (self);

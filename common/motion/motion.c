@@ -52,7 +52,7 @@ ob_motion_derive_velocities (ObMotion *self, const ObCamera *camera)
   self->turn_rate =
       ob_vec3_scale (ob_mat3_apply (&to_vehicle, turn), ob_degrees (1) / self->interval);
   self->turn_rate.z = ob_known_or (camera->yaw_rate, self->turn_rate.z);
-  if (ob_motion_is_known (self) || self->is_coasting)
+  if (ob_motion_is_known_or_coasts (self))
     self->likely_speed =
         ob_known_or (camera->speed, copysign (ob_vec3_length (velocity), velocity.x));
   if (ob_motion_is_known (self)) {

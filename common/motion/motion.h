@@ -48,6 +48,12 @@ ob_motion_is_known (const ObMotion *self)
   return self->status == OB_STATUS_OK || self->status == OB_STATUS_NO_MOTION;
 }
 
+static inline gboolean
+ob_motion_is_known_or_coasts (const ObMotion *self)
+{
+  return ob_motion_is_known (self) || self->is_coasting;
+}
+
 /* The camera moves, and `ego` says how far: as measured, or as it was a moment ago. */
 static inline gboolean
 ob_motion_has_distance (const ObMotion *self)

@@ -11,7 +11,8 @@
 #define MIN_INTERVAL 0.03
 
 /* The strips that the newest is compared with are 1, 2 and 3 times this many seconds old, or older
- * if the last would then lie back by less than this many camera heights. */
+ * if the last would then lie back by less than this many camera heights. A slow camera gives its
+ * three latest: chance peaks differ between them, and the true speed does not. */
 #define LAGS 3
 #define LAG_SECONDS 0.04
 #define MIN_TRAVEL 0.3
@@ -185,17 +186,14 @@ ob_strips_score (ObStrips *self, const ObStripView *view, float scores[OB_SPEED_
   int used = 0;
 
   memset (scores, 0, sizeof (float) * OB_SPEED_BINS);
-  for (int i = 1, index = 0; i <= LAGS; i++) {
-    if (++index >= self->count)
-      break;
+  for (int index = 1; used < LAGS && index < self->count; index++, used++) {
     while (index + 1 < self->count &&
-        self->changes[index].age + self->changes[index + 1].age < 2 * i * lag)
+        self->changes[index].age + self->changes[index + 1].age < 2 * (used + 1) * lag)
       index++;
     correlate (scratch->now, scratch->then,
         sqrt (energy * cut_strip (self, index, &layout, &view->lens, scratch->then)) + 1,
         by_shift + MAX_SHIFT);
     add_scores (by_shift + MAX_SHIFT, self->changes[index].age / layout.cell, scores);
-    used++;
   }
   for (int bin = 0; bin < OB_SPEED_BINS; bin++)
     best = MAX (best, scores[bin]);

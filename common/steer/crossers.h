@@ -14,8 +14,7 @@ typedef struct {
   guint detector, id;
   ObPoint at, velocity;
   double age;
-  double
-      astray; /* seconds for which it has been seen farther than expected, or nearer if negative */
+  double astray;   /* seconds for which it has seemed too far, or too near if negative */
   gboolean is_cut; /* by the picture's edge, since it was last seen whole */
   double unseen;   /* seconds since then */
 } ObCrosser;

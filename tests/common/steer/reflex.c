@@ -354,9 +354,10 @@ static const struct {
   float seen;
   gboolean gives_way;
 } exits[] = {
-  { 2, TRUE, 15, TRUE }, { 0, TRUE, 15, FALSE }, /* they stand */
-  { 2, TRUE, 100, FALSE },                       /* their place is seen to be free */
-  { 2, FALSE, 15, FALSE },                       /* a box that just vanishes was a phantom */
+  { 2, TRUE, 15, TRUE },   /* they walk on unseen */
+  { 0, TRUE, 15, FALSE },  /* they stand */
+  { 2, TRUE, 100, FALSE }, /* their place is seen to be free */
+  { 2, FALSE, 15, FALSE }, /* a box that just vanishes was a phantom */
 };
 
 /* The vehicle gives way from 2.5 * 0.78 s at 10 a second, that is from 19.5 ahead, in the twelfth
