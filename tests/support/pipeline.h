@@ -10,10 +10,12 @@
 #include <gst/video/video.h>
 #include <json-glib/json-glib.h>
 
-/* Through H.264 at this many kbit/s, with the lens and the height of obstacletestsrc said again. */
+/* Through H.264 at this many kbit/s, with the lens and the height of obstacletestsrc said again. By
+ * default, x264 gives other pictures with each instruction set. */
 #define COMPRESSED(bitrate) \
   " ! videoconvert ! video/x-raw,format=I420 ! x264enc speed-preset=veryfast threads=1 " \
-  "bitrate=" bitrate " ! avdec_h264 max-threads=1 ! obstaclecamera fov=70 camera-height=1.3"
+  "option-string=cpu-independent=1 bitrate=" bitrate " ! avdec_h264 max-threads=1 " \
+  "! obstaclecamera fov=70 camera-height=1.3"
 
 /* The rough camera. It takes the scene, the number of frames, the width, the height, the frame rate
  * and the bit rate. */
