@@ -14,6 +14,9 @@
 /* Degrees by which the direction of travel really varies, however well it is measured. */
 #define HEADING_NOISE 0.3
 
+/* Seconds after which a heading that is seen badly is not waited for any longer. */
+#define MAX_SETTLING 1.0
+
 void
 ob_attitude_start (ObAttitude *self, const ObCamera *camera)
 {
@@ -81,6 +84,13 @@ ob_attitude_get_rival_heading (const ObAttitude *self)
       : self->forward;
 }
 
+double
+ob_attitude_get_settledness (const ObAttitude *self)
+{
+  return MIN (
+      MAX (self->heading_seconds / OB_SETTLING_SECONDS, self->watched_seconds / MAX_SETTLING), 1);
+}
+
 /* Adds an angle, shared between two bins, and returns the median. */
 static double
 add_to_histogram (float *bins, double angle, double weight, double fading)
@@ -118,6 +128,7 @@ ob_attitude_observe_heading (ObAttitude *self, ObVec3 tangent, double error, dou
   elevation =
       add_to_histogram (self->histograms[1], atan2 (way.z, hypot (way.x, way.y)), weight, fading);
   self->heading_seconds += weight;
+  self->watched_seconds += interval;
   self->usual_forward = ob_mat3_apply (&to_optical,
       (ObVec3){
           cos (azimuth) * cos (elevation), sin (azimuth) * cos (elevation), sin (elevation) });

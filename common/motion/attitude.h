@@ -23,7 +23,8 @@ typedef struct {
   double zoom;            /* the focal length over that at the start */
 
   /*< private >*/
-  ObMat3 nominal; /* from optical axes to the vehicle's, as the settings have it */
+  ObMat3 nominal;         /* from optical axes to the vehicle's, as the settings have it */
+  double watched_seconds; /* for which the heading has been seen, however badly */
   ObVec3 usual_forward, usual_up;
   ObVec3 ground_up; /* as the ground alone has shown it; until then as the settings have it */
   float histograms[2][OB_ATTITUDE_BINS]; /* of the azimuth and the elevation of travel, by the first
@@ -54,3 +55,6 @@ void ob_attitude_set_zoom (ObAttitude *self, double zoom);
 
 /* Learns from the ground's normal, as it showed over `travel` camera heights. */
 void ob_attitude_observe_ground (ObAttitude *self, ObVec3 up, double travel);
+
+/* From 0 at the start to 1, when the first headings have ceased to throw the horizon about. */
+double ob_attitude_get_settledness (const ObAttitude *self);

@@ -206,7 +206,7 @@ estimate (Job *job)
   if (streams)
     ob_attitude_observe_heading (
         &self->attitude, ob_ego_tangent (&turn->to_key), turn->heading_error, interval);
-  if (streams || speedometer->is_known)
+  if (streams || speedometer->is_known || speedometer->awaits_horizon)
     measure_speed (job);
   if (speedometer->is_known
           ? nearest_ground_parallax (job, speedometer->speed * MASK_BASELINE) < CREEPING

@@ -103,9 +103,16 @@ static gboolean
 vote (ObSpeedometer *self, const ObSpeedInput *input, const ObStripView *view, ObSpeedVotes *votes,
     ObSpeedVerdict *verdict, gboolean was_sure)
 {
+  double settledness = ob_attitude_get_settledness (input->attitude);
   float scores[OB_SPEED_BINS];
 
   ob_strips_score (&self->strips, view, scores);
+  /* Under a horizon that is a few degrees off, the ground streams at half or twice its speed. But
+   * where the tracks are still, as behind a van, nothing else shows that the camera moves. */
+  self->awaits_horizon = settledness < 1 && !self->is_tracking && !input->is_tilt_given &&
+      input->turn->verdict == OB_TRACKS_STREAM;
+  for (int bin = 0; bin < OB_SPEED_BINS && self->awaits_horizon; bin++)
+    scores[bin] *= (float) ob_square (settledness);
   ob_speed_votes_add (
       votes, scores, self->since_votes, OB_ACCELERATION / input->height * self->since_votes);
   /* Traffic that overtakes streams backwards, and takes nothing from a speed that is followed

@@ -12,7 +12,8 @@
 
 /* Start from all zero. */
 typedef struct {
-  gboolean is_known; /* the ground or the vehicle itself has just confirmed the speed */
+  gboolean is_known;       /* the ground or the vehicle itself has just confirmed the speed */
+  gboolean awaits_horizon; /* the strips have not had their full say yet */
   gboolean sees_ground;
   double speed, error;
   double interval; /* of the step, as the pictures have it: a recording can drop some unannounced */

@@ -23,13 +23,25 @@ assert_speed_from (Run *run, guint first, double truth, double share)
   }
 }
 
-static const int rates[] = { 10, 30, 60 };
+/* At 10 frames a second, one pair of strips alone takes 1.8 s to be sure on the seeds 3 and 9. At
+ * 30, the first horizon is far off on the seed 6. */
+static const struct {
+  int rate;
+  const char *scene;
+} motorways[] = {
+  { 10, "motorway" },
+  { 10, "motorway seed=3" },
+  { 10, "motorway seed=9" },
+  { 30, "motorway" },
+  { 30, "motorway seed=6" },
+  { 60, "motorway" },
+};
 
 GST_START_TEST (the_speed_holds_on_a_compressed_motorway)
 {
-  int rate = rates[__i__];
-  g_autoptr (Run) run =
-      run_launch (ROUGH_CAMERA " ! epipolettc", "motorway", 2 * rate, 448, 252, rate, 300);
+  int rate = motorways[__i__].rate;
+  g_autoptr (Run) run = run_launch (
+      ROUGH_CAMERA " ! epipolettc", motorways[__i__].scene, 2 * rate, 448, 252, rate, 300);
 
   assert_speed_from (run, 3 * rate / 2, 25, 0.1);
   for (int i = 0; i < 3 * rate / 2; i++)
@@ -288,7 +300,7 @@ GST_END_TEST
 
 /* clang-format off */
 TESTS (footage,
-    EACH (the_speed_holds_on_a_compressed_motorway, rates);
+    EACH (the_speed_holds_on_a_compressed_motorway, motorways);
     EACH (repeated_frames_give_the_answers_of_the_original, shown_rates);
     ONCE (a_freeze_between_the_elements_halts_too);
     EACH (bars_sizes_and_depths_do_not_matter, shapes);
