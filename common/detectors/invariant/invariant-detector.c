@@ -17,6 +17,10 @@
 /* Of an obstacle that the lines find. */
 #define MIN_CELLS 10
 
+/* The flow of a dark road can stick to the noise, and a plane through it makes everything near. One
+ * that travels less than this share of the odometer's way gives place to the odometer's ground. */
+#define MIN_TRAVEL_SHARE 0.7
+
 struct _ObInvariantDetector {
   ObParallaxField field;
   ObReference reference;
@@ -73,6 +77,8 @@ fit_plane (ObInvariantDetector *self, const ObInvariantSettings *settings, const
     const ObLens *lens)
 {
   const ObMotion *odometry = input->motion;
+  gboolean is_guided =
+      !settings->reference.count && odometry->status == OB_STATUS_OK && odometry->knows_attitude;
   ObMotion motion = { .interval = input->flow->interval,
     .height = settings->pose.height,
     .sees_ground = odometry->sees_ground,
@@ -80,12 +86,15 @@ fit_plane (ObInvariantDetector *self, const ObInvariantSettings *settings, const
     .turn_rate = odometry->turn_rate,
     .speed = odometry->likely_speed };
 
-  if (!settings->reference.count && odometry->status == OB_STATUS_OK && odometry->knows_attitude)
+  if (is_guided)
     ob_reference_tether (&self->reference, odometry->ego.up, odometry->interval);
   motion.status = ob_reference_fit (&self->reference, &self->field, lens, &settings->reference,
       input->mask, odometry->knows_attitude ? odometry->ego.up : ob_pose_up (settings->pose));
   motion.reason = explain (motion.status);
   motion.ego = self->reference.ego;
+  if (is_guided && motion.status == OB_STATUS_OK &&
+      fabs (motion.ego.distance) < MIN_TRAVEL_SHARE * fabs (odometry->ego.distance))
+    motion.ego = odometry->ego;
   /* A plane that was no ground would keep the search away from the real one. */
   self->reference.is_known &= ob_motion_is_known (&motion);
   ob_trace_stage (input->frame->trace, "reference");

@@ -81,14 +81,15 @@ make_flow (int index, gboolean is_flat, double noise)
 
 /* With a camera of which nothing is known. */
 static ObDetection *
-detect_by (ObInvariantMethod method, const Experiment *experiment, ObRegions reference)
+detect_by (ObInvariantMethod method, const Experiment *experiment, ObRegions reference,
+    const ObMotion *odometry)
 {
   ObInvariantDetector *detector = ob_invariant_detector_new ();
   ObCamera *camera = ob_camera_new (WIDTH, HEIGHT, 1);
   ObDetection *detection = ob_invariant_detector_run (detector,
       &(ObInvariantSettings){ { 0.15, 2, 40 }, 3, reference, 2, { 1.3, 0, 0 }, method },
-      &(ObMonoInput){ &(ObFrame){ WIDTH, HEIGHT, 1 }, &(ObStep){ 0 }, experiment->flow,
-          method == OB_INVARIANT_LINES ? NULL : &(ObMotion){ 0 }, NULL, camera, &(ObMask){ 0 } });
+      &(ObMonoInput){ &(ObFrame){ WIDTH, HEIGHT, 1 }, &(ObStep){ 0 }, experiment->flow, odometry,
+          NULL, camera, &(ObMask){ 0 } });
 
   ob_result_unref (camera);
   ob_invariant_detector_free (detector);
@@ -98,7 +99,7 @@ detect_by (ObInvariantMethod method, const Experiment *experiment, ObRegions ref
 static ObDetection *
 detect (const Experiment *experiment, ObRegions reference)
 {
-  return detect_by (OB_INVARIANT_PLANE, experiment, reference);
+  return detect_by (OB_INVARIANT_PLANE, experiment, reference, &(ObMotion){ 0 });
 }
 
 /* Of the points whose height is between `low` and `high`, the share with this label. */
@@ -157,14 +158,45 @@ GST_START_TEST (reference_is_a_line_through_the_grounds_flow)
 }
 GST_END_TEST
 
+/* The camera goes 0.15 m at a height of 2.5 m, and the flow shows a share of that. */
+static const struct {
+  float shown, expected;
+} lags[] = { { 0.35F, 1 }, { 0.85F, 0.85F } };
+
+GST_START_TEST (a_flow_that_lags_far_behind_the_odometer_is_no_reference)
+{
+  Experiment flat = make_flow (0, TRUE, 0);
+  ObView view = ob_view_new (LENS, (ObPose){ 2.5, 38, 0 }, (ObMount){ 0 });
+  ObMotion odometry = { .ego = ob_ego_at_rest (
+                            ob_mat3_row (&view.to_level, 0), ob_mat3_row (&view.to_level, 2)),
+    .interval = 1,
+    .knows_attitude = TRUE };
+  double truth = ob_flow_at (flat.flow, 160.5, 200.5, NULL).y;
+  ObDetection *found;
+
+  odometry.ego.distance = 0.15 / 2.5;
+  for (int y = 0; y < HEIGHT; y++) {
+    for (int x = 0; x < WIDTH; x++) {
+      OB_ROW (float, flat.flow->u.plane, y)[x] *= lags[__i__].shown;
+      OB_ROW (float, flat.flow->v.plane, y)[x] *= lags[__i__].shown;
+    }
+  }
+  found = detect_by (OB_INVARIANT_PLANE, &flat, (ObRegions){ 0 }, &odometry);
+  assert_near (2 * (100 - ob_homography_apply (&found->reference.map, 80, 100).y),
+      lags[__i__].expected * truth, 0.03 * truth);
+  ob_result_unref (found);
+  ob_result_unref (flat.flow);
+}
+GST_END_TEST
+
 /* Figures 10 to 12. Rows are fitted beside the two, and columns under them. */
 GST_START_TEST (lines_tell_a_bump_from_a_pothole_with_no_motion_known)
 {
   const ObRegions level = { 4,
     { { 0, 0.6, 1, 0.4 }, { 0, 0, 0.12, 1 }, { 0.47, 0, 0.04, 1 }, { 0.9, 0, 0.1, 1 } } };
   Experiment flat = make_flow (__i__, TRUE, 0.05), rough = make_flow (__i__, FALSE, 0.05);
-  ObDetection *nothing = detect_by (OB_INVARIANT_LINES, &flat, level),
-              *found = detect_by (OB_INVARIANT_LINES, &rough, level);
+  ObDetection *nothing = detect_by (OB_INVARIANT_LINES, &flat, level, NULL),
+              *found = detect_by (OB_INVARIANT_LINES, &rough, level, NULL);
 
   fail_unless_equals_int (nothing->status, OB_STATUS_OK);
   fail_unless_equals_int (nothing->obstacles->len, 0);
@@ -183,7 +215,8 @@ GST_END_TEST
 GST_START_TEST (a_line_is_fitted_past_what_stands_in_its_row)
 {
   Experiment flat = make_flow (2, TRUE, 0), rough = make_flow (2, FALSE, 0);
-  ObDetection *found = detect_by (OB_INVARIANT_LINES, &rough, (ObRegions){ 1, { { 0, 0, 1, 1 } } });
+  ObDetection *found =
+      detect_by (OB_INVARIANT_LINES, &rough, (ObRegions){ 1, { { 0, 0, 1, 1 } } }, NULL);
 
   for (int x = 10; x < WIDTH / 2; x += 20)
     assert_near (2 * ob_line_at (OB_ROW (ObLine, found->reference.lines, 0)[50], (float) x),
@@ -255,6 +288,7 @@ GST_END_TEST
 TESTS (invariants,
     EACH (tells_a_bump_from_a_pothole_under_any_motion, motions);
     ONCE (reference_is_a_line_through_the_grounds_flow);
+    EACH (a_flow_that_lags_far_behind_the_odometer_is_no_reference, lags);
     EACH (lines_tell_a_bump_from_a_pothole_with_no_motion_known, motions);
     ONCE (a_line_is_fitted_past_what_stands_in_its_row);
     tcase_add_loop_test (cases, lines_find_cars_on_rendered_video, 0, 2);
