@@ -153,6 +153,13 @@ ob_vec3_unit (ObVec3 a)
   return ob_vec3_scale (a, 1 / ob_vec3_length (a));
 }
 
+/* A unit vector between two others. */
+static inline ObVec3
+ob_vec3_blend (ObVec3 a, ObVec3 b, double share_of_b)
+{
+  return ob_vec3_unit (ob_vec3_add (a, ob_vec3_scale (ob_vec3_sub (b, a), share_of_b)));
+}
+
 /* Turns one unit vector to right angles with another, unless they are so nearly parallel that noise
  * would decide which way. */
 static inline ObVec3

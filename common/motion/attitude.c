@@ -30,12 +30,6 @@ ob_attitude_start (ObAttitude *self, const ObCamera *camera)
   self->up = self->usual_up = self->ground_up = ob_mat3_row (&self->nominal, 2);
 }
 
-static ObVec3
-blend (ObVec3 a, ObVec3 b, double share_of_b)
-{
-  return ob_vec3_unit (ob_vec3_add (a, ob_vec3_scale (ob_vec3_sub (b, a), share_of_b)));
-}
-
 static void
 set_up (ObAttitude *self, ObVec3 up)
 {
@@ -47,8 +41,9 @@ void
 ob_attitude_turn (ObAttitude *self, const ObMat3 *rotation, double interval, const ObCamera *camera)
 {
   ObMat3 back = ob_mat3_transpose (*rotation);
-  ObPose pose = ob_pose_from_up (
-      blend (self->usual_up, ob_mat3_apply (&back, self->up), exp (-interval / SWAY_SECONDS)), 1);
+  ObPose pose = ob_pose_from_up (ob_vec3_blend (self->usual_up, ob_mat3_apply (&back, self->up),
+                                     exp (-interval / SWAY_SECONDS)),
+      1);
 
   set_up (self,
       ob_pose_up ((ObPose){ 1, ob_known_or (camera->pose.pitch, pose.pitch),
@@ -145,7 +140,7 @@ ob_attitude_observe_ground (ObAttitude *self, ObVec3 up, double travel)
 
   self->ground_travel += travel;
   share = MIN (travel / MIN (self->ground_travel + OB_SETTLING_TRAVEL, TILT_MEMORY), 1);
-  self->ground_up = blend (self->ground_up, up, share);
-  self->usual_up = blend (self->usual_up, up, share);
+  self->ground_up = ob_vec3_blend (self->ground_up, up, share);
+  self->usual_up = ob_vec3_blend (self->usual_up, up, share);
   set_up (self, up);
 }

@@ -277,10 +277,8 @@ ob_reference_fit (ObReference *self, const ObParallaxField *field, const ObLens 
 void
 ob_reference_tether (ObReference *self, ObVec3 up, double interval)
 {
-  ObVec3 pull = ob_vec3_scale (ob_vec3_sub (up, self->ego.up), -expm1 (-interval / TETHER_SECONDS));
-
   if (ob_vec3_dot (self->ego.up, up) < cos (ob_radians (MAX_STRAY)))
     self->is_known = FALSE;
   else
-    self->ego.up = ob_vec3_unit (ob_vec3_add (self->ego.up, pull));
+    self->ego.up = ob_vec3_blend (self->ego.up, up, -expm1 (-interval / TETHER_SECONDS));
 }

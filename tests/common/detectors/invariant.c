@@ -248,8 +248,6 @@ GST_START_TEST (lines_find_cars_on_rendered_video)
 }
 GST_END_TEST
 
-static const double speeds[] = { 4, -4 };
-
 static const int rates[] = { 10, 30, 60 };
 
 GST_START_TEST (a_tilted_plane_returns_to_the_ground_at_any_frame_rate)
@@ -266,6 +264,8 @@ GST_START_TEST (a_tilted_plane_returns_to_the_ground_at_any_frame_rate)
   fail_if (dashboard.is_known);
 }
 GST_END_TEST
+
+static const double speeds[] = { 4, -4 };
 
 GST_START_TEST (works_on_rendered_video)
 {
