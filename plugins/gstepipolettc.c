@@ -44,11 +44,10 @@ static const GstObstacleProperty properties[] = {
 static gboolean
 analyse (GstObstacleMono *mono, GstObstacleJob *job, const ObStep *step, GError **error)
 {
-  const ObMotion *motion = gst_obstacle_mono_get_motion (mono, job, step);
+  ObMonoInput input = gst_obstacle_mono_get_input (mono, job, step);
 
-  job->detection = ob_ttc_detector_run (mono->parent.algorithm, &GST_EPIPOLE_TTC (mono)->settings,
-      step, motion, gst_obstacle_job_get_camera (job), &job->mask);
-  ob_trace_stage (job->frame.trace, "clusters");
+  job->detection =
+      ob_ttc_detector_run (mono->parent.algorithm, &GST_EPIPOLE_TTC (mono)->settings, &input);
   return TRUE;
 }
 

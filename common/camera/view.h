@@ -27,6 +27,12 @@ ObView ob_view_new (ObLens lens, ObPose pose, ObMount mount);
 ObVec3 ob_pose_up (ObPose pose);
 ObPose ob_pose_from_up (ObVec3 up, double height);
 
+static inline ObVec3
+ob_view_get_up (const ObView *self)
+{
+  return ob_mat3_row (&self->to_level, 2);
+}
+
 /* A pixel's ray in optical axes, with a depth of 1. */
 static inline ObVec3
 ob_lens_ray (const ObLens *lens, double x, double y)

@@ -92,6 +92,18 @@ ob_obstacles_sort (GArray *obstacles)
   g_array_sort (obstacles, by_urgency);
 }
 
+void
+ob_obstacles_scale (GArray *obstacles, double scale_x, double scale_y)
+{
+  for (guint i = 0; i < obstacles->len; i++) {
+    ObObstacle *obstacle = &g_array_index (obstacles, ObObstacle, i);
+
+    obstacle->box = ob_box_scale (obstacle->box, scale_x, scale_y);
+    obstacle->epipole = (ObPoint){ (obstacle->epipole.x + 0.5F) * (float) scale_x - 0.5F,
+      (obstacle->epipole.y + 0.5F) * (float) scale_y - 0.5F };
+  }
+}
+
 static void
 rescale (gpointer copy, double scale_x, double scale_y)
 {
@@ -106,13 +118,7 @@ rescale (gpointer copy, double scale_x, double scale_y)
   if (self->reference.lines)
     ob_plane_ref (self->reference.lines);
   self->obstacles = g_array_copy (self->obstacles);
-  for (guint i = 0; i < self->obstacles->len; i++) {
-    ObObstacle *obstacle = ob_detection_obstacle (self, i);
-
-    obstacle->box = ob_box_scale (obstacle->box, scale_x, scale_y);
-    obstacle->epipole = (ObPoint){ (obstacle->epipole.x + 0.5F) * (float) scale_x - 0.5F,
-      (obstacle->epipole.y + 0.5F) * (float) scale_y - 0.5F };
-  }
+  ob_obstacles_scale (self->obstacles, scale_x, scale_y);
   for (int i = 0; i < self->n_windows; i++)
     self->windows[i].box = ob_box_scale (self->windows[i].box, scale_x, scale_y);
 }

@@ -168,6 +168,9 @@ ob_detection_obstacle (const ObDetection *self, guint index)
 /* Collisions first, and then the sooner or else the nearer. */
 void ob_obstacles_sort (GArray *obstacles);
 
+/* For a picture that is stretched by these factors. */
+void ob_obstacles_scale (GArray *obstacles, double scale_x, double scale_y);
+
 /* The nearest that any of these ObDetection found, and how far they agree that the way is clear.
  * One that could have seen farther on a bearing, and did not, ends it there. One that vouches for
  * nothing at all has no say in that. */

@@ -95,6 +95,12 @@ pair_greedily (GArray *tracks, GArray *obstacles)
   }
 }
 
+static guint
+make_id (ObTracker *self)
+{
+  return self->last_id = self->last_id % G_MAXINT + 1;
+}
+
 void
 ob_tracker_update (ObTracker *self, GArray *obstacles, double interval)
 {
@@ -114,11 +120,28 @@ ob_tracker_update (ObTracker *self, GArray *obstacles, double interval)
     ObObstacle *obstacle = &g_array_index (obstacles, ObObstacle, o);
 
     if (!obstacle->id) {
-      self->last_id = self->last_id % G_MAXINT + 1;
-      obstacle->id = self->last_id;
+      obstacle->id = make_id (self);
       g_array_append_vals (self->tracks, &(Track){ .last = *obstacle, .matched = TRUE }, 1);
     }
   }
+}
+
+guint
+ob_tracker_hand_over (ObTracker *self, const ObObstacle *obstacle)
+{
+  Pairing best = { 0 };
+  guint id;
+
+  for (guint t = 0; self->tracks && t < self->tracks->len; t++) {
+    Pairing pairing = { affinity (&g_array_index (self->tracks, Track, t), obstacle), t };
+
+    best = pairing.affinity > best.affinity ? pairing : best;
+  }
+  if (best.affinity < MIN_AFFINITY)
+    return make_id (self);
+  id = g_array_index (self->tracks, Track, best.track).last.id;
+  g_array_remove_index (self->tracks, best.track);
+  return id;
 }
 
 double

@@ -21,15 +21,33 @@ ob_box_round (ObBox box, int pixels[4])
   pixels[3] = MAX ((int) lround (box.y + box.height) - pixels[1], 1);
 }
 
+ObBox
+ob_box_intersect (ObBox a, ObBox b)
+{
+  double x = MAX (a.x, b.x), y = MAX (a.y, b.y);
+
+  return (ObBox){ x, y, MIN (a.x + a.width, b.x + b.width) - x,
+    MIN (a.y + a.height, b.y + b.height) - y };
+}
+
+ObBox
+ob_box_unite (ObBox a, ObBox b)
+{
+  double x = MIN (a.x, b.x), y = MIN (a.y, b.y);
+
+  return (ObBox){ x, y, MAX (a.x + a.width, b.x + b.width) - x,
+    MAX (a.y + a.height, b.y + b.height) - y };
+}
+
 double
 ob_box_overlap (ObBox a, ObBox b)
 {
-  double width = MIN (a.x + a.width, b.x + b.width) - MAX (a.x, b.x);
-  double height = MIN (a.y + a.height, b.y + b.height) - MAX (a.y, b.y);
+  ObBox both = ob_box_intersect (a, b);
+  double area = both.width * both.height;
 
-  if (width <= 0 || height <= 0)
+  if (both.width <= 0 || both.height <= 0)
     return 0;
-  return width * height / (a.width * a.height + b.width * b.height - width * height);
+  return area / (a.width * a.height + b.width * b.height - area);
 }
 
 static gboolean
@@ -74,7 +92,7 @@ gboolean
 ob_regions_contain (const ObRegions *self, double x, double y)
 {
   for (const ObBox *box = self->boxes; box < self->boxes + self->count; box++)
-    if (x >= box->x && x < box->x + box->width && y >= box->y && y < box->y + box->height)
+    if (ob_box_contains (*box, x, y))
       return TRUE;
   return FALSE;
 }

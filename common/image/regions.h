@@ -11,10 +11,36 @@ typedef struct {
   double x, y, width, height;
 } ObBox;
 
+static inline gboolean
+ob_box_contains (ObBox box, double x, double y)
+{
+  return x >= box.x && x < box.x + box.width && y >= box.y && y < box.y + box.height;
+}
+
+/* By `margin` on every side. */
+static inline ObBox
+ob_box_widen (ObBox box, double margin)
+{
+  return (ObBox){ box.x - margin, box.y - margin, box.width + 2 * margin, box.height + 2 * margin };
+}
+
+/* All that it covers as it moves `shift` to the right. */
+static inline ObBox
+ob_box_sweep (ObBox box, double shift)
+{
+  return (ObBox){ box.x + MIN (shift, 0), box.y, box.width + ABS (shift), box.height };
+}
+
 ObBox ob_box_scale (ObBox box, double scale_x, double scale_y);
 
 /* x, y, width and height in whole pixels. */
 void ob_box_round (ObBox box, int pixels[4]);
+
+/* What two boxes have in common. Its width or height is negative if they are apart. */
+ObBox ob_box_intersect (ObBox a, ObBox b);
+
+/* The smallest box around both. */
+ObBox ob_box_unite (ObBox a, ObBox b);
 
 /* Intersection over union. */
 double ob_box_overlap (ObBox a, ObBox b);

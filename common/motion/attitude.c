@@ -30,6 +30,17 @@ ob_attitude_start (ObAttitude *self, const ObCamera *camera)
   self->up = self->usual_up = self->ground_up = ob_mat3_row (&self->nominal, 2);
 }
 
+void
+ob_attitude_stand (ObAttitude *self, const ObCamera *camera)
+{
+  double zoom = self->zoom;
+
+  if (self->watched_seconds == 0 || self->watched_seconds > MAX_SETTLING || self->ground_travel > 0)
+    return;
+  ob_attitude_start (self, camera);
+  self->zoom = zoom;
+}
+
 static void
 set_up (ObAttitude *self, ObVec3 up)
 {

@@ -140,6 +140,7 @@ stand (Job *job)
     set_status (job->motion, OB_STATUS_WARMING_UP, "nothing has moved yet");
     return;
   }
+  ob_attitude_stand (&self->attitude, job->input->camera);
   ob_speedometer_stop (&self->speedometer, job->input->step->interval);
   set_status (job->motion, OB_STATUS_NO_MOTION, "the camera stands");
 }

@@ -26,6 +26,19 @@ mono_new (ObScene scene, MonoDetector kind)
   return self;
 }
 
+const int RATES[N_RATES] = { 10, 30, 60 };
+
+Mono *
+mono_new_rough (ObScene scene, MonoDetector kind, int index)
+{
+  Mono *self = mono_new (scene, kind);
+
+  self->drive->settings.flaws = OB_FLAWS_ROUGH;
+  self->drive->settings.seed = index;
+  self->drive->frame.duration = 1.0 / RATES[index % N_RATES];
+  return self;
+}
+
 static void
 forget_results (Mono *self)
 {
@@ -76,8 +89,8 @@ detect (Mono *self, const ObCamera *camera)
     case MONO_WARP:
       return ob_warp_detector_run (self->warp_detector, &self->warp, &input);
     case MONO_TTC:
-      return ob_ttc_detector_run (self->ttc_detector, &(ObCourseSettings){ 1.8, 2, 0.25, 30 },
-          self->step, self->motion, camera, mask);
+      return ob_ttc_detector_run (
+          self->ttc_detector, &(ObCourseSettings){ 1.8, 2, 0.25, 30 }, &input);
     default:
       return NULL;
   }
@@ -157,4 +170,12 @@ mono_lose_speed (ObMotion *motion)
   motion->status = OB_STATUS_LOW_TEXTURE;
   motion->is_coasting = TRUE;
   motion->speed = motion->distance_error = NAN;
+}
+
+void
+mono_hide_speed (ObMotion *motion)
+{
+  if (motion->status == OB_STATUS_OK)
+    mono_lose_speed (motion);
+  motion->is_coasting = FALSE;
 }

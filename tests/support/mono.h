@@ -57,6 +57,15 @@ typedef struct {
 
 /* 560 x 320 at 10 frames a second. */
 Mono *mono_new (ObScene scene, MonoDetector kind);
+
+/* Frames a second. Test number i runs case i / N_RATES at rate i % N_RATES. */
+#define N_RATES 3
+extern const int RATES[N_RATES];
+#define AT_EACH_RATE(test, n_cases) tcase_add_loop_test (cases, test, 0, (n_cases) *N_RATES)
+
+/* The same through the rough camera, at the rate and with the seed of test number `index`. */
+Mono *mono_new_rough (ObScene scene, MonoDetector kind, int index);
+
 void mono_free (Mono *self);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (Mono, mono_free)
 
@@ -71,6 +80,9 @@ void mono_analyse (Mono *self);
 
 /* For `mislead`: the odometer coasts. */
 void mono_lose_speed (ObMotion *motion);
+
+/* Likewise: the camera moves at an unknown speed, unless it stands. */
+void mono_hide_speed (ObMotion *motion);
 
 /* The exact flow of a still point; FALSE for the sky or if it was out of view. */
 gboolean mono_true_flow (const Mono *self, int x, int y, ObHit *hit, ObPoint *flow);

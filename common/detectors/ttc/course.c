@@ -4,151 +4,210 @@
 
 #include "detectors/ttc/equations.h"
 
-/* The span grows until the cluster has expanded by this much, and by this many times its error. A
- * longer one would lag behind a vehicle that brakes. */
-#define WANTED_GROWTH 0.02
-#define WANTED_SIGNIFICANCE 25
-#define MIN_SIGNIFICANCE 5
-#define MIN_GROWTH 0.006
-#define MAX_SPAN_SECONDS 0.55
+/* Standard deviations from which a rate counts. */
+#define SIGNIFICANT 3
 
 /* Of a motion that gives a sure depth, as a share. */
 #define MAX_DISTANCE_ERROR 0.15
 
-/* Degrees between an epipole and our heading from which a thing is crossing. */
+/* Degrees between an epipole and our heading from which a thing is crossing, and up to which it
+ * comes our way at all. */
 #define MIN_CROSSING 6
+#define MAX_CROSSING 80
 
-/* The lowest corners of a thing lie above its foot, which is nearer by about this much. */
-#define FOOT_BIAS 0.85
+/* Radians under the horizon from which a foot gives a depth. */
+#define MIN_DROP 0.02
 
-#define MIN_CORNERS_IN_THE_WAY 4
-#define MAX_CORNERS 64
+/* Degrees by which an assumed horizon may be off. */
+#define MAX_PITCH_ERROR 10
 
-/* In camera heights, for something that has no foot in view while our own speed is unknown. */
-#define ASSUMED_DEPTH 10
+/* Oncoming traffic is up to this many times as far as a still thing with its time would be. */
+#define ONCOMING 3
 
-/* A slanted surface grows faster across than upright, and only the upright growth gives its time.
- * That is used if it is less by this share, or if it is too unsure to tell. */
-#define SLANT 0.15
-#define UPRIGHT_DOUBT 0.15
+/* A corner on the ground moves as the ground does, to within this share and these pixels. */
+#define GROUND_SPREAD 0.2F
+#define GROUND_NOISE 0.3F
 
-static ObExpansion
-fit_over_adaptive_span (const ObCourse *self, const ObCluster *cluster, int *span)
+/* Seconds that a turn is expected to last. */
+#define TURN_SECONDS 2.0
+
+/* What nobody can tell of the way to come: a share of a thing's distance from it, and radians for
+ * each second, up to so many seconds. */
+#define ASIDE_ERROR 0.15
+#define STEERING_ERROR 0.01
+#define STEERING_SECONDS 4
+
+/* What would just cross ahead of us is hit if it loses this share of its speed. Nobody can
+ * tell where it will be in more than these seconds. */
+#define CROSSER_BRAKING 0.25
+#define CROSSER_SECONDS 3
+
+/* Seconds by which the epipoles lag behind a turn. */
+#define EPIPOLE_LAG 0.3
+
+/* A depth by motion that is this many times that by the foot shows a thing that drives our way. */
+#define DRIVING_OUR_WAY 1.3
+
+static ObVec3
+get_heading (const ObCourse *self)
 {
-  ObExpansion best = cluster->expansion, longer;
-
-  for (*span = self->span;
-       *span < self->trails->span && self->trails->ages[*span + 1] <= MAX_SPAN_SECONDS; ++*span) {
-    if ((fabs (best.growth) > WANTED_GROWTH &&
-            fabs (best.growth) > WANTED_SIGNIFICANCE * best.growth_error) ||
-        2 * ob_expansion_fit (&longer, cluster->members, cluster->count, *span + 1) <
-            cluster->count)
-      break;
-    best = longer;
-  }
-  if (best.growth > (1 + SLANT) * best.upright_growth ||
-      best.upright_error > UPRIGHT_DOUBT * best.growth) {
-    best.growth = MIN (best.upright_growth, best.growth);
-    best.growth_error = best.upright_error;
-  }
-  return best;
+  return ob_vec3_scale (self->motion->ego.heading, copysign (1, self->motion->ego.distance));
 }
 
-/* A still thing's corners stream straight out from our heading, however it slants. Then that is its
- * epipole, which its own corners would give only roughly. */
-static void
-prefer_own_epipole (const ObCourse *self, ObExpansion *expansion)
+static double
+find_heading_column (const ObCourse *self)
 {
   ObVec3 heading = self->motion->ego.heading;
-  double x = expansion->centre.x - self->view.lens.cx - self->view.lens.fx * heading.x / heading.z;
-  double y = expansion->centre.y - self->view.lens.cy - self->view.lens.fy * heading.y / heading.z,
-         squared = x * x + y * y;
-  double outwards = (expansion->shift.x * x + expansion->shift.y * y) / squared,
-         aside = (expansion->shift.x * y - expansion->shift.y * x) / squared;
 
-  if (ob_motion_has_distance (self->motion) && fabs (heading.z) > 0.3 &&
-      squared > ob_square (0.1 * self->view.lens.fx) && fabs (aside) < 0.15 * outwards &&
-      outwards > 0.45 * expansion->growth && outwards < 1.25 * expansion->growth)
-    expansion->growth = outwards;
+  return self->view.lens.cx + self->view.lens.fx * heading.x / heading.z;
 }
 
-static ObBox
-bound (const ObCluster *cluster)
+static gboolean
+moved_as (ObPoint expected, const ObMatch *corner)
 {
-  double left = INFINITY, right = -INFINITY, top = INFINITY, bottom = -INFINITY;
+  return ob_square (corner->before.x - expected.x) + ob_square (corner->before.y - expected.y) <
+      ob_square (GROUND_NOISE) +
+      ob_square (GROUND_SPREAD) *
+          (ob_square (corner->now.x - expected.x) + ob_square (corner->now.y - expected.y));
+}
 
-  for (int i = 0; i < cluster->count; i++) {
-    left = MIN (left, cluster->members[i]->at[0].x);
-    right = MAX (right, cluster->members[i]->at[0].x);
-    top = MIN (top, cluster->members[i]->at[0].y);
-    bottom = MAX (bottom, cluster->members[i]->at[0].y);
-  }
-  return (ObBox){ left - 2, top - 2, right - left + 5, bottom - top + 5 };
+/* The road expands from the epipole too, and is no collision. Over the horizon the ground's map is
+ * that of a ceiling at twice the camera's height, and what lags far behind that is higher. */
+gboolean
+ob_course_admits (const ObCourse *self, const ObSpan *span, const ObMatch *corner)
+{
+  ObPoint now = corner->now, ground;
+  double rise = ob_view_ray (&self->view, now.x, now.y).z, moved, ceiling;
+
+  if (self->motion->status == OB_STATUS_NO_MOTION)
+    return !moved_as (now, corner);
+  if (!ob_motion_has_distance (self->motion))
+    return TRUE;
+  ground = ob_homography_apply (&span->ground, now.x, now.y);
+  if (rise < 0)
+    return !moved_as (ground, corner);
+  moved = ob_square (corner->before.x - now.x) + ob_square (corner->before.y - now.y);
+  ceiling = ob_square (ground.x - now.x) + ob_square (ground.y - now.y);
+  return (moved + ob_square (GROUND_NOISE)) *
+      ob_square (2 * MAX (self->settings->vehicle_height / self->view.height - 1, 0.5)) >
+      ceiling;
+}
+
+/* Radians by which its epipole lies to the left of our heading. */
+static double
+find_alpha (const ObCourse *self, const ObExpansion *expansion)
+{
+  ObPoint epipole = ob_expansion_epipole (expansion);
+  ObVec3 heading = get_heading (self),
+         towards = ob_lens_ray (&self->view.lens, epipole.x, epipole.y);
+
+  return atan2 (ob_vec3_dot (towards, ob_vec3_cross (self->motion->ego.up, heading)),
+      ob_vec3_dot (towards, heading));
+}
+
+/* The same from the line that we travel on, whichever way the thing goes along that. */
+static double
+find_crossing_angle (const ObCourse *self, const ObExpansion *expansion)
+{
+  return remainder (find_alpha (self, expansion), G_PI);
+}
+
+static gboolean
+is_crossing (const ObCourse *self, const ObExpansion *expansion)
+{
+  return fabs (find_crossing_angle (self, expansion)) >
+      ob_radians (MIN_CROSSING) + fabs (self->yaw_rate) * EPIPOLE_LAG;
 }
 
 /* Equations 1 to 5 for something that stands still or crosses at a right angle. Returns its depth.
  */
 static double
-triangulate (const ObCourse *self, const ObCluster *cluster, ObPoint epipole, int span,
-    double *crossing_speed)
+triangulate (const ObCourse *self, const ObExpansion *expansion)
 {
   const ObLens *lens = &self->view.lens;
-  ObVec3 heading =
-      ob_vec3_scale (self->motion->ego.heading, copysign (1, self->motion->ego.distance));
-  ObVec3 towards = ob_vec3_unit (ob_lens_ray (lens, epipole.x, epipole.y)),
-         left = ob_vec3_cross (self->motion->ego.up, heading);
-  double alpha = atan2 (ob_vec3_dot (towards, left), ob_vec3_dot (towards, heading)),
-         speed = fabs (self->motion->likely_speed);
-  float depths[MAX_CORNERS];
-  ObVec3 relative;
-  int count = 0;
+  ObPoint epipole = ob_expansion_epipole (expansion);
+  ObVec3 towards = ob_vec3_unit (ob_lens_ray (lens, epipole.x, epipole.y));
+  double alpha = find_alpha (self, expansion), speed = fabs (self->motion->likely_speed),
+         seconds = 1 / expansion->rate;
+  /* Any of its points gives the same depth, except the one at the epipole. */
+  ObPoint point = { epipole.x, epipole.y + (float) lens->fy },
+          earlier = ob_expansion_look_back (expansion, point, seconds);
+  ObVec3 now = ob_vec3_unit (ob_lens_ray (lens, point.x, point.y));
 
-  if (fabs (alpha) > ob_radians (80))
+  if (fabs (alpha) > ob_radians (MAX_CROSSING))
     return NAN;
-  *crossing_speed =
-      fabs (alpha) < ob_radians (MIN_CROSSING) ? NAN : ob_crossing_speed (alpha, speed);
-  relative = ob_vec3_scale (towards, -speed * self->trails->ages[span] / cos (alpha));
-  for (int i = 0; i < cluster->count && count < MAX_CORNERS;
-       i += ob_div_up (cluster->count, MAX_CORNERS)) {
-    const ObTrail *trail = cluster->members[i];
-    ObVec3 now = ob_vec3_unit (ob_lens_ray (lens, trail->at[0].x, trail->at[0].y));
-    double distance = trail->span < span
-        ? NAN
-        : ob_distance_from_motion (
-              ob_vec3_unit (ob_lens_ray (lens, trail->at[span].x, trail->at[span].y)), now,
-              relative);
-
-    if (distance > 0)
-      depths[count++] = (float) (distance * now.z);
-  }
-  return ob_quantile (depths, count, 0.5);
+  return now.z *
+      ob_distance_from_motion (ob_vec3_unit (ob_lens_ray (lens, earlier.x, earlier.y)), now,
+          ob_vec3_scale (towards, -speed * seconds / cos (alpha)));
 }
 
-/* The camera passes through the epipole, and the vehicle sweeps a box around it. Corners close to
- * the epipole fit any cluster, so those in that box must be expanding by themselves. */
-static gboolean
-is_in_the_way (const ObCourse *self, const ObCluster *cluster, const ObObstacle *obstacle,
-    double depth, int span)
+/* The mean angle by which a turn takes the vehicle off its heading within `seconds`. */
+static double
+find_turn (const ObCourse *self, double seconds)
+{
+  return self->yaw_rate * TURN_SECONDS *
+      (1 + expm1 (-seconds / TURN_SECONDS) * TURN_SECONDS / seconds);
+}
+
+/* What the vehicle sweeps at `depth` if the camera passes through `column`. */
+static ObBox
+find_way (const ObCourse *self, double column, double depth)
 {
   const ObView *view = &self->view;
-  double passes = ob_view_point (view, obstacle->epipole.x, obstacle->epipole.y, depth).y -
-      view->mount.y * cos (ob_radians (view->mount.yaw));
-  const ObTrail *inside[MAX_CORNERS];
-  ObExpansion own;
-  int count = 0;
+  double across = view->lens.fx / depth, down = view->lens.fy / depth;
+  double ground = ob_horizon_row (ob_view_get_up (view), &view->lens, column) + view->height * down,
+         middle = column + view->mount.y * cos (ob_radians (view->mount.yaw)) * across;
 
-  for (int i = 0; i < cluster->count && count < MAX_CORNERS; i++) {
-    ObVec3 point =
-        ob_view_point (view, cluster->members[i]->at[0].x, cluster->members[i]->at[0].y, depth);
+  return (ObBox){ middle - self->settings->vehicle_width / 2 * across,
+    ground - self->settings->vehicle_height * down, self->settings->vehicle_width * across,
+    (self->settings->vehicle_height - self->settings->min_height) * down };
+}
 
-    if (fabs (point.y - passes) < self->settings->vehicle_width / 2 &&
-        point.z < self->settings->vehicle_height &&
-        point.z > self->settings->min_height + (1 - FOOT_BIAS) * view->height)
-      inside[count++] = cluster->members[i];
+/* Pixels across by which two boxes overlap; negative for a gap. */
+static double
+find_overlap (ObBox a, ObBox b)
+{
+  return MIN (a.x + a.width - b.x, b.x + b.width - a.x);
+}
+
+/* The camera passes through the epipole, and the vehicle sweeps a box around it. A slant or a turn
+ * draws the epipole of a thing that keeps to our line towards it, so that must be in the way of our
+ * own heading too. One that crosses may brake, or turn as we do. */
+static void
+test_collision (const ObCourse *self, const ObCluster *thing, double depth, ObAssessment *result)
+{
+  const ObExpansion *expansion = &thing->expansion;
+  ObBox box = thing->box;
+  double focal = self->view.lens.fx, ttc = result->obstacle.ttc,
+         turn = focal * find_turn (self, ttc);
+  ObBox way = find_way (self, result->obstacle.epipole.x - turn, depth);
+  double overlap = find_overlap (way, box),
+         error = hypot (focal * STEERING_ERROR * MIN (ttc, STEERING_SECONDS),
+             expansion->velocity.x * ttc * hypot (ASIDE_ERROR, expansion->rate_error * ttc));
+
+  if (box.y + box.height < way.y || box.y > way.y + way.height ||
+      box.height * depth < self->settings->min_height * self->view.lens.fy)
+    return;
+  if (is_crossing (self, expansion)) {
+    double braking = ob_motion_is_moving (self->motion)
+        ? CROSSER_BRAKING * focal * find_crossing_angle (self, expansion)
+        : 0;
+
+    result->way = ob_box_sweep (ob_box_sweep (way, braking), -turn);
+    result->intrusion = find_overlap (result->way, box) / error;
+    if (ttc > CROSSER_SECONDS && !result->is_ahead)
+      result->intrusion = MIN (result->intrusion, 0);
+  } else {
+    result->way = find_way (self, find_heading_column (self), depth);
+    result->intrusion = MIN (overlap, find_overlap (result->way, box)) / hypot (error, turn / 2);
   }
-  return ob_expansion_fit (&own, inside, count, span) >= MIN_CORNERS_IN_THE_WAY &&
-      own.growth > 2.5 * own.growth_error &&
-      ob_time_to_collision (1 - own.growth, 1, self->trails->ages[span]) < 2 * obstacle->ttc;
+}
+
+gboolean
+ob_course_is_ahead (const ObCourse *self, ObBox box, double depth)
+{
+  return fabs (self->motion->ego.heading.z) > 0.5 &&
+      find_overlap (find_way (self, find_heading_column (self), depth), box) > 0;
 }
 
 static void
@@ -166,43 +225,78 @@ locate (const ObCourse *self, ObObstacle *obstacle, double depth)
                           .bearing;
 }
 
-ObObstacle
-ob_course_assess (const ObCourse *self, const ObCluster *cluster, double *depth, gboolean *is_sure)
+static gboolean
+is_significant (const ObExpansion *expansion)
 {
-  ObObstacle obstacle = { .kind = OB_LABEL_PROTRUSION,
-    .box = bound (cluster),
-    .confidence = cluster->count / (cluster->count + 8.0),
-    .ttc = NAN,
-    .epipole = { NAN, NAN },
-    .crossing_speed = NAN };
-  int span;
-  ObExpansion expansion = fit_over_adaptive_span (self, cluster, &span);
-  double ttc, by_motion = NAN;
-  double drop = -ob_view_ray (
-      &self->view, obstacle.box.x + obstacle.box.width / 2, obstacle.box.y + obstacle.box.height)
-                     .z;
-  double by_foot = drop > 0.02 ? FOOT_BIAS * self->view.height / drop : NAN;
+  return fabs (expansion->rate) > SIGNIFICANT * expansion->rate_error;
+}
 
-  prefer_own_epipole (self, &expansion);
-  ttc = ob_time_to_collision (1 - expansion.growth, 1, self->trails->ages[span]);
-  if (fabs (expansion.growth) > MAX (MIN_SIGNIFICANCE * expansion.growth_error, MIN_GROWTH))
-    obstacle.epipole = ob_expansion_epipole (&expansion);
-  if (!isnan (obstacle.epipole.x) && ttc > 0 && ttc < self->settings->max_ttc)
-    obstacle.ttc = ttc;
-  if (!isnan (obstacle.ttc) && ob_motion_has_distance (self->motion))
-    by_motion = triangulate (self, cluster, obstacle.epipole, span, &obstacle.crossing_speed);
-  /* Something that drives our way seems farther by its motion than its foot allows. */
-  *depth = by_motion > 1.3 * by_foot ? by_foot : ob_known_or (by_motion, by_foot);
-  *is_sure = (*depth == by_motion && self->motion->distance_error < MAX_DISTANCE_ERROR) ||
-      (self->motion->status == OB_STATUS_NO_MOTION && !isnan (*depth));
-  if (*depth != by_motion)
-    obstacle.crossing_speed = NAN;
-  locate (self, &obstacle, *depth);
-  obstacle.collision = !isnan (obstacle.ttc) &&
-      is_in_the_way (
-          self, cluster, &obstacle, ob_known_or (*depth, ASSUMED_DEPTH * self->view.height), span);
-  /* Without our own motion the lowest corner only says how far a thing is at most. */
-  if (!isnan (obstacle.ttc + *depth) && !ob_motion_has_distance (self->motion))
-    obstacle.collision |= is_in_the_way (self, cluster, &obstacle, *depth / 2, span);
-  return obstacle;
+static ObAssessment
+assess (const ObCourse *self, const ObCluster *thing)
+{
+  const ObExpansion *expansion = &thing->expansion;
+  const ObMotion *motion = self->motion;
+  ObBox box = thing->box;
+  ObAssessment result = { { .kind = OB_LABEL_PROTRUSION,
+                              .box = box,
+                              .confidence = thing->count / (thing->count + 8.0),
+                              .ttc = NAN,
+                              .epipole = { NAN, NAN },
+                              .crossing_speed = NAN },
+    .intrusion = -INFINITY, .way = box };
+  ObObstacle *obstacle = &result.obstacle;
+  double drop = -ob_view_ray (&self->view, box.x + box.width / 2, box.y + box.height).z;
+  double by_foot = drop > MIN_DROP ? OB_FOOT_BIAS * self->view.height / drop : NAN, by_motion = NAN;
+  gboolean crosses = FALSE;
+  double farthest;
+
+  if (is_significant (expansion))
+    obstacle->epipole = ob_expansion_epipole (expansion);
+  if (!isnan (obstacle->epipole.x) && expansion->rate * self->settings->max_ttc > 1) {
+    obstacle->ttc = 1 / expansion->rate;
+    crosses = is_crossing (self, expansion);
+    by_motion = ob_motion_has_distance (motion) ? triangulate (self, expansion) : NAN;
+  }
+  result.depth = by_motion > DRIVING_OUR_WAY * by_foot ? by_foot : ob_known_or (by_motion, by_foot);
+  result.is_depth_sure =
+      (result.depth == by_motion && motion->distance_error < MAX_DISTANCE_ERROR) ||
+      (motion->status == OB_STATUS_NO_MOTION && !isnan (result.depth));
+  if (crosses && result.depth == by_motion)
+    obstacle->crossing_speed =
+        ob_crossing_speed (find_alpha (self, expansion), fabs (motion->likely_speed));
+  locate (self, obstacle, result.depth);
+  result.is_overhead =
+      !(ob_view_point (&self->view, box.x + box.width / 2, box.y + box.height, result.depth).z <
+          self->settings->vehicle_height);
+  result.is_ahead =
+      expansion->rate * self->settings->max_ttc > 1 && ob_course_is_ahead (self, box, by_foot);
+
+  /* A thing is in the way only if it is so at the farthest that it can be. What crosses does so on
+   * the ground. */
+  farthest = crosses ? by_foot : fmin (by_foot, ONCOMING * by_motion);
+  if (!isnan (obstacle->ttc + farthest))
+    test_collision (self, thing, farthest, &result);
+  else if (result.is_ahead)
+    result.way = find_way (self, find_heading_column (self), by_foot);
+  return result;
+}
+
+/* A camera that has never moved does not know its horizon, but what comes towards it over level
+ * ground has its epipole there. */
+ObAssessment
+ob_course_assess (const ObCourse *self, const ObCluster *thing)
+{
+  const ObLens *lens = &self->view.lens;
+  ObCourse course = *self;
+
+  if (!self->motion->knows_attitude && is_significant (&thing->expansion) &&
+      thing->expansion.rate > 0 && !is_crossing (self, &thing->expansion)) {
+    ObPose pose = ob_pose_from_up (self->motion->ego.up, self->view.height);
+    double pitch =
+        ob_degrees (atan2 (lens->cy - ob_expansion_epipole (&thing->expansion).y, lens->fy));
+
+    pose.pitch = CLAMP (pitch, pose.pitch - MAX_PITCH_ERROR, pose.pitch + MAX_PITCH_ERROR);
+    course.view = ob_view_new (*lens, pose, self->view.mount);
+  }
+  return assess (&course, thing);
 }

@@ -1,13 +1,16 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* What a cluster's motion means for the vehicle: when it arrives, how far it is, and whether it
- * hits. */
+/* What a thing's motion in the picture means for the vehicle: when it arrives, how far it is, and
+ * whether it hits. */
 
 #pragma once
 
 #include "detect/detection.h"
 #include "detectors/ttc/clusters.h"
-#include "motion/motion.h"
+#include "detectors/ttc/past.h"
+
+/* The lowest corners of a thing lie above its foot, which is nearer by about this much. */
+#define OB_FOOT_BIAS 0.85
 
 typedef struct {
   double vehicle_width, vehicle_height;
@@ -17,13 +20,27 @@ typedef struct {
 
 typedef struct {
   const ObCourseSettings *settings;
-  const ObTrails *trails;
   const ObMotion *motion;
-  ObView view; /* with its lens in the trails' pixels */
-  int span;    /* that the clusters were found over */
+  ObView view;     /* with its lens in the tracks' pixels */
+  double yaw_rate; /* radians a second */
 } ObCourse;
 
-/* The obstacle's box and epipole are in the trails' pixels. Sets `depth` along the optical axis, or
- * NaN, and whether that is sure enough to steer by. */
-ObObstacle ob_course_assess (
-    const ObCourse *self, const ObCluster *cluster, double *depth, gboolean *is_sure);
+typedef struct {
+  ObObstacle obstacle; /* in the tracks' pixels, and not flagged */
+  double depth;        /* along the optical axis, or NaN */
+  gboolean is_depth_sure;
+  gboolean is_overhead;
+
+  /* By how many standard deviations it reaches into the vehicle's way; negative if it passes. */
+  double intrusion;
+  gboolean is_ahead; /* in the way as it stands now, and it may be closing */
+  ObBox way;         /* what the vehicle sweeps at its depth, or else its own box */
+} ObAssessment;
+
+ObAssessment ob_course_assess (const ObCourse *self, const ObCluster *thing);
+
+/* Whether something at this depth stands in the way that the vehicle is heading. */
+gboolean ob_course_is_ahead (const ObCourse *self, ObBox box, double depth);
+
+/* Whether a corner that has moved so over `span` can be part of an obstacle. */
+gboolean ob_course_admits (const ObCourse *self, const ObSpan *span, const ObMatch *corner);

@@ -1,17 +1,17 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* Times to collision from tracked corners, after Schaub and Burschka, "Spatio-Temporal Prediction
+/* Times to collision from how things grow, after Schaub and Burschka, "Spatio-Temporal Prediction
  * of Collision Candidates for Static and Dynamic Objects in Monocular Image Sequences". */
 
 #pragma once
 
+#include "detect/labeller.h"
 #include "detectors/ttc/course.h"
-#include "image/mask.h"
 
 typedef struct _ObTtcDetector ObTtcDetector;
 
 ObTtcDetector *ob_ttc_detector_new (void);
 void ob_ttc_detector_free (ObTtcDetector *self);
 
-ObDetection *ob_ttc_detector_run (ObTtcDetector *self, const ObCourseSettings *settings,
-    const ObStep *step, const ObMotion *motion, const ObCamera *camera, const ObMask *mask);
+ObDetection *ob_ttc_detector_run (
+    ObTtcDetector *self, const ObCourseSettings *settings, const ObMonoInput *mono);

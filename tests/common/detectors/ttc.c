@@ -3,6 +3,7 @@
 /* Times to collision against the truth of rendered scenes. */
 
 #include "detectors/ttc/equations.h"
+#include "detectors/ttc/suspicion.h"
 #include "support/check.h"
 #include "support/mono.h"
 
@@ -141,6 +142,146 @@ GST_START_TEST (a_moment_without_a_speed_changes_no_verdict)
 }
 GST_END_TEST
 
+/* What the rough camera meets, and the moment of contact. */
+typedef struct {
+  const char *name;
+  ObThing things[4];
+  double speed, contact;
+  gboolean hides_speed;
+} Encounter;
+
+static Mono *
+meet (const Encounter *encounter, int index)
+{
+  Mono *mono = mono_new_rough (
+      (ObScene){ .things = encounter->things, .speed = encounter->speed, .bounce = 0.1 }, MONO_TTC,
+      index);
+
+  mono->mislead = encounter->hides_speed ? mono_hide_speed : NULL;
+  return mono;
+}
+
+static const Encounter dangers[] = {
+  { "a slower van", { { OB_THING_VAN, 14.5, 0, 7, 0 } }, 10, 4 },
+  { "a standing car, half in our lane", { { OB_THING_CAR, 17.1, 0.9 } }, 6, 2.5 },
+  { "a wall, at an unknown speed", { { OB_THING_WALL, 15, 0 } }, 6, 2.5, TRUE },
+  { "a runner from the right", { { OB_THING_PERSON, 13.2, -5.5, 0, 2.5 } }, 6, 2.17 },
+};
+
+/* At least a second before the contact. */
+GST_START_TEST (a_danger_is_flagged_in_time_under_one_id)
+{
+  const Encounter *danger = &dangers[__i__ / N_RATES];
+  g_autoptr (Mono) mono = meet (danger, __i__);
+  guint id = 0;
+
+  mono_run_for (mono, 1.1);
+  while (mono->drive->frame.time < 1.4) {
+    const ObObstacle *found = first_collision (mono_run (mono, 1));
+    double left = danger->contact - mono->drive->frame.time;
+
+    expect (found, "%s is not flagged %.2f s before", danger->name, left);
+    expect (!id || found->id == id, "%s changes its id", danger->name);
+    assert_near (found->ttc, left, 0.15 * left);
+    id = found->id;
+  }
+}
+GST_END_TEST
+
+#define BESIDE_AND_ABOVE \
+  { OB_THING_GANTRY, 17, 1.75 }, { OB_THING_VAN, 16, -2.8 }, { OB_THING_SHADOW, 13, 0 },
+
+static const Encounter near_misses[] = {
+  { "a gantry, a parked van and a shadow", { BESIDE_AND_ABOVE }, 8 },
+  { "the same at an unknown speed", { BESIDE_AND_ABOVE }, 8, .hides_speed = TRUE },
+  { "oncoming traffic, and a shadow that slides ahead of us",
+      { { OB_THING_CAR, 28, 3, -10, 0 }, { OB_THING_SHADOW, 10, 0, 4, 0 } }, 8 },
+  { "cross traffic and its long shadow, while we stand",
+      { { OB_THING_CAR, 10, -6, 0, 8 }, { OB_THING_SHADOW, 3.8, -6, 0, 8 } }, 0 },
+};
+
+GST_START_TEST (what_passes_is_never_flagged)
+{
+  const Encounter *miss = &near_misses[__i__ / N_RATES];
+  g_autoptr (Mono) mono = meet (miss, __i__);
+
+  while (mono->drive->frame.time < 1.5)
+    expect (!first_collision (mono_run (mono, 1)), "%s, at %.2f s", miss->name,
+        mono->drive->frame.time);
+  fail_unless (
+      mono->detection->status == OB_STATUS_OK || mono->detection->status == OB_STATUS_NO_MOTION);
+}
+GST_END_TEST
+
+/* It lies from 3.1 to 4.9 m ahead, and is in front of us from 0.6 s on. A camera that has never
+ * moved does not know its pitch, so its ranges are rough. */
+GST_START_TEST (a_car_that_slides_across_a_standing_camera_is_flagged)
+{
+  static const Encounter slide = { .things = { { OB_THING_CAR, 4, 4.8, 0, -3 } } };
+  g_autoptr (Mono) mono = meet (&slide, __i__);
+
+  mono_run_for (mono, 1);
+  while (mono->drive->frame.time < 1.3) {
+    const ObObstacle *car = first_collision (mono_run (mono, 1));
+
+    expect (car, "nothing at %.2f s", mono->drive->frame.time);
+    assert_between (car->ttc, 2.9 / 3, 4.9 / 3);
+    assert_near (car->crossing_speed, -3, 1.3);
+  }
+}
+GST_END_TEST
+
+/* Feeds a suspicion for a second. Returns when it was confirmed, or NaN. */
+static double
+suspect (double interval, double ttc, double slope, double in_way_from, double in_way_to)
+{
+  ObSuspicion suspicion = { 0 };
+
+  for (int step = 0; step * interval < 1; step++) {
+    double time = step * interval, intrusion = time >= in_way_from && time < in_way_to ? 3 : -3;
+
+    ob_suspicion_update (
+        &suspicion, &(ObApproach){ ttc + slope * time, 0.02, intrusion, TRUE }, interval);
+    if (suspicion.is_confirmed)
+      return time;
+  }
+  return NAN;
+}
+
+GST_START_TEST (only_a_lasting_and_falling_time_confirms)
+{
+  double interval = 1.0 / RATES[__i__];
+
+  assert_between (suspect (interval, 2, -1, 0.29, 1), 0.44, 0.51);
+  fail_unless (isnan (suspect (interval, 2, -1, 0.29, 0.41)));
+  fail_unless (isnan (suspect (interval, 0.2, 0, 0, 1)));
+}
+GST_END_TEST
+
+/* A box drops into our way while a van is flagged. It must be tracked, and then confirmed itself.
+ */
+GST_START_TEST (one_collision_confirms_no_other)
+{
+  ObThing things[] = { { OB_THING_VAN, 15.5, 0.6, 3, 0 }, { OB_THING_BOX, 14, -30 },
+    { OB_THING_END } };
+  g_autoptr (Mono) mono =
+      mono_new_rough ((ObScene){ .things = things, .speed = 6 }, MONO_TTC, __i__);
+  double second = NAN;
+
+  mono_run_for (mono, 1.1);
+  fail_unless (first_collision (mono->detection));
+  things[1].left = -0.8;
+  while (mono->drive->frame.time < 1.8 && isnan (second)) {
+    const ObObstacle *first = first_collision (mono_run (mono, 1));
+
+    fail_unless (first);
+    if (first->ttc < 1.5)
+      second = mono->drive->frame.time;
+  }
+  assert_between (second, 1.1 + 0.11 + 0.15, 1.8);
+}
+GST_END_TEST
+
 /* clang-format off */
 TESTS (collision,
     ONCE (equations_give_what_the_geometry_does);
@@ -149,5 +290,10 @@ TESTS (collision,
     ONCE (following_at_the_same_speed_gives_no_time);
     tcase_add_loop_test (cases, a_moment_without_a_speed_changes_no_verdict, 0, 2);
     ONCE (turning_on_the_spot_gives_no_alarm);
-    ONCE (the_vehicles_height_decides))
+    ONCE (the_vehicles_height_decides);
+    AT_EACH_RATE (a_danger_is_flagged_in_time_under_one_id, G_N_ELEMENTS (dangers));
+    AT_EACH_RATE (what_passes_is_never_flagged, G_N_ELEMENTS (near_misses));
+    AT_EACH_RATE (a_car_that_slides_across_a_standing_camera_is_flagged, 1);
+    AT_EACH_RATE (only_a_lasting_and_falling_time_confirms, 1);
+    AT_EACH_RATE (one_collision_confirms_no_other, 1))
 /* clang-format on */
