@@ -18,6 +18,7 @@ common_sources = files(
   'camera/rig.c',
   'camera/telemetry.c',
   'camera/view.c',
+  'detect/alerts.c',
   'detect/boxes.c',
   'detect/clues.c',
   'detect/detection.c',
@@ -56,8 +57,10 @@ common_sources = files(
   'detectors/ttc/suspicion.c',
   'detectors/ttc/tiles.c',
   'detectors/ttc/ttc-detector.c',
+  'detectors/warp/traffic.c',
   'detectors/warp/warp-detector.c',
   'detectors/warp/windows.c',
+  'detectors/warp/zones.c',
   'disparity/block.c',
   'disparity/disparity.c',
   'disparity/matcher.c',
@@ -116,7 +119,9 @@ common_sources = files(
   'tracking/bundle.c',
   'tracking/ego-fit.c',
   'tracking/ego.c',
+  'tracking/patch-grid.c',
   'tracking/road.c',
+  'tracking/sweep.c',
   'tracking/tracks.c',
 )
 

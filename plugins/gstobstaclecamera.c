@@ -32,6 +32,14 @@ G_DEFINE_TYPE (GstObstacleCameraElement, gst_obstacle_camera_element, GST_TYPE_O
 GST_ELEMENT_REGISTER_DEFINE (
     obstaclecamera, "obstaclecamera", GST_RANK_NONE, gst_obstacle_camera_element_get_type ());
 
+#define SETTINGS ObRigSettings
+static const GstObstacleProperty properties[] = {
+  PROPERTY_BOOLEAN ("mirrored", mount.is_mirrored, FALSE,
+      "The picture is a mirror image, as that of most rear cameras is. It stays so, and left and "
+      "right in the results are the vehicle's"),
+  { NULL },
+};
+
 static gpointer
 open_rig (GstObstacleAnalyser *analyser, GError **error)
 {
@@ -99,6 +107,8 @@ gst_obstacle_camera_element_class_init (GstObstacleCameraElementClass *klass)
       "Attaches what is known of the camera, and undistorts its video");
   gst_obstacle_install_properties (
       klass, gst_obstacle_rig_properties, offsetof (GstObstacleCameraElement, settings));
+  gst_obstacle_install_properties (
+      klass, properties, offsetof (GstObstacleCameraElement, settings));
   GST_BASE_TRANSFORM_CLASS (klass)->set_caps = set_caps;
   GST_BASE_TRANSFORM_CLASS (klass)->stop = stop;
   klass->parent_class.replace = undistort;

@@ -35,8 +35,11 @@ GST_ELEMENT_REGISTER_DEFINE (
 static const GstObstacleProperty properties[] = {
   PROPERTY_DOUBLE ("edge-threshold", settings.edge_threshold, 0.5, 64, OB_WARP_EDGE_THRESHOLD,
       "Grey levels a pixel from which there is an edge; more finds less, in the dark above all"),
-  PROPERTY_DOUBLE ("alarm-threshold", settings.row_share, 0, 1, OB_WARP_ROW_SHARE,
+  PROPERTY_DOUBLE ("alarm-threshold", settings.watch.row_share, 0, 1, OB_WARP_ROW_SHARE,
       "Share of a window's width that one row of unpredicted edges must fill for an alarm"),
+  PROPERTY_DOUBLE ("vehicle-width", settings.watch.vehicle_width, 0, 100, 0,
+      "Metres, which the default windows scale with (0 = 1.4 times the camera's height, up to "
+      "1.8)"),
   PROPERTY_STRING ("windows", windows,
       "Watch windows, as \"x,y,width,height;...\" in shares of the frame (unset = the blind spots, "
       "or the way ahead)"),
@@ -49,7 +52,7 @@ analyse (GstObstacleMono *mono, GstObstacleJob *job, const ObStep *step, GError 
   GstWarpObstacle *self = GST_WARP_OBSTACLE (mono);
   ObMonoInput input = gst_obstacle_mono_get_input (mono, job, step);
 
-  if (!ob_regions_parse (&self->settings.windows, self->windows, "windows", error))
+  if (!ob_regions_parse (&self->settings.watch.chosen, self->windows, "windows", error))
     return FALSE;
   gst_obstacle_mono_test_ground (mono, job, &input);
   job->detection = ob_warp_detector_run (mono->parent.algorithm, &self->settings, &input);

@@ -27,6 +27,7 @@ plugin_sources = files(
   'stereo/gststereodisparity.c',
   'stereo/output.c',
   'stereo/views.c',
+  'support/alerts.c',
   'support/freshness.c',
   'support/json.c',
   'support/limit-properties.c',

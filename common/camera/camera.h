@@ -25,6 +25,7 @@ typedef struct {
 /* Against the vehicle's origin: metres forward and left, degrees to the left. */
 typedef struct {
   double x, y, yaw;
+  gboolean is_mirrored; /* left and right are swapped in its picture */
 } ObMount;
 
 typedef enum {

@@ -172,6 +172,7 @@ ob_rig_describe (
   override (&camera->mount.x, settings->mount.x, 0);
   override (&camera->mount.y, settings->mount.y, 0);
   override (&camera->mount.yaw, settings->mount.yaw, 0);
+  camera->mount.is_mirrored |= settings->mount.is_mirrored;
   override (&camera->pose.height, settings->height, 0);
   override (&camera->pose.pitch, settings->pitch, OB_NOT_GIVEN);
   override (&camera->pose.roll, settings->roll, OB_NOT_GIVEN);

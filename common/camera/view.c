@@ -44,11 +44,21 @@ ob_view_project (const ObView *self, ObVec3 point, double *x, double *y)
   return TRUE;
 }
 
+ObMat3
+ob_mount_get_axes (const ObMount *self)
+{
+  double c = cos (ob_radians (self->yaw)), s = sin (ob_radians (self->yaw)),
+         hand = ob_mount_get_hand (self);
+
+  return (ObMat3){ { { c, -s * hand, 0 }, { s, c * hand, 0 }, { 0, 0, 1 } } };
+}
+
 ObPolar
 ob_mount_to_polar (const ObMount *self, ObVec3 level)
 {
-  double c = cos (ob_radians (self->yaw)), s = sin (ob_radians (self->yaw));
-  double x = self->x + c * level.x - s * level.y, y = self->y + s * level.x + c * level.y;
+  ObMat3 axes = ob_mount_get_axes (self);
+  ObVec3 turned = ob_mat3_apply (&axes, level);
+  double x = self->x + turned.x, y = self->y + turned.y;
 
   return (ObPolar){ sqrt (x * x + y * y), ob_degrees (atan2 (y, x)) };
 }
@@ -56,9 +66,9 @@ ob_mount_to_polar (const ObMount *self, ObVec3 level)
 ObVec3
 ob_mount_from_polar (const ObMount *self, ObPolar place)
 {
-  double c = cos (ob_radians (self->yaw)), s = sin (ob_radians (self->yaw));
-  double x = place.range * cos (ob_radians (place.bearing)) - self->x;
-  double y = place.range * sin (ob_radians (place.bearing)) - self->y;
+  ObMat3 to_level = ob_mat3_transpose (ob_mount_get_axes (self));
 
-  return (ObVec3){ c * x + s * y, c * y - s * x, 0 };
+  return ob_mat3_apply (&to_level,
+      (ObVec3){ place.range * cos (ob_radians (place.bearing)) - self->x,
+          place.range * sin (ob_radians (place.bearing)) - self->y, 0 });
 }

@@ -65,5 +65,15 @@ ob_view_point (const ObView *self, double x, double y, double depth)
 /* The pixel of a point in level axes; FALSE if it is behind the camera. */
 gboolean ob_view_project (const ObView *self, ObVec3 point, double *x, double *y);
 
+/* 1, or -1 if what lies to the left in level axes is really to the right. */
+static inline double
+ob_mount_get_hand (const ObMount *self)
+{
+  return self->is_mirrored ? -1 : 1;
+}
+
+/* Takes a direction from level axes to the vehicle's. */
+ObMat3 ob_mount_get_axes (const ObMount *self);
+
 ObPolar ob_mount_to_polar (const ObMount *self, ObVec3 level);
 ObVec3 ob_mount_from_polar (const ObMount *self, ObPolar place);

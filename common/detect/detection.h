@@ -113,6 +113,11 @@ typedef struct {
   const char *name; /* static */
   ObBox box;
   gboolean alarm;
+
+  gboolean is_blind_spot; /* it lies beside or behind the vehicle */
+  double bearing;         /* of its middle */
+  guint id;               /* of the obstacle that is seen in it, or 0 */
+  double ttc;             /* until that draws level with the camera; may be NaN */
 } ObWindow;
 
 /* The flow across a row or a column, as a straight line along it. */

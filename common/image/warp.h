@@ -11,6 +11,15 @@ typedef struct {
   float x, y;
 } ObPoint;
 
+/* The same place this many levels coarser in a pyramid, or finer if that is negative. */
+static inline ObPoint
+ob_point_to_level (ObPoint point, int levels)
+{
+  float scale = levels < 0 ? (float) (1 << -levels) : 1.0F / (float) (1 << levels);
+
+  return (ObPoint){ (point.x + 0.5F) * scale - 0.5F, (point.y + 0.5F) * scale - 0.5F };
+}
+
 /* The next of a series of points that spread evenly over the unit square. Rounding a place with
  * them, and not with a half, lets what is carried from cell to cell keep up with a slow motion. */
 static inline ObPoint

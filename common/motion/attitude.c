@@ -17,15 +17,17 @@
 /* Seconds after which a heading that is seen badly is not waited for any longer. */
 #define MAX_SETTLING 1.0
 
+/* Camera heights that the flank of a passing vehicle can stream for as if it were the ground. */
+#define MAX_FALSE_TRAVEL 0.5
+
 void
 ob_attitude_start (ObAttitude *self, const ObCamera *camera)
 {
   ObView view = ob_view_new (camera->lens, ob_camera_assumed_pose (camera), camera->mount);
 
-  *self = (ObAttitude){ .nominal = ob_mat3_multiply (
-                            ob_mat3_rotation ((ObVec3){ 0, 0, ob_radians (camera->mount.yaw) }),
-                            view.to_level),
-    .zoom = 1 };
+  *self =
+      (ObAttitude){ .nominal = ob_mat3_multiply (ob_mount_get_axes (&camera->mount), view.to_level),
+        .zoom = 1 };
   self->forward = self->usual_forward = ob_mat3_row (&self->nominal, 0);
   self->up = self->usual_up = self->ground_up = ob_mat3_row (&self->nominal, 2);
 }
@@ -35,7 +37,8 @@ ob_attitude_stand (ObAttitude *self, const ObCamera *camera)
 {
   double zoom = self->zoom;
 
-  if (self->watched_seconds == 0 || self->watched_seconds > MAX_SETTLING || self->ground_travel > 0)
+  if (self->watched_seconds == 0 || self->watched_seconds > MAX_SETTLING ||
+      self->ground_travel > MAX_FALSE_TRAVEL)
     return;
   ob_attitude_start (self, camera);
   self->zoom = zoom;

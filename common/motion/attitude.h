@@ -39,8 +39,8 @@ ob_attitude_looks_sideways (const ObAttitude *self)
 
 void ob_attitude_start (ObAttitude *self, const ObCamera *camera);
 
-/* The camera is found to stand. Headings that were seen only for a moment, and never with the
- * ground, were those of passing traffic, and are forgotten. */
+/* The camera is found to stand. Headings that were seen only for a moment, and over hardly
+ * any ground, were those of passing traffic, and are forgotten. */
 void ob_attitude_stand (ObAttitude *self, const ObCamera *camera);
 
 /* Follows a step's rotation. A pitch or roll that the camera gives holds as it is. */

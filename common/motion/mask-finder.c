@@ -28,6 +28,12 @@
 /* What rises by this share of the camera's height over its lowest edge can be a vehicle. */
 #define VEHICLE_HEIGHT 0.4
 
+/* The flank shows to a camera with up to this yaw in degrees. It stands out of the vehicle's line
+ * by at most this tangent, and its outline has gaps of up to this many cells. */
+#define MAX_FLANK_YAW 175
+#define FLANK_BULGE 0.12
+#define FLANK_GAP 2
+
 enum {
   TOP,
   BOTTOM,
@@ -193,6 +199,40 @@ cover_body (const Job *job, ObArray *scratch)
   return has_body;
 }
 
+/* The cells from the picture's edge to the outermost fixed one that can be on the flank. */
+static int
+measure_flank (const Job *job, int y, int side, int most)
+{
+  int width = job->fixtures->width;
+
+  while (most > 0 && !is_fixed (job, side < 0 ? most - 1 : width - most, y))
+    most--;
+  return most;
+}
+
+/* A camera like a wing mirror sees its own flank on one side, up to about where the road runs back
+ * to the horizon. That shows in most rows, as nothing that follows us does. */
+static void
+cover_flank (const Job *job, const ObMount *mount, ObVec3 heading)
+{
+  double yaw = ob_wrap_degrees (mount->yaw) * ob_mount_get_hand (mount);
+  int side = yaw > 0 ? -1 : 1, width = job->cells->width, height = job->cells->height, rows = 0,
+      most;
+  double limit = job->lens.cx + job->lens.fx * (heading.x / heading.z - side * FLANK_BULGE);
+
+  if (fabs (yaw) <= 90 || fabs (yaw) > MAX_FLANK_YAW || !(heading.z < 0))
+    return;
+  most = (int) CLAMP (side < 0 ? limit + 1 : width - limit, 0, width);
+  for (int y = 0; y < height; y++)
+    rows += measure_flank (job, y, side, most) > 0;
+  for (int y = 0; y < height && 2 * rows > height; y++) {
+    int cells = measure_flank (job, y, side, most);
+
+    ob_plane_fill_box (job->cells, side < 0 ? 0 : width - cells, y - FLANK_GAP,
+        side < 0 ? cells : width, y + FLANK_GAP + 1, OB_MASKING_SOLID);
+  }
+}
+
 /* An outline with the ground passing under it is the dashboard's reflection in the glass, of which
  * only the edges are covered. */
 static void
@@ -270,16 +310,18 @@ ob_mask_finder_start (ObMaskFinder *self, const ObStep *step)
 }
 
 void
-ob_mask_finder_update (ObMaskFinder *self, const ObStep *step, ObVec3 up, const ObLens *lens)
+ob_mask_finder_update (ObMaskFinder *self, const ObStep *step, const ObEgoMotion *ego,
+    const ObLens *lens, const ObMount *mount)
 {
   double scale = 1.0 / self->fixtures.cell_size;
-  Job job = { self->fixtures.cells, NULL, up, ob_lens_scale (*lens, scale, scale) };
+  Job job = { self->fixtures.cells, NULL, ego->up, ob_lens_scale (*lens, scale, scale) };
 
   draw_bars (self, step->now.grey[0]);
   job.cells = self->cells;
   job.body = ob_array_reserve (&self->outlines, job.cells->width, 2 * sizeof (int));
   job.reflection = job.body + job.cells->width;
   self->has_body = cover_body (&job, &self->scratch) && !self->bars[BOTTOM];
+  cover_flank (&job, mount, ego->heading);
   cover_reflection (&job, &self->scratch);
   cover_islands (&job, &self->scratch);
 }

@@ -28,7 +28,8 @@ typedef struct {
 void ob_mask_finder_start (ObMaskFinder *self, const ObStep *step);
 
 /* Draws the mask anew from the fixtures. The lens is that of level 0. */
-void ob_mask_finder_update (ObMaskFinder *self, const ObStep *step, ObVec3 up, const ObLens *lens);
+void ob_mask_finder_update (ObMaskFinder *self, const ObStep *step, const ObEgoMotion *ego,
+    const ObLens *lens, const ObMount *mount);
 
 /* The latest mask, with a reference to its plane. */
 ObMask ob_mask_finder_get (const ObMaskFinder *self, const ObStep *step, const ObRegions *given);

@@ -40,9 +40,9 @@ ob_motion_derive_velocities (ObMotion *self, const ObCamera *camera)
 {
   ObView view =
       ob_view_new (camera->lens, ob_pose_from_up (self->ego.up, self->height), camera->mount);
-  ObMat3 to_vehicle = ob_mat3_multiply (
-      ob_mat3_rotation ((ObVec3){ 0, 0, ob_radians (camera->mount.yaw) }), view.to_level);
-  ObVec3 turn = ob_mat3_to_rotation_vector (&self->ego.rotation);
+  ObMat3 to_vehicle = ob_mat3_multiply (ob_mount_get_axes (&camera->mount), view.to_level);
+  ObVec3 turn = ob_vec3_scale (
+      ob_mat3_to_rotation_vector (&self->ego.rotation), ob_mount_get_hand (&camera->mount));
   ObVec3 travel = ob_vec3_scale (ob_ego_tangent (&self->ego), self->steady_distance);
   ObVec3 velocity =
       ob_vec3_scale (ob_mat3_apply (&to_vehicle, travel), self->height / self->interval);

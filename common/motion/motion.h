@@ -20,9 +20,10 @@ typedef struct {
   double interval, height;
   gboolean is_timed; /* else the interval is assumed, and there are no rates */
   gboolean knows_rotation, knows_attitude;
-  gboolean sees_ground; /* the pictures show the ground ahead streaming at this speed */
-  gboolean is_coasting; /* the speed was lost a moment ago, and `ego` goes on at the last one */
-  gboolean is_doubted;  /* the status is about the pictures themselves, and holds for any method */
+  gboolean sees_ground;  /* the pictures show the ground ahead streaming at this speed */
+  gboolean is_coasting;  /* the speed was lost a moment ago, and `ego` goes on at the last one */
+  gboolean is_doubted;   /* the status is about the pictures themselves, and holds for any method */
+  double least_distance; /* that the ground has moved by, while the speed is unknown; or 0 */
   double steady_distance; /* that of `ego`, filtered over time; the speed comes from it */
   double distance_error;  /* its standard deviation, as a share of it */
   double rotation_error, heading_error; /* of `ego`, in radians */

@@ -63,7 +63,7 @@ start_afresh (ObOdometer *self, const ObOdometerInput *input)
   ob_attitude_start (&self->attitude, input->camera);
   self->shape = input->step->result;
   self->factor = input->step->factor;
-  self->mount_yaw = input->camera->mount.yaw;
+  self->mount = input->camera->mount;
   self->since_mask = self->unsteadiness = 0;
   self->doubts = (ObDoubts){ 0 };
   ob_lens_finder_clear (&self->lens);
@@ -76,7 +76,8 @@ is_another_camera (const ObOdometer *self, const ObOdometerInput *input)
 
   return !self->serial || step->is_cut || input->frame->follows_cut ||
       step->factor != self->factor || step->result.width != self->shape.width ||
-      step->result.height != self->shape.height || input->camera->mount.yaw != self->mount_yaw;
+      step->result.height != self->shape.height || input->camera->mount.yaw != self->mount.yaw ||
+      input->camera->mount.is_mirrored != self->mount.is_mirrored;
 }
 
 /* The last step again, with whatever the vehicle's own sensors say. */
@@ -85,7 +86,8 @@ predict (const Job *job)
 {
   const ObAttitude *attitude = &job->self->attitude;
   ObVec3 rate = job->self->turn_rate;
-  double given = ob_radians (job->input->camera->yaw_rate);
+  double given =
+      ob_radians (job->input->camera->yaw_rate) * ob_mount_get_hand (&job->input->camera->mount);
   ObEgoMotion ego = { .up = attitude->up };
 
   if (!isnan (given))
@@ -217,6 +219,7 @@ estimate (Job *job)
   }
   job->motion->interval = speedometer->interval;
   job->motion->steady_distance = speedometer->speed * speedometer->interval;
+  job->motion->least_distance = turn->direction > 0 ? MAX (turn->ego.distance, 0) : 0;
   job->motion->sees_ground = ob_speedometer_sees_stream (speedometer);
   job->motion->is_coasting = ob_speedometer_coasts (speedometer);
   job->motion->scale_error = find_scale_error (job);
@@ -248,7 +251,7 @@ update_mask (Job *job)
     ob_fixtures_observe_ground (
         &self->mask.fixtures, &step->now, &key->picture, &least, &job->lens, self->since_mask);
   }
-  ob_mask_finder_update (&self->mask, step, least.up, &job->lens);
+  ob_mask_finder_update (&self->mask, step, &least, &job->lens, &job->camera->mount);
   self->since_mask = 0;
   ob_trace_stage (job->input->frame->trace, "mask");
 }

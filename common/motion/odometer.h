@@ -23,7 +23,8 @@ typedef struct {
 
   guint serial;   /* of the latest step with a picture, or 0 */
   ObResult shape; /* of its frame */
-  double factor, mount_yaw;
+  double factor;
+  ObMount mount;
   ObVec3 turn_rate;    /* in it, in radians a second */
   double unsteadiness; /* the mean square of the shares by which the steps have lately missed the
                           speed */

@@ -34,6 +34,15 @@ ObHomography ob_ego_distant_map (const ObEgoMotion *self, const ObLens *lens);
 ObVec3 ob_ego_tangent (const ObEgoMotion *self);
 void ob_ego_set_tangent (ObEgoMotion *self, ObVec3 tangent);
 
+/* The pixels by which the point at `at` was displaced, for each of its depths that the camera has
+ * since travelled along `heading`. That is the direction of its epipolar line. */
+static inline ObPoint
+ob_ego_find_line (ObVec3 heading, const ObLens *lens, ObPoint at)
+{
+  return (ObPoint){ (float) (lens->fx * heading.x - (at.x - lens->cx) * heading.z),
+    (float) (lens->fy * heading.y - (at.y - lens->cy) * heading.z) };
+}
+
 /* A camera that stands, with these axes. */
 static inline ObEgoMotion
 ob_ego_at_rest (ObVec3 heading, ObVec3 up)

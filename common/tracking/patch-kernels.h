@@ -19,6 +19,13 @@ typedef struct {
   float xx, xy, yy;
 } ObTensor;
 
+/* The square of a vector, as the tensor weighs it. */
+static inline double
+ob_tensor_weigh (ObTensor weight, double x, double y)
+{
+  return weight.xx * x * x + 2 * weight.xy * x * y + weight.yy * y * y;
+}
+
 /* How firmly a patch is held in its weakest direction. */
 static inline float
 ob_tensor_weakest (ObTensor t)

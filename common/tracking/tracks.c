@@ -35,14 +35,6 @@ typedef struct {
   gboolean *is_new;
 } Job;
 
-static ObPoint
-at_level (ObPoint point, int level)
-{
-  float scale = 1.0F / (float) (1 << level);
-
-  return (ObPoint){ (point.x + 0.5F) * scale - 0.5F, (point.y + 0.5F) * scale - 0.5F };
-}
-
 static gboolean
 is_inside (const ObPlane *picture, ObPoint at)
 {
@@ -77,7 +69,7 @@ follow_corners (gpointer data, int first, int end, int worker)
     float size = (float) (1 << level);
 
     for (int i = 0; i < count; i++) {
-      centres[i] = at_level (corners[i].at, level);
+      centres[i] = ob_point_to_level (corners[i].at, level);
       probes[i] = (ObProbe){ &patches[i], job->step->now.pairs[level],
         { centres[i].x + shifts[i].x / size, centres[i].y + shifts[i].y / size }, 0 };
       probes[count + i] = (ObProbe){ &patches[i], job->step->now.pairs[level],

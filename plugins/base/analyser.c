@@ -42,6 +42,7 @@ start (GstBaseTransform *transform)
 static gboolean
 stop (GstBaseTransform *transform)
 {
+  gst_obstacle_alerter_end (&ANALYSER (transform)->alerter, GST_ELEMENT (transform));
   close_algorithm (ANALYSER (transform));
   gst_obstacle_core_stop (&ANALYSER (transform)->core);
   return TRUE;
@@ -58,6 +59,8 @@ sink_event (GstBaseTransform *transform, GstEvent *event)
 {
   if (gst_obstacle_event_is_cut (event))
     ANALYSER (transform)->core.follows_cut = TRUE;
+  if (gst_obstacle_event_is_cut (event) || GST_EVENT_TYPE (event) == GST_EVENT_EOS)
+    gst_obstacle_alerter_end (&ANALYSER (transform)->alerter, GST_ELEMENT (transform));
   return GST_BASE_TRANSFORM_CLASS (gst_obstacle_analyser_parent_class)
       ->sink_event (transform, event);
 }
@@ -156,6 +159,9 @@ transform_ip (GstBaseTransform *transform, GstBuffer *buffer)
       !GST_OBSTACLE_ANALYSER_GET_CLASS (self)->analyse (self, &job, &video.pixels, &error))
     return gst_obstacle_post_error (self, error);
   gst_obstacle_video_unmap (&video);
+  if (job.detection)
+    gst_obstacle_alerter_update (
+        &self->alerter, GST_ELEMENT (self), job.detection, &job.frame, GST_BUFFER_PTS (buffer));
   gst_obstacle_job_finish (&job, buffer);
   if (gst_obstacle_pace_finish_work (&self->core.pace))
     gst_element_post_message (GST_ELEMENT (self), gst_message_new_latency (GST_OBJECT (self)));

@@ -5,6 +5,7 @@
 #pragma once
 
 #include "base/core.h"
+#include "support/alerts.h"
 #include "support/video.h"
 
 #include <gst/base/gstbasetransform.h>
@@ -21,6 +22,7 @@ typedef struct {
 
   /*< private >*/
   gboolean is_open;
+  GstObstacleAlerter alerter;
 } GstObstacleAnalyser;
 
 typedef struct {

@@ -39,8 +39,9 @@ is_fragment (const ObObstacle *obstacle, const ObObstacle *const *shown, int cou
 static double
 bearing_at (const Canvas *canvas, double x, double y)
 {
-  return ob_wrap_degrees (
-             ob_mount_to_polar (&(ObMount){ 0 }, ob_view_ray (&canvas->view, x, y)).bearing) +
+  ObMount ahead = { .is_mirrored = canvas->view.mount.is_mirrored };
+
+  return ob_wrap_degrees (ob_mount_to_polar (&ahead, ob_view_ray (&canvas->view, x, y)).bearing) +
       canvas->view.mount.yaw;
 }
 
@@ -54,9 +55,11 @@ is_near_path (const Canvas *canvas, const ObDetection *detection, const ObObstac
   double yaw = canvas->view.mount.yaw, foot = box.y + box.height,
          path = steering && fabs (ob_wrap_degrees (yaw)) < 45 ? steering->angle : yaw,
          width = steering ? steering->vehicle_width : USUAL_WIDTH * canvas->view.height;
+  double first = bearing_at (canvas, box.x, foot),
+         last = bearing_at (canvas, box.x + box.width, foot);
 
-  for (int bearing = (int) lround (bearing_at (canvas, box.x + box.width, foot));
-       bearing <= lround (bearing_at (canvas, box.x, foot)); bearing++) {
+  for (int bearing = (int) lround (MIN (first, last)); bearing <= lround (MAX (first, last));
+       bearing++) {
     double range = detection->scan.ranges[ob_scan_bin (bearing)];
 
     range = isfinite (range) ? MAX (range, obstacle->range) : obstacle->range;

@@ -18,7 +18,8 @@ typedef struct {
 static void
 locate (const Inset *self, double range, double bearing, double *x, double *y)
 {
-  double angle = ob_radians (bearing - self->canvas->view.mount.yaw);
+  const ObMount *mount = &self->canvas->view.mount;
+  double angle = ob_radians (bearing - mount->yaw) * ob_mount_get_hand (mount);
 
   *x = self->x - self->scale * range * sin (angle);
   *y = self->y - self->scale * range * cos (angle);

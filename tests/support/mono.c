@@ -15,8 +15,9 @@ mono_new (ObScene scene, MonoDetector kind)
   self->template =
       (ObTemplateSettings){ LIMITS, OB_TEMPLATE_SUPERPIXELS, 2, OB_TEMPLATE_FLOW_NOISE, 0.2 };
   self->invariant = (ObInvariantSettings){ LIMITS, 3, { 0 }, 2 };
-  self->warp = (ObWarpSettings){ LIMITS, OB_WARP_EDGE_THRESHOLD, OB_WARP_ROW_SHARE };
-  self->given_speed = NAN;
+  self->warp =
+      (ObWarpSettings){ LIMITS, OB_WARP_EDGE_THRESHOLD, { .row_share = OB_WARP_ROW_SHARE } };
+  self->given_speed = self->given_pitch = NAN;
   self->kind = kind;
   self->estimator = ob_flow_estimator_new ();
   self->template_detector = ob_template_detector_new ();
@@ -111,6 +112,7 @@ mono_analyse (Mono *self)
   forget_results (self);
   self->step = step;
   camera->speed = self->given_speed;
+  camera->pose.pitch = self->given_pitch;
   if (self->hides_lens) {
     camera->lens = ob_lens_from_fov (OB_ASSUMED_FOV, frame->width, frame->height, 1);
     camera->assumptions |= OB_ASSUMES_FOV;

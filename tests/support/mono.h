@@ -30,7 +30,7 @@ typedef struct {
   ObWarpSettings warp;
   ObRegions ignored;
   gboolean hides_lens, hides_height;  /* so that one is assumed */
-  double given_speed;                 /* or NaN */
+  double given_speed, given_pitch;    /* or NaN */
   void (*retouch) (Drive *drive);     /* changes each rendered frame; may be NULL */
   void (*mislead) (ObMotion *motion); /* changes what the odometer found; may be NULL */
 

@@ -156,7 +156,7 @@ find_way (const ObCourse *self, double column, double depth)
   const ObView *view = &self->view;
   double across = view->lens.fx / depth, down = view->lens.fy / depth;
   double ground = ob_horizon_row (ob_view_get_up (view), &view->lens, column) + view->height * down,
-         middle = column + view->mount.y * cos (ob_radians (view->mount.yaw)) * across;
+         middle = column + view->mount.y * ob_mount_get_axes (&view->mount).m[1][1] * across;
 
   return (ObBox){ middle - self->settings->vehicle_width / 2 * across,
     ground - self->settings->vehicle_height * down, self->settings->vehicle_width * across,
@@ -262,7 +262,7 @@ assess (const ObCourse *self, const ObCluster *thing)
       (result.depth == by_motion && motion->distance_error < MAX_DISTANCE_ERROR) ||
       (motion->status == OB_STATUS_NO_MOTION && !isnan (result.depth));
   if (crosses && result.depth == by_motion)
-    obstacle->crossing_speed =
+    obstacle->crossing_speed = ob_mount_get_hand (&self->view.mount) *
         ob_crossing_speed (find_alpha (self, expansion), fabs (motion->likely_speed));
   locate (self, obstacle, result.depth);
   result.is_overhead =

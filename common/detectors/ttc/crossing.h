@@ -5,7 +5,7 @@
 
 #pragma once
 
-#include "detectors/ttc/course.h"
+#include "detectors/ttc/sighting.h"
 
 /* Start from all zero. */
 typedef struct {
@@ -15,6 +15,5 @@ typedef struct {
   double seen, unseen; /* seconds */
 } ObCrossing;
 
-/* `span` is a short one. The caller gives a flagged obstacle its id. */
-void ob_crossing_update (
-    ObCrossing *self, const ObCourse *course, const ObSpan *span, double interval);
+/* The caller gives a flagged obstacle its id. */
+void ob_crossing_update (ObCrossing *self, const ObTtcInput *input);

@@ -50,12 +50,6 @@ ob_match_lies_in (const ObMatch *match, ObBox box)
   return ob_box_contains (box, match->now.x + 0.5, match->now.y + 0.5);
 }
 
-static inline double
-ob_tensor_weigh (ObTensor weight, double x, double y)
-{
-  return weight.xx * x * x + 2 * weight.xy * x * y + weight.yy * y * y;
-}
-
 /* Pixels: the noise of a match. And a thing has depth of its own, so its points move alike only to
  * within this share. */
 #define OB_MATCH_NOISE 0.25F

@@ -2,6 +2,8 @@
 
 #include "detectors/ttc/tiles.h"
 
+#include "tracking/patch-grid.h"
+
 /* In pixels of the level that is used: the least distance between tiles, that of their centres from
  * the picture's edge, and the room around those in the warped patch. */
 #define MIN_SPACING 5
@@ -29,24 +31,17 @@ ob_tiles_cut (ObTiles *self, const ObPyramid *now, ObBox box)
 {
   int level = box.width * box.height > MAX_FINE_AREA ? ob_pyramid_half_level (now) : 0;
   const ObPlane *picture = now->pairs[level];
-  ObBox inner = ob_box_intersect (ob_box_scale (box, ldexp (1, -level), ldexp (1, -level)),
-      (ObBox){ BORDER, BORDER, picture->width - 2 * BORDER, picture->height - 2 * BORDER });
-  int spacing = MIN_SPACING, width = (int) inner.width, height = (int) inner.height;
+  ObPatchGrid grid = ob_patch_grid_lay (picture, level, box, MIN_SPACING, OB_MAX_TILES);
 
-  if (width < MIN_SPACING || height < MIN_SPACING)
+  if (MIN (grid.columns, grid.rows) < 2)
     return FALSE;
-  while ((width / spacing + 1) * (height / spacing + 1) > OB_MAX_TILES)
-    spacing++;
   self->level = level;
-  self->spacing = (float) (spacing << level);
-  self->columns = width / spacing + 1;
-  self->rows = height / spacing + 1;
-  for (int i = 0; i < self->columns * self->rows; i++) {
-    int x = (int) inner.x + width % spacing / 2 + i % self->columns * spacing,
-        y = (int) inner.y + height % spacing / 2 + i / self->columns * spacing;
-
-    self->centres[i] = (ObPoint){ (float) x - 0.5F, (float) y - 0.5F };
-  }
+  self->first = ob_point_to_level (grid.first, -level);
+  self->spacing = (float) (grid.spacing << level);
+  self->columns = grid.columns;
+  self->rows = grid.rows;
+  for (int i = 0; i < self->columns * self->rows; i++)
+    self->centres[i] = ob_patch_grid_get (&grid, i);
   ob_patch_kernels (ob_cpu_get ())
       ->take (picture, self->centres, self->columns * self->rows,
           ob_array_reserve (&self->patches, OB_MAX_TILES, sizeof (ObPatch)));
@@ -72,14 +67,6 @@ warp_patch (ObTiles *self, const ObSpan *span, const ObExpansion *expected, ObPo
   ob_warp_rows (span->picture->pairs[self->level], &map, -ROOM,
       (int) (last.y - origin.y) + 2 * ROOM, &part, self->warped_pairs);
   return map;
-}
-
-static ObPoint
-to_level_0 (const ObTiles *self, ObPoint at)
-{
-  float size = (float) (1 << self->level);
-
-  return (ObPoint){ (at.x + 0.5F) * size - 0.5F, (at.y + 0.5F) * size - 0.5F };
 }
 
 static gboolean
@@ -131,7 +118,6 @@ ob_tiles_find (ObTiles *self, const ObMask *mask, const ObSpan *span, const ObEx
   for (int i = 0; i < count; i++)
     probes[i] = (ObProbe){ &patches[i], self->warped_pairs,
       { self->centres[i].x - origin.x, self->centres[i].y - origin.y }, 0 };
-  self->first = to_level_0 (self, self->centres[0]);
   ob_patch_kernels (ob_cpu_get ())->search (probes, count, SEARCH_STEPS);
   for (int i = 0; i < count; i++) {
     ObPoint off = find_centroid (&patches[i]),
@@ -143,8 +129,8 @@ ob_tiles_find (ObTiles *self, const ObMask *mask, const ObSpan *span, const ObEx
     gboolean is_found =
         shows && weight.xx + weight.yy > MIN_WEIGHT && probes[i].cost < patches[i].variance / 2;
 
-    self->at[i] = (ObMatch){ to_level_0 (self, now),
-      ob_expansion_look_back (expected, to_level_0 (self, at), span->seconds),
+    self->at[i] = (ObMatch){ ob_point_to_level (now, -self->level),
+      ob_expansion_look_back (expected, ob_point_to_level (at, -self->level), span->seconds),
       is_found ? weight : (ObTensor){ 0, 0, 0 } };
     self->is_lost[i] = shows && !is_found && patches[i].tensor.xx + patches[i].tensor.yy > TEXTURED;
   }

@@ -6,9 +6,8 @@
 #include "detectors/ttc/crossing.h"
 #include "detectors/ttc/objects.h"
 
-/* Clusters are found over at least this long, and what crosses close by over this. */
+/* Clusters are found over at least this long. */
 #define CLUSTER_SECONDS 0.11
-#define CROSSING_SECONDS 0.06
 
 /* A cluster with fewer corners is listed only if its pixels bear it out. */
 #define MIN_CORNERS 9
@@ -163,8 +162,7 @@ ob_ttc_detector_run (ObTtcDetector *self, const ObCourseSettings *settings, cons
   ob_trace_stage (input.trace, "objects");
   find_clusters (self, &input, span);
   assess_clusters (self, &input, detection->obstacles);
-  ob_crossing_update (
-      &self->crossing, &course, ob_past_get_span (&self->past, CROSSING_SECONDS), step->interval);
+  ob_crossing_update (&self->crossing, &input);
   report (self, &input, detection);
   ob_trace_stage (input.trace, "clusters");
   return detection;

@@ -3,7 +3,6 @@
 #include "detectors/warp/warp-detector.h"
 
 #include "detectors/warp/edge-kernels.h"
-#include "detectors/warp/windows.h"
 #include "image/image-kernels.h"
 
 #include <string.h>
@@ -64,6 +63,7 @@ ob_warp_detector_free (ObWarpDetector *self)
   ob_plane_clear (&self->cells);
   ob_plane_clear (&self->support);
   ob_labeller_clear (&self->labeller);
+  ob_watch_clear (&self->watch);
   g_free (self);
 }
 
@@ -236,24 +236,7 @@ prepare (ObWarpDetector *self)
 }
 
 static ObDetection *
-skip (ObWarpDetector *self, const ObWarpSettings *settings, const ObMonoInput *input)
-{
-  const ObMotion *motion = input->motion;
-  const ObCamera *camera = input->camera;
-  ObDetection *detection =
-      ob_labeller_skip (&self->labeller, input, motion->status, motion->reason);
-  ObView view =
-      ob_view_new (camera->lens, ob_pose_from_up (motion->ego.up, motion->height), camera->mount);
-
-  ob_watch_place (&view, &settings->windows, detection);
-  if (motion->status == OB_STATUS_WARMING_UP)
-    self->watch = (ObWatch){ { 0 } };
-  return detection;
-}
-
-ObDetection *
-ob_warp_detector_run (
-    ObWarpDetector *self, const ObWarpSettings *settings, const ObMonoInput *input)
+find_obstacles (ObWarpDetector *self, const ObWarpSettings *settings, const ObMonoInput *input)
 {
   const ObFrame *frame = input->frame;
   const ObStep *step = input->step;
@@ -261,10 +244,7 @@ ob_warp_detector_run (
   const ObCamera *camera = input->camera;
   const ObMask *mask = input->mask;
   ObDetection *detection;
-  ObEvidence evidence;
 
-  if (!ob_motion_is_known (motion))
-    return skip (self, settings, input);
   self->settings = settings;
   self->step = step;
   self->motion = motion;
@@ -281,11 +261,19 @@ ob_warp_detector_run (
   weigh_failures (self);
   detection = ob_labeller_run (&self->labeller, &settings->limits, input, NULL);
   keep_failures (self, detection->labels.plane);
-  evidence = ob_evidence_from_motion (motion, camera, detection->labels, NULL, mask);
-  ob_watch_run (&self->watch,
-      &(ObWatchInput){
-          &evidence, motion->tracks, self->lens, &settings->windows, settings->row_share },
-      detection);
-  ob_trace_stage (frame->trace, "windows");
+  return detection;
+}
+
+ObDetection *
+ob_warp_detector_run (
+    ObWarpDetector *self, const ObWarpSettings *settings, const ObMonoInput *input)
+{
+  const ObMotion *motion = input->motion;
+  ObDetection *detection = ob_motion_is_known (motion)
+      ? find_obstacles (self, settings, input)
+      : ob_labeller_skip (&self->labeller, input, motion->status, motion->reason);
+
+  ob_watch_run (&self->watch, &settings->watch, input, detection);
+  ob_trace_stage (input->frame->trace, "windows");
   return detection;
 }

@@ -5,7 +5,7 @@
 
 #pragma once
 
-#include "detect/labeller.h"
+#include "detectors/warp/windows.h"
 
 /* The defaults. */
 #define OB_WARP_EDGE_THRESHOLD 3
@@ -14,8 +14,7 @@
 typedef struct {
   ObLimits limits;
   double edge_threshold; /* grey levels a pixel */
-  double row_share;
-  ObRegions windows;
+  ObWatchSettings watch;
 } ObWarpSettings;
 
 typedef struct _ObWarpDetector ObWarpDetector;

@@ -2,73 +2,58 @@
 
 #include "detectors/warp/windows.h"
 
-#define HOLD_SECONDS 0.25
+#include "detectors/warp/zones.h"
 
-/* Corners that must keep pace in a window or a box, and the ground's parallax in pixels from which
- * that can be told. */
-#define MIN_PACING_CORNERS 3
-#define MIN_PARALLAX 0.8
+#define HOLD_SECONDS 0.35
 
-/* A false match can look as if it kept pace, but not for this many steps. */
-#define MIN_AGE 3
+/* Points that must travel our way in a window or a box, and of those, stand in a zone to raise its
+ * alarm. */
+#define MIN_TRAVELLERS 4
+#define MIN_FEET 3
 
-/* A stretch of road beside or ahead of the vehicle, in metres from the camera along the vehicle's
- * axes. */
+/* Radians across within which points are over each other, and on one thing. */
+#define SAME_COLUMN 0.06
+#define SAME_THING 0.4
+
+/* A vehicle hides the ground this many times as far out as its zone reaches. A shadow, our own
+ * above all, does not. */
+#define TALL 1.2
+#define MIN_TALL 2 /* points */
+
+/* The rates of one thing's points differ by up to this share, and this much a second. */
+#define RATE_SPREAD 0.5
+#define RATE_NOISE 0.15
+
+/* Frame pixels. */
+#define MIN_SIZE 4
+
+#define MAX_POINTS 256
+
 typedef struct {
-  const char *name;
-  double near, far, inner, outer;
-} Zone;
-
-static const Zone REAR[] = { { "left", -3, -13, 1.9, 4.6 }, { "right", -3, -13, -1.9, -4.6 },
-  { NULL } };
-static const Zone FRONT[] = { { "ahead", 4, 15, -0.9, 0.9 }, { NULL } };
+  const ObMonoInput *input;
+  ObDetection *detection;
+  ObView view; /* with its lens in pixels of level 0 */
+  const ObTraveller *points;
+  int count;
+} Job;
 
 static gboolean
-looks_back (const ObView *view)
+lies_in (const Job *job, ObPoint at, ObBox box)
 {
-  return fabs (ob_wrap_degrees (view->mount.yaw)) > 60;
+  double factor = job->input->step->factor;
+
+  return ob_box_contains (box, (at.x + 0.5) * factor, (at.y + 0.5) * factor);
 }
 
-/* The box around what shows of a zone, from the ground up to most of the camera's height. */
-static ObBox
-project_zone (const ObView *view, const Zone *zone, const ObResult *frame)
+static gboolean
+has_failed (const Job *job, ObPoint at)
 {
-  double left = frame->width, right = 0, top = frame->height, bottom = 0;
-  ObMount turned = { 0, 0, view->mount.yaw };
+  const ObMap *labels = &job->detection->labels;
+  double factor = job->input->step->factor;
 
-  for (int i = 0; i < 2 * 8 * 8; i++) {
-    double along = zone->near + (zone->far - zone->near) * (i & 7) / 7,
-           aside = zone->inner + (zone->outer - zone->inner) * (i >> 3 & 7) / 7, x, y;
-    ObVec3 point = ob_mount_from_polar (
-        &turned, (ObPolar){ hypot (along, aside), ob_degrees (atan2 (aside, along)) });
-
-    point.z = i >> 6 ? 0.7 * view->height : 0;
-    if (ob_view_project (view, point, &x, &y) && x > -0.2 * frame->width &&
-        x < 1.2 * frame->width) {
-      left = CLAMP (x, 0, left);
-      right = CLAMP (x, right, frame->width);
-      top = CLAMP (y, 0, top);
-      bottom = CLAMP (y, bottom, frame->height);
-    }
-  }
-  return (ObBox){ left, top, right - left, bottom - top };
-}
-
-void
-ob_watch_place (const ObView *view, const ObRegions *chosen, ObDetection *detection)
-{
-  static const char *const numbers[OB_MAX_REGIONS] = { "1", "2", "3", "4", "5", "6", "7", "8" };
-
-  detection->has_windows = TRUE;
-  for (int i = 0; i < chosen->count; i++)
-    detection->windows[detection->n_windows++] = (ObWindow){ numbers[i],
-      ob_box_scale (chosen->boxes[i], detection->result.width, detection->result.height), FALSE };
-  for (const Zone *zone = looks_back (view) ? REAR : FRONT; zone->name && !chosen->count; zone++) {
-    ObBox box = project_zone (view, zone, &detection->result);
-
-    if (box.width > 4 && box.height > 4)
-      detection->windows[detection->n_windows++] = (ObWindow){ zone->name, box, FALSE };
-  }
+  return labels->plane &&
+      ob_byte_at (labels->plane, ob_map_column (labels, (at.x + 0.5) * factor),
+          ob_map_row (labels, (at.y + 0.5) * factor)) == OB_LABEL_PROTRUSION;
 }
 
 /* Section 3.4: the failures are summed along each row, and a peak is a vehicle's horizontal edge.
@@ -89,85 +74,239 @@ peak_row_share (const ObMap *labels, ObBox box)
   return (double) most / MAX (right - left + 1, 1);
 }
 
-/* Scenery moves at least as fast as the ground behind it. What moves far slower, or the other way,
- * travels with us or is catching up. */
-static gboolean
-keeps_pace (const ObTrack *track, const ObHomography *ground, const ObHomography *distant)
-{
-  ObPoint far = ob_homography_apply (distant, track->now.x, track->now.y),
-          near = ob_homography_apply (ground, track->now.x, track->now.y);
-  float line_x = near.x - far.x, line_y = near.y - far.y,
-        squared = line_x * line_x + line_y * line_y;
-
-  return squared > MIN_PARALLAX * MIN_PARALLAX &&
-      (track->before.x - far.x) * line_x + (track->before.y - far.y) * line_y < 0.4F * squared;
-}
-
+/* A point that only keeps pace is believed where the prediction failed, or once the alarm is on. */
 static int
-count_inside (const GArray *points, ObBox box)
+gather (const Job *job, ObBox box, gboolean is_on, const ObTraveller **inside)
 {
   int count = 0;
 
-  for (guint i = 0; i < points->len; i++) {
-    ObPoint point = g_array_index (points, ObPoint, i);
-
-    count += point.x >= box.x && point.x < box.x + box.width && point.y >= box.y &&
-        point.y < box.y + box.height;
-  }
+  for (const ObTraveller *point = job->points;
+       point < job->points + job->count && count < MAX_POINTS; point++)
+    if (lies_in (job, point->at, box) &&
+        (is_on || point->gains || !job->detection->labels.plane || has_failed (job, point->at)))
+      inside[count++] = point;
   return count;
 }
 
-/* In frame pixels. Only corners on what failed the prediction count. */
-static GArray *
-find_pacing_corners (const ObWatchInput *input, double scale)
+static gboolean
+gain_alike (float a, float b)
 {
-  const ObEgoMotion *ego = &input->evidence->motion->ego;
-  const ObMap *labels = &input->evidence->labels;
-  ObHomography ground = ob_ego_ground_map (ego, &input->track_lens),
-               distant = ob_ego_distant_map (ego, &input->track_lens);
-  GArray *points = g_array_new (FALSE, FALSE, sizeof (ObPoint));
+  return fabsf (a - b) < RATE_SPREAD * MAX (fabsf (a), fabsf (b)) + RATE_NOISE;
+}
 
-  for (const ObTrack *track = input->tracks->at; track < input->tracks->at + input->tracks->count;
-       track++) {
-    ObPoint point = { (track->now.x + 0.5F) * (float) scale,
-      (track->now.y + 0.5F) * (float) scale };
+/* The points whose ground is in the zone are at its distance or nearer. Leaves out those over one
+ * whose ground is nearer, as on a vehicle that follows us. And those with nothing tall over them.
+ * Returns how many are left. */
+static int
+keep_feet (const Job *job, const ObZone *zone, const ObTraveller **points, int count)
+{
+  ObVec3 places[MAX_POINTS];
+  float columns[MAX_POINTS], rates[MAX_POINTS];
+  gboolean follows[MAX_POINTS] = { FALSE };
+  int kept = 0;
 
-    if (track->age >= MIN_AGE &&
-        track->now.y > ob_horizon_row (ego->up, &input->track_lens, track->now.x) &&
-        keeps_pace (track, &ground, &distant) &&
-        OB_ROW (guint8, labels->plane,
-            ob_map_row (labels, point.y))[ob_map_column (labels, point.x)] == OB_LABEL_PROTRUSION)
-      g_array_append_val (points, point);
+  for (int i = 0; i < count; i++) {
+    places[i] = ob_zone_locate (zone, &job->view, points[i]->at);
+    rates[i] = points[i]->rate;
+    columns[i] = points[i]->at.x / (float) job->view.lens.fx;
   }
-  return points;
+  for (int i = 0; i < count; i++)
+    for (int j = 0; j < count && places[i].y < zone->inner; j++)
+      follows[j] |= places[i].z <= places[j].z && fabsf (columns[j] - columns[i]) < SAME_COLUMN;
+  for (int i = 0; i < count; i++) {
+    int tall = 0;
+
+    if (follows[i] || places[i].y > zone->outer || places[i].x < zone->rear ||
+        places[i].x > zone->front)
+      continue;
+    for (int j = 0; j < count; j++)
+      tall += !follows[j] && places[j].y > TALL * zone->outer &&
+          fabsf (columns[j] - columns[i]) < SAME_THING && gain_alike (rates[i], rates[j]);
+    if (tall >= MIN_TALL)
+      points[kept++] = points[i];
+  }
+  return kept;
+}
+
+/* Until the points draw level with the camera; NaN unless they are behind it and gain. */
+static double
+find_time (const Job *job, const ObTraveller **points, int count)
+{
+  float times[MAX_POINTS];
+  int n = 0;
+
+  for (int i = 0; i < count; i++) {
+    times[n] = (float) -ob_vec3_dot (job->input->motion->ego.heading,
+                   ob_lens_ray (&job->view.lens, points[i]->at.x, points[i]->at.y)) /
+        points[i]->rate;
+    n += points[i]->gains && points[i]->rate > 0 && times[n] > 0;
+  }
+  return 2 * n > count ? ob_quantile (times, n, 0.5) : NAN;
+}
+
+/* Of the listed obstacle that most of the points lie on, or 0. */
+static guint
+find_id (const Job *job, const ObTraveller **points, int count)
+{
+  guint id = 0;
+  int most = 0;
+
+  for (guint i = 0; i < job->detection->obstacles->len; i++) {
+    const ObObstacle *obstacle = ob_detection_obstacle (job->detection, i);
+    int on = 0;
+
+    for (int j = 0; j < count; j++)
+      on += lies_in (job, points[j]->at, obstacle->box);
+    id = on > most ? obstacle->id : id;
+    most = MAX (most, on);
+  }
+  return id;
+}
+
+/* The share of a window's width that the points span. */
+static double
+find_spread (const Job *job, const ObTraveller **points, int count, ObBox box)
+{
+  float left = INFINITY, right = -INFINITY;
+
+  for (int i = 0; i < count; i++) {
+    left = MIN (left, points[i]->at.x);
+    right = MAX (right, points[i]->at.x);
+  }
+  return (right - left) * job->input->step->factor / box.width;
+}
+
+/* With all that can stand in it, in frame pixels. */
+static ObBox
+extend_upwards (ObBox box)
+{
+  return (ObBox){ box.x, 0, box.width, box.y + box.height };
+}
+
+/* Whether a vehicle that travels our way is in the window, and in its zone unless that is NULL. */
+static gboolean
+watch_traffic (
+    const Job *job, const ObZone *zone, double row_share, gboolean is_on, ObWindow *window)
+{
+  const ObMap *labels = &job->detection->labels;
+  const ObTraveller *points[MAX_POINTS];
+  int count = gather (job, zone ? extend_upwards (window->box) : window->box, is_on, points);
+
+  if (count < MIN_TRAVELLERS ||
+      (!is_on &&
+          (labels->plane ? peak_row_share (labels, window->box)
+                         : find_spread (job, points, count, window->box)) < row_share) ||
+      (zone && (count = keep_feet (job, zone, points, count)) < (is_on ? 1 : MIN_FEET)))
+    return FALSE;
+  window->id = find_id (job, points, count);
+  window->ttc = find_time (job, points, count);
+  return TRUE;
+}
+
+/* Whether anything at all is in the window. */
+static gboolean
+watch_obstacles (const Job *job, double row_share, ObWindow *window)
+{
+  const ObMap *labels = &job->detection->labels;
+
+  for (guint i = job->detection->obstacles->len; i-- > 0;)
+    if (ob_box_overlap (ob_detection_obstacle (job->detection, i)->box, window->box) > 0)
+      window->id = ob_detection_obstacle (job->detection, i)->id;
+  return labels->plane && peak_row_share (labels, window->box) >= row_share;
+}
+
+/* Sets the zone of each default window. */
+static void
+place_windows (const Job *job, const ObWatchSettings *settings, ObZone zones[2])
+{
+  static const char *const numbers[OB_MAX_REGIONS] = { "1", "2", "3", "4", "5", "6", "7", "8" };
+  ObDetection *detection = job->detection;
+  int width = detection->result.width, height = detection->result.height,
+      count =
+          settings->chosen.count ? 0 : ob_zones_find (&job->view, settings->vehicle_width, zones);
+  ObView view = job->view;
+
+  view.lens = job->input->camera->lens;
+  detection->has_windows = TRUE;
+  for (int i = 0; i < settings->chosen.count; i++)
+    detection->windows[detection->n_windows++] =
+        (ObWindow){ numbers[i], ob_box_scale (settings->chosen.boxes[i], width, height) };
+  for (int i = 0; i < count; i++) {
+    ObBox box = ob_zone_project (&zones[i], &view, width, height);
+
+    zones[detection->n_windows] = zones[i];
+    if (box.width > MIN_SIZE && box.height > MIN_SIZE)
+      detection->windows[detection->n_windows++] = (ObWindow){ zones[i].name, box };
+  }
+  for (ObWindow *window = detection->windows; window < detection->windows + detection->n_windows;
+       window++) {
+    window->is_blind_spot = ob_zones_are_blind_spots (&view.mount);
+    window->bearing = ob_mount_to_polar (&view.mount,
+        ob_view_point (&view, window->box.x + window->box.width / 2, view.lens.cy, 1e3))
+                          .bearing;
+    window->ttc = NAN;
+  }
+}
+
+static void
+find_traffic (ObWatch *self, Job *job)
+{
+  const ObMonoInput *input = job->input;
+  const ObLens *lens = &job->view.lens;
+
+  ob_traffic_find (&self->traffic, input, lens);
+  for (int i = 0; i < job->detection->n_windows && job->detection->windows[i].is_blind_spot; i++) {
+    ObBox box = ob_box_scale (
+        job->detection->windows[i].box, 1 / input->step->factor, 1 / input->step->factor);
+
+    ob_traffic_sweep (&self->traffic, input, lens, box);
+  }
+  job->points = (const ObTraveller *) self->traffic.found->data;
+  job->count = (int) self->traffic.found->len;
 }
 
 void
-ob_watch_run (ObWatch *self, const ObWatchInput *input, ObDetection *detection)
+ob_watch_run (ObWatch *self, const ObWatchSettings *settings, const ObMonoInput *input,
+    ObDetection *detection)
 {
-  const ObEvidence *evidence = input->evidence;
-  ObView view = evidence->view;
-  g_autoptr (GArray) pacing = NULL;
-  /* Behind a moving vehicle the scenery only falls back, and is no cause for alarm. */
-  gboolean needs_pace =
-      looks_back (&view) && evidence->motion->status == OB_STATUS_OK && evidence->motion->speed > 0;
+  const ObMotion *motion = input->motion;
+  double scale = 1 / input->step->factor;
+  Job job = { input, detection,
+    ob_view_new (ob_lens_scale (input->camera->lens, scale, scale),
+        ob_pose_from_up (motion->ego.up, motion->height), input->camera->mount) };
+  /* In reverse the scenery catches up too, and all of it is in our way. */
+  gboolean reverses = ob_motion_has_distance (motion) && motion->ego.distance < 0;
+  const ObTraveller *points[MAX_POINTS];
+  ObZone zones[2];
 
-  view.lens = ob_lens_scale (view.lens, evidence->labels.cell_width, evidence->labels.cell_height);
-  pacing = find_pacing_corners (input, view.lens.fx / input->track_lens.fx);
-  ob_watch_place (&view, input->chosen, detection);
+  if (input->step->is_cut || input->frame->follows_cut)
+    ob_watch_clear (self);
+  place_windows (&job, settings, zones);
+  if (motion->knows_rotation && !reverses)
+    find_traffic (self, &job);
   for (int i = 0; i < detection->n_windows; i++) {
     ObWindow *window = &detection->windows[i];
+    gboolean is_taken = window->is_blind_spot && !reverses
+        ? watch_traffic (&job, settings->chosen.count ? NULL : &zones[i], settings->row_share,
+              self->held[i] > 0, window)
+        : watch_obstacles (&job, settings->row_share, window);
 
-    if (peak_row_share (&evidence->labels, window->box) >= input->row_share &&
-        (!needs_pace || count_inside (pacing, window->box) >= MIN_PACING_CORNERS))
+    self->held[i] -= ob_known_or (motion->interval, INFINITY);
+    if (is_taken && (self->was_taken[i] || self->held[i] > 0 || !window->is_blind_spot))
       self->held[i] = HOLD_SECONDS;
-    else
-      self->held[i] -= evidence->motion->interval;
+    self->was_taken[i] = is_taken;
     window->alarm = self->held[i] > 0;
   }
   for (guint i = 0; i < detection->obstacles->len; i++) {
     ObObstacle *obstacle = ob_detection_obstacle (detection, i);
 
-    obstacle->keeps_pace = count_inside (pacing, obstacle->box) >= MIN_PACING_CORNERS;
+    obstacle->keeps_pace = gather (&job, obstacle->box, FALSE, points) >= MIN_TRAVELLERS;
   }
+}
+
+void
+ob_watch_clear (ObWatch *self)
+{
+  ob_traffic_clear (&self->traffic);
+  *self = (ObWatch){ 0 };
 }
