@@ -72,6 +72,7 @@ foreach name : [
   'elements/presets',
   'elements/stereodisparity',
   'elements/testsrc',
+  'elements/warnings',
 ]
   test(name.replace('/', '-'),
     executable(name.underscorify(), name + '.c', dependencies: support_dep),

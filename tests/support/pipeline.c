@@ -55,6 +55,7 @@ run_new (const char *format, ...)
       g_string_append (description, " ! fakesink name=out signal-handoffs=true")->str, &error);
   expect (!error, "%s: %s", description->str, error->message);
   self->buffers = g_ptr_array_new_with_free_func ((GDestroyNotify) gst_buffer_unref);
+  self->alerts = g_ptr_array_new_with_free_func ((GDestroyNotify) gst_structure_free);
   self->messages = g_ptr_array_new_with_free_func ((GDestroyNotify) gst_structure_free);
   self->kept = g_ptr_array_new_with_free_func (release_kept);
   self->error = g_string_new (NULL);
@@ -78,6 +79,8 @@ handle (Run *self, GstMessage *message)
     g_string_append (self->warnings, error->message);
   } else if (GST_MESSAGE_TYPE (message) == GST_MESSAGE_LATENCY) {
     gst_bin_recalculate_latency (GST_BIN (self->pipeline));
+  } else if (gst_message_has_name (message, "obstacle-warning")) {
+    g_ptr_array_add (self->alerts, gst_structure_copy (gst_message_get_structure (message)));
   } else if (gst_message_has_name (message, "obstacle")) {
     g_ptr_array_add (self->messages, gst_structure_copy (gst_message_get_structure (message)));
   }
@@ -146,6 +149,7 @@ run_free (Run *self)
   g_ptr_array_unref (self->kept);
   g_ptr_array_unref (self->buffers);
   g_ptr_array_unref (self->messages);
+  g_ptr_array_unref (self->alerts);
   g_string_free (self->error, TRUE);
   g_string_free (self->warnings, TRUE);
   gst_object_unref (self->pipeline);

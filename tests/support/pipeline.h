@@ -29,6 +29,7 @@ typedef struct {
   GstVideoInfo info; /* of the last one, if it is video */
   GString *error, *warnings;
   GPtrArray *messages; /* of GstStructure, named "obstacle" */
+  GPtrArray *alerts;   /* likewise, named "obstacle-warning" */
 
   /*< private >*/
   GMutex lock;

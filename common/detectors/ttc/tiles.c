@@ -18,6 +18,9 @@
 #define NOISE 2.0F
 #define TEXTURED 8
 
+/* Noise leaves a tile up to this many times the misfit of the best quarter. */
+#define NOISE_RATIO 3
+
 /* The share of an edge's gradients that the pixels' steps make run along it. */
 #define EDGE_LEAK 0.04F
 
@@ -114,11 +117,15 @@ ob_tiles_find (ObTiles *self, const ObMask *mask, const ObSpan *span, const ObEx
   ObHomography map = warp_patch (self, span, expected, origin);
   int count = self->columns * self->rows;
   ObProbe probes[OB_MAX_TILES];
+  float costs[OB_MAX_TILES], most_noise;
 
   for (int i = 0; i < count; i++)
     probes[i] = (ObProbe){ &patches[i], self->warped_pairs,
       { self->centres[i].x - origin.x, self->centres[i].y - origin.y }, 0 };
   ob_patch_kernels (ob_cpu_get ())->search (probes, count, SEARCH_STEPS);
+  for (int i = 0; i < count; i++)
+    costs[i] = probes[i].cost;
+  most_noise = NOISE_RATIO * ob_quantile (costs, count, 0.25);
   for (int i = 0; i < count; i++) {
     ObPoint off = find_centroid (&patches[i]),
             now = { self->centres[i].x + off.x, self->centres[i].y + off.y },
@@ -132,7 +139,8 @@ ob_tiles_find (ObTiles *self, const ObMask *mask, const ObSpan *span, const ObEx
     self->at[i] = (ObMatch){ ob_point_to_level (now, -self->level),
       ob_expansion_look_back (expected, ob_point_to_level (at, -self->level), span->seconds),
       is_found ? weight : (ObTensor){ 0, 0, 0 } };
-    self->is_lost[i] = shows && !is_found && patches[i].tensor.xx + patches[i].tensor.yy > TEXTURED;
+    self->is_lost[i] = shows && !is_found && probes[i].cost > most_noise &&
+        patches[i].tensor.xx + patches[i].tensor.yy > TEXTURED;
   }
 }
 
