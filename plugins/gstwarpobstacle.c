@@ -4,7 +4,8 @@
  * SECTION:element-warpobstacle
  *
  * Predicts each frame from the one before as if all of it were ground, and reports the edges that
- * do not fit, with an alarm for each watch window. On a rear camera those are the two blind spots.
+ * do not fit, with an alarm for each watch window. On a rear or side camera those are the blind
+ * spots.
  *
  * |[
  * gst-launch-1.0 obstacletestsrc scene=overtaking ! warpobstacle ! obstacleoverlay ! videoconvert !
