@@ -136,6 +136,7 @@ loop_kernels = files(
   'image/image-kernels.c',
   'motion/motion-kernels.c',
   'scene/backdrop-kernels.c',
+  'tracking/ego-kernels.c',
   'tracking/patch-kernels.c',
 )
 

@@ -106,19 +106,36 @@ interpolate (Source source, float x, float y)
   return (guint8) ((top * 256 + (bottom - top) * down + 32768) >> 16);
 }
 
-static void
-warp (const ObPlane *pairs, const float *map, int y, int width, guint8 *restrict out)
+OB_INLINE void
+warp_pixels (const ObPlane *pairs, const float *map, const float start[3], int first, int count,
+    guint8 *restrict out)
 {
   Source source = source_of (pairs);
-  float x0 = map[1] * (float) y + map[2], y0 = map[4] * (float) y + map[5],
-        w0 = map[7] * (float) y + map[8];
+  float x0 = start[0], y0 = start[1], w0 = start[2];
 
-  for (int x = 0; x < width; x++) {
+  for (int x = first; x < first + count; x++) {
     float scale = 1 / ob_maxf (map[6] * (float) x + w0, 1e-3F);
 
     out[x] =
         interpolate (source, (map[0] * (float) x + x0) * scale, (map[3] * (float) x + y0) * scale);
   }
+}
+
+#if defined(OB_VECTORS) && defined(__AVX2__)
+#include "image/warp-x86.h"
+#endif
+
+static void
+warp (const ObPlane *pairs, const float *map, int y, int width, guint8 *restrict out)
+{
+  const float start[3] = { map[1] * (float) y + map[2], map[4] * (float) y + map[5],
+    map[7] * (float) y + map[8] };
+  int x = 0;
+
+#ifdef RUN
+  x = warp_runs (pairs, map, start, width, out);
+#endif
+  warp_pixels (pairs, map, start, x, width - x, out);
 }
 
 static void

@@ -95,15 +95,19 @@ whiten (const guint8 *strip, const float *line_weights, gint16 *out)
   divide_by_contrast (rest, line_weights, out);
 }
 
-static int
-dot (const gint16 *a, const gint16 *b, int count)
+static void
+correlate (const gint16 *a, const gint16 *b, int count, int *out)
 {
-  int sum = 0;
+  int sums[OB_STRIP_SHIFTS] = { 0 };
 
-  for (int i = 0; i < count; i++)
-    sum += a[i] * b[i];
-  return sum;
+  for (gssize i = 0; i < count; i++) {
+    UNROLLED
+    for (gssize shift = 0; shift < OB_STRIP_SHIFTS; shift++)
+      sums[shift] += a[i] * b[i + shift * OB_STRIP_LINES];
+  }
+  for (int shift = 0; shift < OB_STRIP_SHIFTS; shift++)
+    out[shift] = sums[shift];
 }
 
 const ObMotionKernels OB_KERNEL_TABLE (
-    ob_motion_kernels) = { compare_gradients, subtract, whiten, dot };
+    ob_motion_kernels) = { compare_gradients, subtract, whiten, correlate };

@@ -19,6 +19,9 @@ typedef struct {
 #define OB_STRIP_LENGTH 192
 #define OB_STRIP_CELLS (OB_STRIP_LINES * OB_STRIP_LENGTH)
 
+/* That are correlated in one pass. */
+#define OB_STRIP_SHIFTS 8
+
 /* The units of a difference in a grey level. */
 #define OB_CHANGE_GAIN 4
 
@@ -34,7 +37,9 @@ typedef struct {
    * divides by the local contrast, so that faint asphalt has as much say as a vehicle beside it. */
   void (*whiten) (const guint8 *strip, const float *line_weights, gint16 *out);
 
-  int (*dot) (const gint16 *a, const gint16 *b, int count);
+  /* The dot products of `count` cells of `a` with `b` from each of its first OB_STRIP_SHIFTS rows
+   * on. */
+  void (*correlate) (const gint16 *a, const gint16 *b, int count, int *sums);
 } ObMotionKernels;
 
 OB_DECLARE_KERNELS (ObMotionKernels, ob_motion_kernels)

@@ -37,7 +37,9 @@ enum {
 
 typedef struct {
   guint8 samples[OB_STRIP_CELLS];
-  gint16 now[OB_STRIP_CELLS], then[OB_STRIP_CELLS];
+  /* With rows of zeros at the end, for the greater shifts of a pass. */
+  gint16 now[OB_STRIP_CELLS + OB_STRIP_SHIFTS * OB_STRIP_LINES],
+      then[OB_STRIP_CELLS + OB_STRIP_SHIFTS * OB_STRIP_LINES];
 } Scratch;
 
 typedef struct {
@@ -126,6 +128,7 @@ cut_strip (const ObStrips *self, int index, const Layout *layout, const ObLens *
   ObHomography map = ob_homography_from_matrix (ob_mat3_multiply (ob_lens_to_matrix (lens),
       ob_mat3_multiply (self->changes[index].rotation, layout->to_optical)));
   float weights[OB_STRIP_LINES];
+  int sums[OB_STRIP_SHIFTS];
 
   for (int line = 0; line < OB_STRIP_LINES; line++)
     weights[line] = (float) (1 - ob_square (2.0 * line / (OB_STRIP_LINES - 1) - 1));
@@ -134,7 +137,8 @@ cut_strip (const ObStrips *self, int index, const Layout *layout, const ObLens *
         ->warp (self->changes[index].pairs, map.m, (int) row, OB_STRIP_LINES,
             samples + row * OB_STRIP_LINES);
   kernels->whiten (samples, weights, out);
-  return kernels->dot (out, out, OB_STRIP_CELLS);
+  kernels->correlate (out, out, OB_STRIP_CELLS, sums);
+  return sums[0];
 }
 
 /* Fills `scores` from -MAX_SHIFT to MAX_SHIFT. What is left of the things that stand still in the
@@ -144,12 +148,19 @@ correlate (const gint16 *now, const gint16 *then, double energy, float *scores)
 {
   const ObMotionKernels *kernels = ob_motion_kernels (ob_cpu_get ());
   float sizes[2 * MAX_SHIFT], chance;
+  int sums[2][MAX_SHIFT];
 
+  G_STATIC_ASSERT (MAX_SHIFT % OB_STRIP_SHIFTS == 0);
+  for (gssize shift = 1; shift <= MAX_SHIFT; shift += OB_STRIP_SHIFTS) {
+    int count = OB_STRIP_CELLS - (int) shift * OB_STRIP_LINES;
+
+    kernels->correlate (now, then + shift * OB_STRIP_LINES, count, sums[0] + shift - 1);
+    kernels->correlate (then, now + shift * OB_STRIP_LINES, count, sums[1] + shift - 1);
+  }
   scores[0] = 0;
   for (gssize shift = 1; shift <= MAX_SHIFT; shift++) {
-    int count = OB_STRIP_CELLS - (int) shift * OB_STRIP_LINES;
-    float forwards = (float) (kernels->dot (now, then + shift * OB_STRIP_LINES, count) / energy),
-          backwards = (float) (kernels->dot (then, now + shift * OB_STRIP_LINES, count) / energy);
+    float forwards = (float) (sums[0][shift - 1] / energy),
+          backwards = (float) (sums[1][shift - 1] / energy);
 
     scores[shift] = forwards - MAX (MIN (forwards, backwards), 0);
     scores[-shift] = backwards - MAX (MIN (forwards, backwards), 0);

@@ -17,6 +17,12 @@
 #define MAX_UNEXPLAINED 0.16
 #define NOISE 3
 
+/* One that leaves no more than this share is not sought anywhere else. */
+#define SURE_UNEXPLAINED 0.08
+
+#define COARSE_STEPS 3
+#define FINE_STEPS 5
+
 typedef struct {
   guint id;             /* 0 marks one that is lost */
   ObPoint at, velocity; /* pixels a step */
@@ -50,47 +56,79 @@ is_masked (const Job *job, ObPoint at)
   return ob_mask_covers (job->mask, (at.x + 0.5) / picture->width, (at.y + 0.5) / picture->height);
 }
 
-/* Coarse to fine from the expected place. A coarse patch can be carried off by what lies around a
- * small thing, so the expected place itself gets a try too. */
+/* Moves each probe to its match on level 0, from the top of the pyramid down. */
+static void
+search_pyramid (const Job *job, const Corner **corners, int count, ObProbe *probes)
+{
+  ObPatch patches[BATCH];
+  ObProbe coarse[BATCH];
+  ObPoint centres[BATCH], shifts[BATCH];
+
+  for (int i = 0; i < count; i++)
+    shifts[i] = corners[i]->velocity;
+  for (int level = CLAMP (job->step->now.levels - 1, 0, TOP_LEVEL); level > 0; level--) {
+    float size = (float) (1 << level);
+
+    for (int i = 0; i < count; i++) {
+      centres[i] = ob_point_to_level (corners[i]->at, level);
+      coarse[i] = (ObProbe){ &patches[i], job->step->now.pairs[level],
+        { centres[i].x + shifts[i].x / size, centres[i].y + shifts[i].y / size }, 0 };
+    }
+    job->kernels->take (job->step->before.pairs[level], centres, count, patches);
+    job->kernels->search (coarse, count, COARSE_STEPS);
+    for (int i = 0; i < count; i++)
+      shifts[i] = (ObPoint){ (coarse[i].at.x - centres[i].x) * size,
+        (coarse[i].at.y - centres[i].y) * size };
+  }
+  for (int i = 0; i < count; i++)
+    probes[i].at = (ObPoint){ corners[i]->at.x + shifts[i].x, corners[i]->at.y + shifts[i].y };
+  job->kernels->search (probes, count, FINE_STEPS);
+}
+
+static gboolean
+is_match (const ObProbe *probe, double max_unexplained)
+{
+  return probe->cost <= max_unexplained * probe->patch->variance + NOISE;
+}
+
+/* Most corners are where their last step says. The others are sought from coarse to fine too, but a
+ * coarse patch can be carried off by what lies around a small thing, so the better match counts. */
 static void
 follow_corners (gpointer data, int first, int end, int worker)
 {
   const Job *job = data;
   Corner *corners = job->corners + first;
-  int count = end - first;
+  const Corner *unsure[BATCH];
+  int count = end - first, n_unsure = 0;
   ObPatch patches[BATCH];
-  ObPoint centres[BATCH], shifts[BATCH];
-  ObProbe probes[2 * BATCH];
+  ObPoint centres[BATCH] = { { 0 } };
+  ObProbe probes[BATCH], retries[BATCH];
 
-  for (int i = 0; i < count; i++)
-    shifts[i] = corners[i].velocity =
-        (ObPoint){ corners[i].velocity.x * job->speed_up, corners[i].velocity.y * job->speed_up };
-  for (int level = CLAMP (job->step->now.levels - 1, 0, TOP_LEVEL); level >= 0; level--) {
-    float size = (float) (1 << level);
-
-    for (int i = 0; i < count; i++) {
-      centres[i] = ob_point_to_level (corners[i].at, level);
-      probes[i] = (ObProbe){ &patches[i], job->step->now.pairs[level],
-        { centres[i].x + shifts[i].x / size, centres[i].y + shifts[i].y / size }, 0 };
-      probes[count + i] = (ObProbe){ &patches[i], job->step->now.pairs[level],
-        { centres[i].x + corners[i].velocity.x, centres[i].y + corners[i].velocity.y }, 0 };
-    }
-    job->kernels->take (job->step->before.pairs[level], centres, count, patches);
-    job->kernels->search (probes, level ? count : 2 * count, level ? 3 : 5);
-    for (int i = 0; i < count; i++)
-      shifts[i] = (ObPoint){ (probes[i].at.x - centres[i].x) * size,
-        (probes[i].at.y - centres[i].y) * size };
-  }
   for (int i = 0; i < count; i++) {
-    const ObProbe *best =
-        probes[i].cost <= probes[count + i].cost ? &probes[i] : &probes[count + i];
-
-    corners[i].velocity = (ObPoint){ best->at.x - corners[i].at.x, best->at.y - corners[i].at.y };
-    corners[i].at = best->at;
+    corners[i].velocity =
+        (ObPoint){ corners[i].velocity.x * job->speed_up, corners[i].velocity.y * job->speed_up };
+    centres[i] = corners[i].at;
+    probes[i] = (ObProbe){ &patches[i], job->step->now.pairs[0],
+      { centres[i].x + corners[i].velocity.x, centres[i].y + corners[i].velocity.y }, 0 };
+  }
+  job->kernels->take (job->step->before.pairs[0], centres, count, patches);
+  job->kernels->search (probes, count, FINE_STEPS);
+  for (int i = 0; i < count; i++) {
+    unsure[n_unsure] = &corners[i];
+    retries[n_unsure] = probes[i];
+    n_unsure += !corners[i].age || !is_match (&probes[i], SURE_UNEXPLAINED);
+  }
+  search_pyramid (job, unsure, n_unsure, retries);
+  for (int i = 0; i < n_unsure; i++)
+    if (retries[i].cost <= probes[unsure[i] - corners].cost)
+      probes[unsure[i] - corners] = retries[i];
+  for (int i = 0; i < count; i++) {
+    corners[i].velocity = (ObPoint){ probes[i].at.x - centres[i].x, probes[i].at.y - centres[i].y };
+    corners[i].at = probes[i].at;
     corners[i].age = MIN (corners[i].age + 1, G_MAXINT16);
-    if (best->cost > MAX_UNEXPLAINED * patches[i].variance + NOISE ||
+    if (!is_match (&probes[i], MAX_UNEXPLAINED) ||
         ob_tensor_weakest (patches[i].tensor) < MIN_CORNERNESS / 2.0 ||
-        !is_inside (best->target, best->at))
+        !is_inside (probes[i].target, probes[i].at))
       corners[i].id = 0;
   }
 }

@@ -13,6 +13,7 @@
 #include "motion/motion-kernels.h"
 #include "scene/backdrop-kernels.h"
 #include "support/drive.h"
+#include "tracking/ego-kernels.h"
 #include "tracking/patch-kernels.h"
 
 #include <string.h>
@@ -271,6 +272,9 @@ warp (ObCpu cpu, KernelInput *in)
   const ObImageKernels *kernels = ob_image_kernels (cpu);
 
   kernels->warp (in->pairs, MODEL.ground.m, 70, in->width, out_row (in, 0));
+  /* Turned and shrunk by more and more, until a run's pixels lie too far apart to be shuffled. */
+  kernels->warp (in->pairs, (const float[]){ 0.7F, 0, -9.3F, 0.02F, 1, -4.4F, -0.002F, 0, 1 }, 3,
+      in->width, out_row (in, 3));
   kernels->follow (in->pairs, FLOATS (in, 0, 0), FLOATS (in, 1, 0), 70, in->width, out_row (in, 1));
   kernels->misfit (
       BYTES (in, 0, 4), BYTES (in, 1, 4), in->bytes[0]->stride, in->width, out_row (in, 2));
@@ -305,8 +309,42 @@ correlate_strips (ObCpu cpu, KernelInput *in)
       strip[row * OB_STRIP_LINES + line] = BYTES (in, 0, row % KERNEL_ROWS)[x];
   }
   kernels->whiten (strip, weights, white);
-  for (gssize shift = 0; shift < 32; shift++)
-    out[shift] = kernels->dot (white, white + shift * 97, OB_STRIP_CELLS - (int) shift * 97);
+  for (gssize shift = 0; shift < 32; shift += OB_STRIP_SHIFTS)
+    kernels->correlate (
+        white, white + shift * 97, OB_STRIP_CELLS - (int) (shift + 8) * 97, out + shift);
+}
+
+static void
+fit_motion (ObCpu cpu, KernelInput *in)
+{
+  static const ObEgoModel model = { { { 1, 0, 0.002F }, { 0, 1, 0 }, { -0.002F, 0, 1 } },
+    { 0, 0.06F, 0.998F }, { 0, -1, 0 }, { { 1, 0, 0 }, { 0, 1, 0 } }, { { 1, 0, 0 }, { 0, 0, 1 } },
+    0.02F, 400 };
+  const ObEgoKernels *kernels = ob_ego_kernels (cpu);
+  ObLeastSquares system = { .n = OB_EGO_UNKNOWNS };
+  ObEquations equations[2];
+  float *agreements = out_row (in, 1);
+  ObRays rays;
+
+  for (int i = 0; i < OB_EGO_BATCH; i++) {
+    rays.now_x[i] = FLOATS (in, 0, i)[0] / 2;
+    rays.now_y[i] = FLOATS (in, 1, i)[0] / 3;
+    rays.before_x[i] = rays.now_x[i] + FLOATS (in, 2, i)[0] / 200;
+    rays.before_y[i] = rays.now_y[i] + FLOATS (in, 3, i)[0] / 200;
+    rays.xx[i] = rays.yy[i] = SHARES (in, i)[0];
+    rays.xy[i] = rays.xx[i] * rays.now_x[i];
+    rays.say[i] = i % 7 ? 1 : 0;
+  }
+  kernels->relate_to_lines (&model, &rays, OB_EGO_BATCH, 2, equations);
+  kernels->accumulate (equations, OB_EGO_BATCH, OB_EGO_DISTANCE, &system);
+  kernels->relate_to_places (&model, &rays, OB_EGO_BATCH, 2, TRUE, equations);
+  for (int i = 0; i < 2; i++) {
+    kernels->accumulate (&equations[i], OB_EGO_BATCH, OB_EGO_UNKNOWNS, &system);
+    agreements[i] = kernels->agree (&model, &rays, OB_EGO_BATCH, 2, i);
+  }
+  for (int i = 0; i < OB_EGO_UNKNOWNS; i++)
+    memcpy (out_row (in, 2 + i), system.ata[i], sizeof system.ata[i]);
+  memcpy (out_row (in, 0), system.atb, sizeof system.atb);
 }
 
 static void
@@ -465,6 +503,7 @@ const KernelCase kernel_cases[] = {
   CASE (warp),
   CASE (compare_pictures),
   CASE (correlate_strips),
+  CASE (fit_motion),
   CASE (search_patches),
   CASE (relax),
   CASE (densify),

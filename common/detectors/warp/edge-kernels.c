@@ -11,6 +11,9 @@
  * change a good deal, but an edge cannot stand in for one that runs another way. */
 #define LIKENESS 6
 
+/* Pixels; a row can be run over up to a multiple of this. */
+#define STRETCH 64
+
 static void
 find_gradients (
     const guint8 *row, gssize stride, int width, gint8 *restrict across, gint8 *restrict down)
@@ -54,18 +57,19 @@ find_edges (const ObGradientRow *actual, const guint8 *grey, int threshold, int 
     edges[x] = length (across[x], down[x]) * 128 > threshold * grey[x] + 128 ? 255 : 0;
 }
 
-static void
-strike_predicted (
-    const ObGradientRow *actual, const ObGradientRow *predicted, int width, guint8 *restrict edges)
+/* By the `count` of the 3 x 3 pixels from the `first` on. Returns whether an edge is left. */
+OB_INLINE gboolean
+strike (
+    ObGradientRow a, ObGradientRow p, gssize first, gssize count, int width, guint8 *restrict edges)
 {
-  const ObGradientRow a = *actual, p = *predicted;
+  guint8 left = 0;
   gint16 likeness = LIKENESS;
 
   for (int x = 0; x < width; x++) {
     gint16 strength = length (a.across[x], a.down[x]), least = G_MAXINT16;
 
     UNROLLED
-    for (gssize i = 0; i < 9; i++) {
+    for (gssize i = first; i < first + count; i++) {
       gssize j = x + (i / 3 - 1) * p.stride + i % 3 - 1;
       gint16 unlike = (gint16) (16 *
               length ((gint16) (a.across[x] - p.across[j]), (gint16) (a.down[x] - p.down[j])) -
@@ -74,6 +78,23 @@ strike_predicted (
       least = MIN (least, unlike);
     }
     edges[x] &= least > 0 ? 255 : 0;
+    left |= edges[x];
+  }
+  return left != 0;
+}
+
+/* Most edges are just where they were predicted, and a stretch with none left is done. */
+static void
+strike_predicted (
+    const ObGradientRow *actual, const ObGradientRow *predicted, int width, guint8 *restrict edges)
+{
+  for (gssize x = 0; x < width; x += STRETCH) {
+    ObGradientRow a = { actual->across + x, actual->down + x },
+                  p = { predicted->across + x, predicted->down + x, predicted->stride };
+
+    if (strike (a, p, 0, 0, STRETCH, edges + x) && strike (a, p, 3, 3, STRETCH, edges + x) &&
+        strike (a, p, 0, 3, STRETCH, edges + x))
+      strike (a, p, 6, 3, STRETCH, edges + x);
   }
 }
 

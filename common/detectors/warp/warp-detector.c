@@ -67,6 +67,13 @@ ob_warp_detector_free (ObWarpDetector *self)
   g_free (self);
 }
 
+/* Over the horizon the two predictions are the same. */
+static int
+get_first_row (const ObWarpDetector *self, int which)
+{
+  return which == PREDICTED_RAISED ? MAX (self->top, self->horizon - 3) : self->top;
+}
+
 /* Sections 3.2 and 3.3: the frame before as it would look now if all of it were ground. The
  * measured rotation does the stabilising. Above the horizon there is no ground, and only that
  * applies. */
@@ -80,8 +87,8 @@ predict (const ObWarpDetector *self, int which)
     ego.distance /=
         1 - MIN (RAISED_SHARE * self->settings->limits.min_height / self->motion->height, 0.5);
   ground = ob_ego_ground_map (&ego, &self->lens);
-  ob_warp_rows (self->step->before.pairs[0], &distant, self->top - 3, self->horizon,
-      self->predicted[which], NULL);
+  ob_warp_rows (self->step->before.pairs[0], &distant, get_first_row (self, which) - 3,
+      self->horizon, self->predicted[which], NULL);
   ob_warp_rows (self->step->before.pairs[0], &ground, self->horizon, self->failures->height + 3,
       self->predicted[which], NULL);
 }
@@ -95,7 +102,7 @@ find_edges (gpointer data, int which, int worker)
 
   if (which != ACTUAL)
     predict (self, which);
-  for (int y = self->top - 1; y <= picture->height; y++)
+  for (int y = get_first_row (self, which) - 1; y <= picture->height; y++)
     ob_edge_kernels (ob_cpu_get ())
         ->find_gradients (OB_ROW (guint8, picture, y), picture->stride, picture->width,
             OB_ROW (gint8, self->gradients[which][0], y),
@@ -119,7 +126,7 @@ find_failures (const ObWarpDetector *self)
     kernels->find_edges (&rows[ACTUAL], OB_ROW (guint8, self->step->now.grey[0], y),
         (int) lround (2 * self->settings->edge_threshold), failures->width,
         OB_ROW (guint8, failures, y));
-    for (int i = 0; i < ACTUAL; i++)
+    for (int i = 0; i < ACTUAL && y >= get_first_row (self, i); i++)
       kernels->strike_predicted (
           &rows[ACTUAL], &rows[i], failures->width, OB_ROW (guint8, failures, y));
   }
@@ -177,42 +184,56 @@ has_failed (const ObWarpDetector *self, int x, int y)
                        support[MIN (x + ERODED_COLUMNS, self->support->width - 1)]),
       below[x]);
 
-  return OB_ROW (guint8, self->cells, y)[x] &&
-      least >= MIN_SUPPORT * 255 * (2 * SUPPORT_COLUMNS + 1) * (2 * SUPPORT_ROWS + 1) &&
+  return least >= MIN_SUPPORT * 255 * (2 * SUPPORT_COLUMNS + 1) * (2 * SUPPORT_ROWS + 1) &&
       (2 * y < self->horizon || was_in_view (self, x, y));
 }
 
-/* For a cell of the labels, which is a pixel in a tiny picture. */
-static gboolean
-is_failure (const ObWarpDetector *self, int x, int y)
+/* Leaves only the cells that count. */
+static void
+drop_lone_failures (const ObWarpDetector *self)
 {
-  if (ob_pyramid_cell_level (&self->step->now) == 0)
-    return y >= self->top && has_failed (self, x / 2, y / 2);
-  return 2 * y >= self->top && has_failed (self, x, y);
+  for (int y = self->top / 2, width = self->cells->width; y < self->cells->height; y++) {
+    guint8 *row = OB_ROW (guint8, self->cells, y);
+
+    for (int x = 0; x < width; x++)
+      if (row[x] && !has_failed (self, x, y))
+        row[x] = 0;
+  }
+}
+
+/* A cell of the labels is a pixel in a tiny picture, and then this is 1. */
+static int
+get_label_shift (const ObWarpDetector *self)
+{
+  return 1 - ob_pyramid_cell_level (&self->step->now);
 }
 
 static void
 weigh_failures (ObWarpDetector *self)
 {
-  int level = ob_pyramid_cell_level (&self->step->now);
-  const ObPlane *grey = self->step->now.grey[level];
+  int level = ob_pyramid_cell_level (&self->step->now), shift = get_label_shift (self);
+  int width = self->step->now.grey[level]->width, height = self->step->now.grey[level]->height;
 
-  ob_labeller_prepare (
-      &self->labeller, grey->width, grey->height, ldexp (self->step->factor, level));
-  for (int y = 0; y < grey->height; y++)
-    for (int x = 0; x < grey->width; x++)
-      OB_ROW (float, self->labeller.odds, y)[x] = is_failure (self, x, y) ? FAILURE_ODDS : 0;
+  ob_labeller_prepare (&self->labeller, width, height, ldexp (self->step->factor, level));
+  for (int y = 0; y < height; y++) {
+    const guint8 *failed = OB_ROW (guint8, self->cells, y >> shift);
+    float *odds = OB_ROW (float, self->labeller.odds, y);
+
+    for (int x = 0; x < width; x++)
+      odds[x] = failed[x >> shift] ? FAILURE_ODDS : 0;
+  }
 }
 
 /* The alarms count the edges that failed, so of an obstacle only those stay labelled. */
 static void
 keep_failures (const ObWarpDetector *self, const ObPlane *labels)
 {
-  for (int y = 0; y < labels->height; y++) {
+  for (int y = 0, width = labels->width, shift = get_label_shift (self); y < labels->height; y++) {
+    const guint8 *failed = OB_ROW (guint8, self->cells, y >> shift);
     guint8 *row = OB_ROW (guint8, labels, y);
 
-    for (int x = 0; x < labels->width; x++)
-      if (row[x] == OB_LABEL_PROTRUSION && !is_failure (self, x, y))
+    for (int x = 0; x < width; x++)
+      if (row[x] == OB_LABEL_PROTRUSION && !failed[x >> shift])
         row[x] = OB_LABEL_UNKNOWN;
   }
 }
@@ -256,6 +277,7 @@ find_obstacles (ObWarpDetector *self, const ObWarpSettings *settings, const ObMo
   ob_mask_erase (mask, &(ObMap){ self->cells, 2 * step->factor, 2 * step->factor }, frame->width,
       frame->height);
   sum_support (self);
+  drop_lone_failures (self);
   ob_trace_stage (frame->trace, "edges");
 
   weigh_failures (self);
