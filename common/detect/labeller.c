@@ -144,6 +144,13 @@ unlabel_dissenters (const ObClues *clues)
   }
 }
 
+static ObTravel
+get_travel (const ObMotion *motion)
+{
+  return (
+      ObTravel){ motion->likely_speed * motion->interval, motion->turn_rate.z * motion->interval };
+}
+
 ObDetection *
 ob_labeller_run (ObLabeller *self, const ObLimits *limits, const ObMonoInput *input,
     const ObParallaxField *field)
@@ -172,9 +179,7 @@ ob_labeller_run (ObLabeller *self, const ObLimits *limits, const ObMonoInput *in
   detection = ob_survey_run (&self->survey, input->frame, &clues.evidence);
   if (input->test)
     unlabel_dissenters (&clues);
-  ob_recall_apply (&self->recall, &detection->scan,
-      (ObTravel){ motion->speed * motion->interval, motion->turn_rate.z * motion->interval },
-      motion->interval);
+  ob_recall_apply (&self->recall, &detection->scan, get_travel (motion), motion->interval);
   detection->status = motion->status;
   detection->reason = motion->reason;
   ob_trace_stage (trace, "obstacles");
@@ -194,11 +199,17 @@ forget (ObLabeller *self)
 ObDetection *
 ob_labeller_skip (ObLabeller *self, const ObMonoInput *input, ObStatus status, const char *reason)
 {
-  if (input->motion && input->motion->is_coasting)
-    ob_recall_clear (&self->recall);
-  else
+  const ObMotion *motion = input->motion;
+  ObDetection *detection =
+      ob_detection_new_blind (input->frame->width, input->frame->height, status, reason);
+
+  if (motion && motion->is_coasting) {
+    ob_recall_coast (&self->recall, &detection->scan, get_travel (motion), motion->interval);
+    ob_scan_find_span (&detection->scan, input->camera->mount.yaw);
+  } else {
     forget (self);
-  return ob_detection_new_blind (input->frame->width, input->frame->height, status, reason);
+  }
+  return detection;
 }
 
 void

@@ -47,8 +47,8 @@ void ob_labeller_prepare (ObLabeller *self, int width, int height, double cell_s
 ObDetection *ob_labeller_run (ObLabeller *self, const ObLimits *limits, const ObMonoInput *input,
     const ObParallaxField *field);
 
-/* A detection with this status and nothing else. What was remembered goes, unless the camera has
- * only just lost its speed. */
+/* A detection with this status and no labels. What was remembered goes, unless the camera has only
+ * just lost its speed: then the still things of a moment ago stay in the scan. */
 ObDetection *ob_labeller_skip (
     ObLabeller *self, const ObMonoInput *input, ObStatus status, const char *reason);
 

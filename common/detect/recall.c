@@ -65,6 +65,20 @@ ob_recall_apply (ObRecall *self, ObScan *scan, ObTravel travel, double interval)
 }
 
 void
+ob_recall_coast (ObRecall *self, ObScan *scan, ObTravel travel, double interval)
+{
+  Point nearest[OB_SCAN_BINS];
+
+  if (!self->points)
+    return;
+  carry (self->points, travel, interval, nearest, scan->ranges);
+  g_array_set_size (self->points, 0);
+  for (int bin = 0; bin < OB_SCAN_BINS; bin++)
+    if (isfinite (scan->ranges[bin]))
+      g_array_append_val (self->points, nearest[bin]);
+}
+
+void
 ob_recall_clear (ObRecall *self)
 {
   g_clear_pointer (&self->points, g_array_unref);

@@ -250,6 +250,20 @@ GST_START_TEST (a_frame_without_a_speed_costs_that_frame_only)
 }
 GST_END_TEST
 
+GST_START_TEST (a_wall_stays_in_the_scan_while_the_speed_is_lost)
+{
+  g_autoptr (Mono) mono = mono_new (
+      (ObScene){ .things = THINGS ({ OB_THING_WALL, 12, 0 }), .speed = 5 }, MONO_TEMPLATE);
+
+  mono_run (mono, 9);
+  mono->mislead = mono_lose_speed;
+  for (int frame = 9; frame < 12; frame++) {
+    assert_near (mono_run (mono, 1)->scan.ranges[0], 12 - 0.5 * frame, 0.6);
+    assert_near (mono->detection->scan.seen[0], 0, 0);
+  }
+}
+GST_END_TEST
+
 GST_START_TEST (a_car_that_keeps_pace_ends_the_free_road)
 {
   g_autoptr (Mono) mono =
@@ -397,6 +411,7 @@ TESTS (labeller,
     ONCE (ground_that_passes_behind_dirt_stays_seen);
     ONCE (a_clock_at_the_bottom_adds_nothing_to_the_blind_range);
     ONCE (a_frame_without_a_speed_costs_that_frame_only);
+    ONCE (a_wall_stays_in_the_scan_while_the_speed_is_lost);
     tcase_add_loop_test (cases, a_car_that_keeps_pace_ends_the_free_road, 0, 4);
     EACH (a_thing_has_one_box_and_keeps_its_id, lone_things);
     EACH (tells_a_hole_from_a_shadow, hole_cameras);
