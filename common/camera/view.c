@@ -28,22 +28,6 @@ ob_pose_from_up (ObVec3 up, double height)
     ob_degrees (atan2 (-up.x, -up.y)) };
 }
 
-gboolean
-ob_view_project (const ObView *self, ObVec3 point, double *x, double *y)
-{
-  const double (*m)[3] = self->to_level.m;
-  double up = point.z - self->height;
-  double depth = m[0][2] * point.x + m[1][2] * point.y + m[2][2] * up;
-
-  if (!(depth > 1e-3))
-    return FALSE;
-  *x = self->lens.cx +
-      self->lens.fx * (m[0][0] * point.x + m[1][0] * point.y + m[2][0] * up) / depth;
-  *y = self->lens.cy +
-      self->lens.fy * (m[0][1] * point.x + m[1][1] * point.y + m[2][1] * up) / depth;
-  return TRUE;
-}
-
 ObMat3
 ob_mount_get_axes (const ObMount *self)
 {

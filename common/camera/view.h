@@ -63,7 +63,21 @@ ob_view_point (const ObView *self, double x, double y, double depth)
 }
 
 /* The pixel of a point in level axes; FALSE if it is behind the camera. */
-gboolean ob_view_project (const ObView *self, ObVec3 point, double *x, double *y);
+static inline gboolean
+ob_view_project (const ObView *self, ObVec3 point, double *x, double *y)
+{
+  const double (*m)[3] = self->to_level.m;
+  double up = point.z - self->height;
+  double depth = m[0][2] * point.x + m[1][2] * point.y + m[2][2] * up;
+
+  if (!(depth > 1e-3))
+    return FALSE;
+  *x = self->lens.cx +
+      self->lens.fx * (m[0][0] * point.x + m[1][0] * point.y + m[2][0] * up) / depth;
+  *y = self->lens.cy +
+      self->lens.fy * (m[0][1] * point.x + m[1][1] * point.y + m[2][1] * up) / depth;
+  return TRUE;
+}
 
 /* 1, or -1 if what lies to the left in level axes is really to the right. */
 static inline double

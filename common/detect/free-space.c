@@ -55,6 +55,8 @@ typedef struct {
   int last;            /* its row */
   int unlike_rows;     /* of ground since, with another grey */
   gboolean is_blocked; /* something off the ground has come since */
+  guint8 *labels;      /* of its column */
+  gssize stride;
 } Walk;
 
 static gboolean
@@ -114,15 +116,15 @@ start_walk (Walk *walk, const ObPlane *belief, int top)
 }
 
 /* Row `y` is ground, and so is what was pending under it. */
-static void
+OB_INLINE void
 accept (Walk *walk, int y, float grey)
 {
   const ObClues *clues = walk->clues;
   gboolean is_same = is_alike (grey, walk->grey, LOCAL_SPREAD);
   int end = walk->is_blocked ? y + 1 : walk->last;
 
-  for (int row = y; row < end; row++)
-    OB_ROW (guint8, clues->evidence.labels.plane, row)[walk->x] = OB_LABEL_GROUND;
+  for (gssize row = y; row < end; row++)
+    walk->labels[row * walk->stride] = OB_LABEL_GROUND;
   walk->unlike_rows = is_same ? 0 : walk->unlike_rows + end - y;
   if (is_same)
     walk->grey = (walk->grey + grey) / 2;
@@ -139,12 +141,13 @@ walk_column (const ObClues *clues, const ObPlane *belief, int x, int top)
 {
   double horizon = ob_clues_ground_row (clues, x, 0),
          harmless = ob_evidence_harmless_gap (&clues->evidence);
-  Walk walk = { clues, x, NAN, clues->ends[x] };
+  Walk walk = { clues, x, NAN, clues->ends[x], .labels = clues->evidence.labels.plane->data + x,
+    .stride = clues->evidence.labels.plane->stride };
 
   for (int y = start_walk (&walk, belief, top); y >= top; y--) {
     float grey = ob_byte_at (clues->test->grey, x, y);
 
-    if (ob_byte_at (clues->evidence.labels.plane, x, y)) {
+    if (walk.labels[y * walk.stride]) {
       walk.is_blocked = TRUE;
       walk.last = G_MAXINT16;
     } else if (!ob_byte_at (clues->open, x, y)) {
@@ -168,11 +171,12 @@ walk_column (const ObClues *clues, const ObPlane *belief, int x, int top)
 static void
 label_by_odds (const ObClues *clues, int x, int top, int end, ObLabel label)
 {
-  for (int y = top; y < end; y++) {
-    guint8 *cell = OB_ROW (guint8, clues->evidence.labels.plane, y) + x;
+  const ObPlane labels = *clues->evidence.labels.plane, odds = *clues->odds;
 
-    if (*cell == OB_LABEL_UNKNOWN && ob_float_at (clues->odds, x, y) < 0)
-      *cell = label;
+  for (int y = top; y < end; y++) {
+    guint8 *cell = OB_ROW (guint8, &labels, y) + x;
+
+    *cell = (*cell == OB_LABEL_UNKNOWN) & (ob_float_at (&odds, x, y) < 0) ? label : *cell;
   }
 }
 

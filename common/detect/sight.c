@@ -16,8 +16,13 @@ typedef enum {
   PROVEN,
 } Place;
 
+/* A bearing from the vehicle's origin, in level axes. */
+typedef struct {
+  ObVec3 origin, direction;
+} Line;
+
 /* `half_width` is half the bin, in cells. */
-static Place
+OB_INLINE Place
 look_at (const ObEvidence *evidence, ObVec3 point, int half_width)
 {
   const ObPlane *labels = evidence->labels.plane;
@@ -59,13 +64,11 @@ get_backing (const ObEvidence *evidence, ObGait gait, double blind)
 
 /* Returns NaN if no ground on this bearing is in view. */
 static double
-walk (const ObEvidence *evidence, const ObScan *scan, int bearing, float *blind)
+walk (const ObEvidence *evidence, const ObScan *scan, int bearing, const Line *line, float *blind)
 {
   double obstacle = scan->ranges[ob_scan_bin (bearing)];
   const ObView *view = &evidence->view;
-  ObVec3 origin = ob_mount_from_polar (&view->mount, (ObPolar){ 0, bearing });
-  ObVec3 direction =
-      ob_vec3_sub (ob_mount_from_polar (&view->mount, (ObPolar){ 1, bearing }), origin);
+  ObVec3 origin = line->origin, direction = line->direction;
   double max_gap = ob_evidence_harmless_gap (evidence);
   double start = MAX (-ob_vec3_dot (origin, direction), 0),
          end = MIN (obstacle, evidence->reach) - start;
@@ -106,12 +109,12 @@ walk (const ObEvidence *evidence, const ObScan *scan, int bearing, float *blind)
 
 /* A quick test that spares most bearings the walk. */
 static gboolean
-is_in_view (const ObEvidence *evidence, int bearing)
+is_in_view (const ObEvidence *evidence, const Line *line)
 {
   for (int i = 0; i < 5; i++)
     if (look_at (evidence,
-            ob_mount_from_polar (&evidence->view.mount,
-                (ObPolar){ evidence->max_range / (1 << 2 * i) * (i ? 2 : 1), bearing }),
+            ob_vec3_add (line->origin,
+                ob_vec3_scale (line->direction, evidence->max_range / (1 << 2 * i) * (i ? 2 : 1))),
             0) >= UNPROVEN)
       return TRUE;
   return FALSE;
@@ -127,14 +130,19 @@ ob_measure_sight (const ObEvidence *evidence, ObScan *scan)
   double lowest = ob_view_ray (&evidence->view, lens->cx, evidence->labels.plane->height).x;
   int reach =
       lowest > 0.2 && hypot (evidence->view.mount.x, evidence->view.mount.y) == 0 ? 90 : 180;
+  ObMat3 to_level = ob_mat3_transpose (ob_mount_get_axes (&evidence->view.mount));
+  ObVec3 origin = ob_mount_from_polar (&evidence->view.mount, (ObPolar){ 0, 0 });
 
   scan->reach = (float) evidence->reach;
   for (int bearing = facing - reach; bearing < facing + reach; bearing++) {
     int bin = ob_scan_bin (bearing);
     float blind = 0;
-    double seen = isinf (scan->ranges[bin]) && !is_in_view (evidence, bearing)
+    Line line = { origin,
+      ob_mat3_apply (
+          &to_level, (ObVec3){ cos (ob_radians (bearing)), sin (ob_radians (bearing)), 0 }) };
+    double seen = isinf (scan->ranges[bin]) && !is_in_view (evidence, &line)
         ? NAN
-        : walk (evidence, scan, bearing, &blind);
+        : walk (evidence, scan, bearing, &line, &blind);
 
     if (bearing == facing)
       scan->blind = blind;

@@ -93,7 +93,7 @@ add_evidence (float *score, double evidence, double seconds)
 static void
 sum_cells (const ObPlane *now, const ObPlane *then, int row, int count, Cell *cells)
 {
-  int sums[5][OB_MAX_VIEW_SIZE / 2];
+  int sums[5][OB_MAX_VIEW_SIZE / 2], totals[5][MAX_COLUMNS];
 
   for (int i = 0; i < 5; i++)
     memset (sums[i], 0, sizeof (int) * CELL * count);
@@ -101,13 +101,16 @@ sum_cells (const ObPlane *now, const ObPlane *then, int row, int count, Cell *ce
     ob_motion_kernels (ob_cpu_get ())
         ->compare_gradients (OB_ROW (guint8, now, y), OB_ROW (guint8, then, y), now->stride,
             CELL * count, &(ObGradientSums){ sums[0], sums[1], sums[2], sums[3], sums[4] });
-  for (int column = 0; column < count; column++) {
-    int totals[5] = { 0 };
+  for (int i = 0; i < 5; i++) {
+    for (gssize column = 0; column < count; column++) {
+      const int *first = &sums[i][CELL * column];
 
-    for (int i = 0; i < 5 * CELL; i++)
-      totals[i / CELL] += sums[i / CELL][CELL * column + i % CELL];
-    cells[column] = (Cell){ totals[0], totals[1], totals[2], totals[3], totals[4] };
+      G_STATIC_ASSERT (CELL == 4);
+      totals[i][column] = first[0] + first[1] + first[2] + first[3];
+    }
   }
+  for (int x = 0; x < count; x++)
+    cells[x] = (Cell){ totals[0][x], totals[1][x], totals[2][x], totals[3][x], totals[4][x] };
 }
 
 void

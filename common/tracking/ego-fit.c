@@ -7,7 +7,11 @@
 /* In pixels: how far off a match still agrees. */
 #define AGREEMENT 0.6F
 
+/* There are more trials, or fewer, if these shares of the matches agree. */
 #define TRIALS 24
+#define FEW_AGREE 0.4
+#define MOST_AGREE 0.75
+
 #define MAX_QUANTILE_MATCHES 512
 
 /* An estimate, with the two directions in which each of its unit vectors can move. */
@@ -198,6 +202,15 @@ agreement (const ObEgoProblem *problem, const ObEgoMotion *ego, const ObRays *ra
       (double) count;
 }
 
+/* A draw is spoilt if it holds a match that does not agree. */
+static int
+count_trials (double agreeing)
+{
+  if (agreeing > MOST_AGREE)
+    return TRIALS / 4;
+  return agreeing < FEW_AGREE ? 3 * TRIALS : TRIALS;
+}
+
 /* RANSAC, with the expected motion as the one to beat. Other traffic agrees with neither. */
 double
 ob_ego_search (const ObEgoProblem *problem, ObEgoMotion *ego)
@@ -219,7 +232,7 @@ ob_ego_search (const ObEgoProblem *problem, ObEgoMotion *ego)
   few.anywhere = drawn;
   few.n_anywhere = problem->is_standing ? 2 : G_N_ELEMENTS (drawn);
   most = agreement (&all, ego, &rays, scored);
-  for (int trial = 0; trial < (most < 0.4 ? 3 : 1) * TRIALS; trial++) {
+  for (int trial = 0; trial < count_trials (most); trial++) {
     ObEgoMotion guess = problem->prior;
     double score;
 

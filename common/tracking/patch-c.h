@@ -5,6 +5,8 @@
 
 #pragma once
 
+#include <string.h>
+
 typedef struct {
   gint16 at[OB_PATCH_AREA];
 } Block;
@@ -48,4 +50,19 @@ block_moments (Block a, Block b, Block c, int sums[4])
     sums[2] += a.at[i] * b.at[i];
     sums[3] += a.at[i] * c.at[i];
   }
+}
+
+OB_INLINE Block
+block_load (const gint16 *values)
+{
+  Block block;
+
+  memcpy (&block, values, sizeof block);
+  return block;
+}
+
+OB_INLINE void
+block_store (Block block, gint16 *values)
+{
+  memcpy (values, &block, sizeof block);
 }

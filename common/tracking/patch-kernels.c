@@ -46,15 +46,6 @@ sample (Place place, gssize dx, gssize dy)
       place.from + 2 * dx + dy * place.stride, place.stride, place.right, place.down);
 }
 
-OB_INLINE Block
-load (const gint16 *values)
-{
-  Block block;
-
-  memcpy (&block, values, sizeof block);
-  return block;
-}
-
 /* The mean product of two blocks with their own means taken off. */
 OB_INLINE float
 covariance (int products, float sum_a, float sum_b)
@@ -75,9 +66,9 @@ take (const ObPlane *pairs, const ObPoint *centres, int count, ObPatch *patches)
     float damping, scale;
     ObTensor t;
 
-    memcpy (patch->values, &values, sizeof values);
-    memcpy (patch->across, &across, sizeof across);
-    memcpy (patch->down, &down, sizeof down);
+    block_store (values, patch->values);
+    block_store (across, patch->across);
+    block_store (down, patch->down);
     block_moments (values, values, values, v);
     block_moments (across, down, down, a);
     block_moments (down, down, down, d);
@@ -103,8 +94,9 @@ compare (const ObProbe *probe, ObPoint at, ObPoint *step)
   int sums[4];
   float along_x, along_y;
 
-  block_moments (block_subtract (sample (locate (probe->target, at), 0, 0), load (patch->values)),
-      load (patch->across), load (patch->down), sums);
+  block_moments (
+      block_subtract (sample (locate (probe->target, at), 0, 0), block_load (patch->values)),
+      block_load (patch->across), block_load (patch->down), sums);
   along_x = covariance (sums[2], (float) sums[0], patch->sum_across) * (-1.0F / 128);
   along_y = covariance (sums[3], (float) sums[0], patch->sum_down) * (-1.0F / 128);
   step->x =
@@ -160,7 +152,7 @@ static void
 differ (const ObProbe *probe, guint8 *out, gssize stride)
 {
   Block block = block_subtract (
-      sample (locate (probe->target, probe->at), 0, 0), load (probe->patch->values));
+      sample (locate (probe->target, probe->at), 0, 0), block_load (probe->patch->values));
   gint16 differences[OB_PATCH_AREA];
   guint8 bytes[OB_PATCH_AREA];
   int sums[4];

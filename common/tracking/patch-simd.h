@@ -12,6 +12,8 @@ typedef struct {
   ObShorts rows[BLOCK_VECTORS];
 } Block;
 
+typedef ObShorts Stored __attribute__ ((may_alias));
+
 OB_INLINE Block
 block_sample (const guint8 *from, gssize stride, int right, int down)
 {
@@ -51,4 +53,24 @@ block_moments (Block a, Block b, Block c, int sums[4])
     ac += ob_shorts_dot (a.rows[i], c.rows[i]);
   }
   ob_ints_total (ob_shorts_dot (plain, (ObShorts){ 0 } + 1), aa, ab, ac, sums);
+}
+
+/* A vector at a time, or the block would pass through the stack. */
+OB_INLINE Block
+block_load (const gint16 *values)
+{
+  Block block;
+
+  UNROLLED
+  for (gssize i = 0; i < BLOCK_VECTORS; i++)
+    block.rows[i] = ((const Stored *) values)[i];
+  return block;
+}
+
+OB_INLINE void
+block_store (Block block, gint16 *values)
+{
+  UNROLLED
+  for (gssize i = 0; i < BLOCK_VECTORS; i++)
+    ((Stored *) values)[i] = block.rows[i];
 }

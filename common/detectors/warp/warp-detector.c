@@ -172,31 +172,26 @@ was_in_view (const ObWarpDetector *self, int x, int y)
           from.y / (float) self->failures->height);
 }
 
-/* Failures spill over an outline, onto the ground that it hid, so a cell needs them on every side
- * but the top. */
-static gboolean
-has_failed (const ObWarpDetector *self, int x, int y)
-{
-  const guint16 *support = OB_ROW (guint16, self->support, y),
-                *below = OB_ROW (
-                    guint16, self->support, MIN (y + ERODED_ROWS, self->support->height - 1));
-  int least = MIN (MIN (support[MAX (x - ERODED_COLUMNS, 0)],
-                       support[MIN (x + ERODED_COLUMNS, self->support->width - 1)]),
-      below[x]);
-
-  return least >= MIN_SUPPORT * 255 * (2 * SUPPORT_COLUMNS + 1) * (2 * SUPPORT_ROWS + 1) &&
-      (2 * y < self->horizon || was_in_view (self, x, y));
-}
-
-/* Leaves only the cells that count. */
+/* Leaves only the cells that count. Failures spill over an outline, onto the ground that it hid, so
+ * a cell needs them on every side but the top. */
 static void
 drop_lone_failures (const ObWarpDetector *self)
 {
-  for (int y = self->top / 2, width = self->cells->width; y < self->cells->height; y++) {
-    guint8 *row = OB_ROW (guint8, self->cells, y);
+  const guint16 least =
+      (guint16) ceil (MIN_SUPPORT * 255 * (2 * SUPPORT_COLUMNS + 1) * (2 * SUPPORT_ROWS + 1));
+  int width = self->cells->width, height = self->cells->height;
+
+  ob_plane_extend_edges (self->support, ERODED_COLUMNS);
+  for (int y = self->top / 2; y < height; y++) {
+    const guint16 *beside = OB_ROW (guint16, self->support, y),
+                  *below = OB_ROW (guint16, self->support, y + ERODED_ROWS);
+    guint8 *restrict row = OB_ROW (guint8, self->cells, y);
 
     for (int x = 0; x < width; x++)
-      if (row[x] && !has_failed (self, x, y))
+      row[x] &= -((beside[x - ERODED_COLUMNS] >= least) & (beside[x + ERODED_COLUMNS] >= least) &
+          (below[x] >= least));
+    for (int x = 0; x < width && 2 * y >= self->horizon; x++)
+      if (row[x] && !was_in_view (self, x, y))
         row[x] = 0;
   }
 }

@@ -254,11 +254,12 @@ GST_START_TEST (a_wall_stays_in_the_scan_while_the_speed_is_lost)
 {
   g_autoptr (Mono) mono = mono_new (
       (ObScene){ .things = THINGS ({ OB_THING_WALL, 12, 0 }), .speed = 5 }, MONO_TEMPLATE);
+  double last = mono_run (mono, 9)->scan.ranges[0];
 
-  mono_run (mono, 9);
+  assert_near (last, 8, 1);
   mono->mislead = mono_lose_speed;
-  for (int frame = 9; frame < 12; frame++) {
-    assert_near (mono_run (mono, 1)->scan.ranges[0], 12 - 0.5 * frame, 0.6);
+  for (int step = 1; step <= 3; step++) {
+    assert_near (mono_run (mono, 1)->scan.ranges[0], last - 0.5 * step, 0.15);
     assert_near (mono->detection->scan.seen[0], 0, 0);
   }
 }
