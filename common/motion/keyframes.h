@@ -20,7 +20,7 @@ typedef struct {
   /* From the step's earlier picture back to this one. */
   ObMat3 rotation;
   double parallax; /* radians */
-  double travel;   /* camera heights; NaN unless each step's was measured */
+  double travel;   /* camera heights; NaN if a step's was not known */
   double seconds;  /* by the intervals that the pictures bore out */
 } ObKeyframe;
 

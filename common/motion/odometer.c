@@ -333,7 +333,8 @@ follow (Job *job)
   self->turn_rate =
       ob_vec3_scale (ob_mat3_to_rotation_vector (&motion->ego.rotation), 1 / motion->interval);
   ob_keyframes_end_step (&self->keyframes, &motion->ego.rotation, self->turn.parallax,
-      self->speedometer.is_known ? motion->ego.distance : NAN, motion->interval);
+      self->speedometer.is_known || motion->is_coasting ? motion->ego.distance : NAN,
+      motion->interval);
   verdict = ob_doubts_judge (&self->doubts, job->input->frame, job->camera, &motion->reason);
   if (verdict == OB_STATUS_OK) {
     ob_motion_derive_velocities (motion, job->camera);

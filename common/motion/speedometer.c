@@ -27,7 +27,7 @@
 #define JUMP_SHARE 0.25
 
 /* No traffic keeps pace with a vehicle in reverse, so at most this share of its tracks is still. */
-#define REVERSING_STILL_SHARE 0.25
+#define REVERSING_STILL_SHARE 0.15
 
 /* Seconds between searches of the ground. */
 #define SEARCH_INTERVAL 0.09

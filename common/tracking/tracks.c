@@ -17,7 +17,8 @@
 #define MAX_UNEXPLAINED 0.16
 #define NOISE 3
 
-/* One that leaves no more than this share is not sought anywhere else. */
+/* One that leaves no more than this share, with no allowance for noise, is not sought anywhere
+ * else. */
 #define SURE_UNEXPLAINED 0.08
 
 #define COARSE_STEPS 3
@@ -85,12 +86,6 @@ search_pyramid (const Job *job, const Corner **corners, int count, ObProbe *prob
   job->kernels->search (probes, count, FINE_STEPS);
 }
 
-static gboolean
-is_match (const ObProbe *probe, double max_unexplained)
-{
-  return probe->cost <= max_unexplained * probe->patch->variance + NOISE;
-}
-
 /* Most corners are where their last step says. The others are sought from coarse to fine too, but a
  * coarse patch can be carried off by what lies around a small thing, so the better match counts. */
 static void
@@ -116,7 +111,7 @@ follow_corners (gpointer data, int first, int end, int worker)
   for (int i = 0; i < count; i++) {
     unsure[n_unsure] = &corners[i];
     retries[n_unsure] = probes[i];
-    n_unsure += !corners[i].age || !is_match (&probes[i], SURE_UNEXPLAINED);
+    n_unsure += !corners[i].age || probes[i].cost > SURE_UNEXPLAINED * patches[i].variance;
   }
   search_pyramid (job, unsure, n_unsure, retries);
   for (int i = 0; i < n_unsure; i++)
@@ -126,7 +121,7 @@ follow_corners (gpointer data, int first, int end, int worker)
     corners[i].velocity = (ObPoint){ probes[i].at.x - centres[i].x, probes[i].at.y - centres[i].y };
     corners[i].at = probes[i].at;
     corners[i].age = MIN (corners[i].age + 1, G_MAXINT16);
-    if (!is_match (&probes[i], MAX_UNEXPLAINED) ||
+    if (probes[i].cost > MAX_UNEXPLAINED * patches[i].variance + NOISE ||
         ob_tensor_weakest (patches[i].tensor) < MIN_CORNERNESS / 2.0 ||
         !is_inside (probes[i].target, probes[i].at))
       corners[i].id = 0;

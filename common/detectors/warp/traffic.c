@@ -19,8 +19,14 @@
 #define PACE 0.5F
 #define STRAY 0.5F
 
-/* Radians over the horizon up to which a vehicle is looked for. */
+/* Depths a second by which it must beat that while we stand. Less comes of a camera that shakes, on
+ * the vehicle's own body above all. */
+#define MIN_RATE 0.1F
+
+/* Radians over the horizon up to which a vehicle is looked for. If this share of the corners above
+ * that gain, we may be reversing. */
 #define MAX_RISE 0.1
+#define REVERSING_SHARE 0.7
 
 /* A corner counts if, within these radians, this many more agree with it than do not.
  */
@@ -51,9 +57,8 @@ typedef struct {
   ObLens lens;
   ObEgoMotion ego;
   ObHomography distant, ground;
-  float interval, kept;
-  gboolean knows_way; /* else we may be reversing, which leaves the scenery looking as if it had
-                         arrived */
+  float interval, kept, least_rate;
+  gboolean counts_leads;
 } Job;
 
 /* A step with the rotation taken out. */
@@ -67,11 +72,11 @@ job_new (const ObMotion *motion, const ObLens *lens)
 {
   Job job = { *lens, motion->ego };
 
-  job.knows_way = ob_motion_is_known_or_coasts (motion);
-  if (!job.knows_way)
+  if (!ob_motion_is_known_or_coasts (motion))
     job.ego.distance = motion->least_distance;
   job.distant = ob_ego_distant_map (&job.ego, lens);
   job.ground = ob_ego_ground_map (&job.ego, lens);
+  job.least_rate = ob_motion_is_moving (motion) ? 0 : MIN_RATE;
   job.interval = (float) motion->interval;
   job.kept = expf (-job.interval / (float) SUMMING);
   return job;
@@ -89,6 +94,27 @@ measure_step (const Job *job, ObPoint now, ObPoint before)
   return (Step){ (before.x - far.x) * x + (before.y - far.y) * y,
     (before.y - far.y) * x - (before.x - far.x) * y,
     ob_maxf ((near.x - far.x) * x + (near.y - far.y) * y, 0), scale };
+}
+
+static gboolean
+is_high (const Job *job, const ObTrack *track)
+{
+  return ob_vec3_dot (job->ego.up, ob_lens_ray (&job->lens, track->now.x, track->now.y)) > MAX_RISE;
+}
+
+/* In reverse all the scenery gains, and would seem to have arrived when we stop. */
+static gboolean
+may_reverse (const Job *job, const ObTracks *tracks)
+{
+  int count = 0, gaining = 0;
+
+  for (const ObTrack *track = tracks->at; track < tracks->at + tracks->count; track++) {
+    if (is_high (job, track)) {
+      count++;
+      gaining += measure_step (job, track->now, track->before).back < 0;
+    }
+  }
+  return gaining >= REVERSING_SHARE * count;
 }
 
 static void
@@ -119,7 +145,8 @@ add_step (History *self, const Job *job, const ObTrack *track)
     self->verdict = -1;
     return;
   }
-  if (job->knows_way)
+  margin -= job->least_rate * step.scale * self->seconds;
+  if (job->counts_leads && margin > 0)
     self->lead += PACE * step.ground - step.back;
   self->verdict = self->age > MIN_AGE && self->is_alive && (margin > NOISE || self->lead > ARRIVED);
 }
@@ -146,6 +173,7 @@ ob_traffic_find (ObTraffic *self, const ObMonoInput *input, const ObLens *lens)
   History *history = ob_array_reserve (&spare, tracks->count, sizeof (History));
   Job job = job_new (input->motion, lens);
 
+  job.counts_leads = ob_motion_is_known_or_coasts (input->motion) || !may_reverse (&job, tracks);
   if (!self->found)
     self->found = g_array_new (FALSE, FALSE, sizeof (ObTraveller));
   g_array_set_size (self->found, 0);
@@ -158,7 +186,7 @@ ob_traffic_find (ObTraffic *self, const ObMonoInput *input, const ObLens *lens)
   for (const ObTrack *track = tracks->at; track < tracks->at + tracks->count; track++) {
     History *own = &history[self->count];
 
-    if (ob_vec3_dot (job.ego.up, ob_lens_ray (lens, track->now.x, track->now.y)) > MAX_RISE)
+    if (is_high (&job, track))
       continue;
     while (past < end && past->id < track->id)
       past++;

@@ -88,7 +88,7 @@ GST_START_TEST (axes_have_the_stated_signs)
          rolled = ob_view_new (lens, (ObPose){ 2, 0, 10 }, (ObMount){ 0 });
   ObPose pose = ob_pose_from_up (ob_pose_up ((ObPose){ 1, 12, -7 }), 1);
   ObPolar behind = ob_mount_to_polar (&(ObMount){ -1, 0, 180 }, (ObVec3){ 3, 4, 0 });
-  double x, y;
+  double x = NAN, y = NAN;
 
   fail_unless (ob_view_project (&down, (ObVec3){ 2, 1, 0 }, &x, &y));
   assert_near (x, 320 - 500 / sqrt (8), 1e-6);

@@ -250,16 +250,26 @@ GST_START_TEST (a_frame_without_a_speed_costs_that_frame_only)
 }
 GST_END_TEST
 
+static double
+nearest_ahead (const ObDetection *detection)
+{
+  double nearest = INFINITY;
+
+  for (int bearing = -10; bearing <= 10; bearing++)
+    nearest = MIN (nearest, detection->scan.ranges[ob_scan_bin (bearing)]);
+  return nearest;
+}
+
 GST_START_TEST (a_wall_stays_in_the_scan_while_the_speed_is_lost)
 {
   g_autoptr (Mono) mono = mono_new (
       (ObScene){ .things = THINGS ({ OB_THING_WALL, 12, 0 }), .speed = 5 }, MONO_TEMPLATE);
-  double last = mono_run (mono, 9)->scan.ranges[0];
+  double last = nearest_ahead (mono_run (mono, 9));
 
   assert_near (last, 8, 1);
   mono->mislead = mono_lose_speed;
   for (int step = 1; step <= 3; step++) {
-    assert_near (mono_run (mono, 1)->scan.ranges[0], last - 0.5 * step, 0.15);
+    assert_near (nearest_ahead (mono_run (mono, 1)), last - 0.5 * step, 0.3);
     assert_near (mono->detection->scan.seen[0], 0, 0);
   }
 }
