@@ -137,7 +137,7 @@ ob_tracker_hand_over (ObTracker *self, const ObObstacle *obstacle)
 
     best = pairing.affinity > best.affinity ? pairing : best;
   }
-  if (best.affinity < MIN_AFFINITY)
+  if (!self->tracks || best.affinity < MIN_AFFINITY)
     return make_id (self);
   id = g_array_index (self->tracks, Track, best.track).last.id;
   g_array_remove_index (self->tracks, best.track);

@@ -106,6 +106,7 @@ sum_products (const double *a, const double *b, int count)
 
   for (int i = 0; i < count; i += PARTS)
     for (int j = 0; j < PARTS; j++)
+      /* NOLINTNEXTLINE(clang-analyzer-core.UndefinedBinaryOperatorResult): whole lanes are set. */
       parts[j] += a[i + j] * b[i + j];
   return ((parts[0] + parts[4]) + (parts[2] + parts[6])) +
       ((parts[1] + parts[5]) + (parts[3] + parts[7]));
@@ -130,7 +131,7 @@ static float
 agree (const ObEgoModel *shared, const ObRays *rays, int count, float tolerance, gboolean stands)
 {
   const ObEgoModel model = *shared;
-  float squares[OB_EGO_BATCH], parts[OB_EGO_LANES] = { 0 }, sum = 0;
+  float squares[OB_EGO_BATCH] = { 0 }, parts[OB_EGO_LANES] = { 0 }, sum = 0;
 
   for (int i = 0, end = stands ? count : 0; i < end; i++) {
     ObTransfer t = ob_ego_model_transfer (&model, NOW (rays, i), BEFORE (rays, i), 0);

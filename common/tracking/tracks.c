@@ -93,7 +93,7 @@ follow_corners (gpointer data, int first, int end, int worker)
 {
   const Job *job = data;
   Corner *corners = job->corners + first;
-  const Corner *unsure[BATCH];
+  const Corner *unsure[BATCH] = { NULL };
   int count = end - first, n_unsure = 0;
   ObPatch patches[BATCH];
   ObPoint centres[BATCH] = { { 0 } };
@@ -109,9 +109,10 @@ follow_corners (gpointer data, int first, int end, int worker)
   job->kernels->take (job->step->before.pairs[0], centres, count, patches);
   job->kernels->search (probes, count, FINE_STEPS);
   for (int i = 0; i < count; i++) {
-    unsure[n_unsure] = &corners[i];
-    retries[n_unsure] = probes[i];
-    n_unsure += !corners[i].age || probes[i].cost > SURE_UNEXPLAINED * patches[i].variance;
+    if (!corners[i].age || probes[i].cost > SURE_UNEXPLAINED * patches[i].variance) {
+      unsure[n_unsure] = &corners[i];
+      retries[n_unsure++] = probes[i];
+    }
   }
   search_pyramid (job, unsure, n_unsure, retries);
   for (int i = 0; i < n_unsure; i++)

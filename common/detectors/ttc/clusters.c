@@ -70,7 +70,7 @@ find_free_neighbours (const Job *job, ObPoint at, int *found)
 static int
 propose (const Job *job, int seed, ObExpansion *best)
 {
-  int neighbours[MAX_NEIGHBOURS],
+  int neighbours[MAX_NEIGHBOURS] = { 0 },
       count = find_free_neighbours (job, job->corners[seed].now, neighbours), most = 0;
 
   for (int i = 0; i < count && most < count; i += 1 + count / PROPOSALS) {

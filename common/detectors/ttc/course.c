@@ -42,6 +42,12 @@
 #define CROSSER_BRAKING 0.25
 #define CROSSER_SECONDS 3
 
+/* Radians a second from which a thing moves towards our heading. */
+#define MIN_INWARDS 0.02
+
+/* The cosine of the camera's angle to our line from which that is in its picture. */
+#define AXIAL 0.5
+
 /* Seconds by which the epipoles lag behind a turn. */
 #define EPIPOLE_LAG 0.3
 
@@ -206,8 +212,18 @@ test_collision (const ObCourse *self, const ObCluster *thing, double depth, ObAs
 gboolean
 ob_course_is_ahead (const ObCourse *self, ObBox box, double depth)
 {
-  return fabs (self->motion->ego.heading.z) > 0.5 &&
+  return fabs (self->motion->ego.heading.z) > AXIAL &&
       find_overlap (find_way (self, find_heading_column (self), depth), box) > 0;
+}
+
+/* All that stands still or keeps to a lane streams away from our heading. */
+static gboolean
+moves_inwards (const ObCourse *self, const ObExpansion *expansion)
+{
+  double inwards = copysign (1, find_heading_column (self) - expansion->centre.x);
+
+  return ob_motion_is_moving (self->motion) && fabs (self->motion->ego.heading.z) > AXIAL &&
+      expansion->rate > 0 && inwards * expansion->velocity.x > MIN_INWARDS * self->view.lens.fx;
 }
 
 static void

@@ -122,7 +122,7 @@ ObOutline
 ob_shape_find_outline (
     const ObTiles *tiles, const ObExpansion *expansion, const ObSpan *span, ObBox known)
 {
-  float proofs[OB_MAX_TILES], fits[OB_MAX_TILES];
+  float proofs[OB_MAX_TILES] = { 0 }, fits[OB_MAX_TILES] = { 0 };
   ObOutline outline = { known, known };
 
   for (int i = 0; i < tiles->columns * tiles->rows; i++) {

@@ -9,8 +9,9 @@
 
 #define CONFIRMING 0.15 /* seconds */
 
-/* The share by which a time may differ from what is left of the first, beyond its own error. */
-#define TOLERANCE 0.3
+/* The logarithm of the ratio by which a time may differ from what is left of the first, beyond its
+ * own error. A jolt of the camera can change it by a third. */
+#define TOLERANCE 0.5
 
 void
 ob_suspicion_update (ObSuspicion *self, const ObApproach *now, double interval)

@@ -125,7 +125,7 @@ paint_flank (Drive *drive)
   for (int y = 0; y < view->height; y++) {
     for (int x = 0; x < view->width / 6 + y / 8; x++) {
       guint8 *pixel = (guint8 *) drive->pixels.data + y * view->stride + (gssize) 4 * x;
-      int sheen = pixel[4 * 2 * (view->width / 6 + y / 8 - x)] / 8;
+      int sheen = pixel[(gssize) 4 * 2 * (view->width / 6 + y / 8 - x)] / 8;
 
       memset (pixel, sheen + ((x + y / 3) % 31 < 3 || y % 47 < 3 ? 40 : 130), 3);
     }
