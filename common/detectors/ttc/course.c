@@ -284,6 +284,7 @@ assess (const ObCourse *self, const ObCluster *thing)
   result.is_overhead =
       !(ob_view_point (&self->view, box.x + box.width / 2, box.y + box.height, result.depth).z <
           self->settings->vehicle_height);
+  result.is_converging = moves_inwards (self, expansion);
   result.is_ahead =
       expansion->rate * self->settings->max_ttc > 1 && ob_course_is_ahead (self, box, by_foot);
 

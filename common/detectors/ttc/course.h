@@ -33,8 +33,9 @@ typedef struct {
 
   /* By how many standard deviations it reaches into the vehicle's way; negative if it passes. */
   double intrusion;
-  gboolean is_ahead; /* in the way as it stands now, and it may be closing */
-  ObBox way;         /* what the vehicle sweeps at its depth, or else its own box */
+  gboolean is_ahead;      /* in the way as it stands now, and it may be closing */
+  gboolean is_converging; /* it grows, and moves towards our heading */
+  ObBox way;              /* what the vehicle sweeps at its depth, or else its own box */
 } ObAssessment;
 
 ObAssessment ob_course_assess (const ObCourse *self, const ObCluster *thing);

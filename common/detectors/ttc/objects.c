@@ -124,14 +124,14 @@ assess (ObObject *object, const ObCourse *course, double support)
   object->is_upright = object->uprightness > UPRIGHT || object->suspicion.is_confirmed;
   if (!(object->uprightness > 0)) {
     assessment->intrusion = -INFINITY;
-    assessment->is_ahead = FALSE;
+    assessment->is_ahead = assessment->is_converging = FALSE;
   }
 }
 
 static gboolean
 is_near_the_way (const ObAssessment *assessment)
 {
-  return assessment->intrusion > NEAR_THE_WAY || assessment->is_ahead;
+  return assessment->intrusion > NEAR_THE_WAY || assessment->is_ahead || assessment->is_converging;
 }
 
 static void
@@ -249,8 +249,9 @@ ob_objects_claim (const ObObjects *self, const ObMatch *corner, double seconds)
 static double
 rank (const ObAssessment *assessment)
 {
-  return assessment->obstacle.collision || assessment->is_ahead ? 0
-                                                                : MIN (assessment->intrusion, 0);
+  if (assessment->obstacle.collision || assessment->is_ahead)
+    return 0;
+  return CLAMP (assessment->intrusion, assessment->is_converging ? NEAR_THE_WAY : -INFINITY, 0);
 }
 
 /* A free place, or that of the object with the lowest rank if that is under `least`. */
