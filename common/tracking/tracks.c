@@ -19,7 +19,7 @@
 
 /* One that leaves no more than this share, with no allowance for noise, is not sought anywhere
  * else. */
-#define SURE_UNEXPLAINED 0.08
+#define SURE_UNEXPLAINED 0.02
 
 #define COARSE_STEPS 3
 #define FINE_STEPS 5
