@@ -20,11 +20,9 @@
 /* In camera heights a second; a slower vehicle counts as standing. */
 #define CREEPING 0.5
 
-/* The points of one thing cross at the same pace to within this ratio. Those of a shadow do so in
- * proportion to their drop under the horizon, so none at this share of the lowest one's keeps up.
- */
+/* The points of one thing cross at the same pace to within this ratio, in each third of the way
+ * from its foot to the horizon. Those of a shadow do so in proportion to their drop. */
 #define PACE_RATIO 1.25
-#define HIGH_DROP 0.33
 #define MIN_POINTS 5
 
 #define MAX_POINTS 512
@@ -112,7 +110,7 @@ look (const ObTtcInput *input, ObObstacle *found)
   ObAssessment assessment;
   double pace, lowest = 0;
   Movers movers;
-  int high = 0;
+  int thirds[3] = { 0 };
 
   find_movers (&movers, input);
   pace = find_close_pace (&movers, course);
@@ -124,8 +122,8 @@ look (const ObTtcInput *input, ObObstacle *found)
     }
   }
   for (int i = 0; i < thing.count; i++)
-    high += movers.drops[i] < HIGH_DROP * lowest;
-  if (high < MIN_POINTS)
+    thirds[(int) CLAMP (3 * movers.drops[i] / lowest, 0, 2)]++;
+  if (MIN (thirds[0], MIN (thirds[1], thirds[2])) < MIN_POINTS)
     return FALSE;
   thing.box = ob_corners_bound (movers.at, thing.count);
   assessment = ob_course_assess (course, &thing);
