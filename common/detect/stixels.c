@@ -238,6 +238,8 @@ paint (const ObClues *clues, int x, ObStixel stixel)
   if (stixel.kind == OB_LABEL_PROTRUSION)
     stixel.end = (int) MIN (
         CLAMP (stixel.end, foot - clues->limits->min_height * rows_a_metre, foot), clues->ends[x]);
+  /* The odds of what keeps pace end early, where the ground behind it hardly moves either. */
+  stixel.is_open |= stixel.gait == OB_GAIT_PACING;
   for (int y = stixel.top - 1; stixel.is_open && y >= (int) MIN (highest, stixel.top); y--) {
     lead += vote_on_top (clues, x, y, &stixel);
     if (lead >= 0) {
