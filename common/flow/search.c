@@ -61,9 +61,13 @@ centre_of (const Band *band, int index, int row)
     ob_grid_centre (row) };
 }
 
+/* Whether the guess puts the patch at `centre` in the picture before. */
 static inline gboolean
-is_inside (const ObPlane *picture, ObPoint at)
+is_seen (const Band *band, ObPoint centre, Guess guess)
 {
+  const ObPlane *picture = band->search->before;
+  ObPoint at = { centre.x + guess.shift.x, centre.y + guess.shift.y };
+
   return (at.x >= 0) & (at.y >= 0) & (at.x <= (float) picture->width - 1) &
       (at.y <= (float) picture->height - 1);
 }
@@ -106,9 +110,8 @@ propose (Band *band, int index, int row, Guess guess)
 static inline float
 judge (const Band *band, const ObProbe *probe, ObPoint centre, Guess guess)
 {
-  gboolean is_seen = is_inside (
-      band->search->before, (ObPoint){ centre.x + guess.shift.x, centre.y + guess.shift.y });
-  float cost = (is_seen ? probe->cost : UNSEEN_COST * probe->patch->variance) + NOISE;
+  float cost =
+      (is_seen (band, centre, guess) ? probe->cost : UNSEEN_COST * probe->patch->variance) + NOISE;
 
   /* Warping blurs, which costs a strong edge a share of its contrast. */
   return guess.on_plane
@@ -139,11 +142,8 @@ slide (Band *band, int row)
 
   for (int index = start; index < start + band->columns; index++) {
     State *state = &band->states[index];
-    ObPoint centre = centre_of (band, index, row);
 
-    if (state->is_new &&
-        is_inside (search->before,
-            (ObPoint){ centre.x + state->guess.shift.x, centre.y + state->guess.shift.y }))
+    if (state->is_new && is_seen (band, centre_of (band, index, row), state->guess))
       queue (band, index, row, state->guess);
     state->is_new = FALSE;
   }
@@ -201,9 +201,12 @@ propose_from_grid (Band *band, int row, const ObGrid *from, int shrink, int reac
   for (int column = 0; column < band->columns; column++) {
     int from_column =
         CLAMP ((column >> shrink) + reach * (2 * (column & 1) - 1), 0, from->columns - 1);
+    Guess guess = inherit (from, from_column, from_row, scale, &band->states[start + column]);
 
-    propose (band, start + column, row,
-        inherit (from, from_column, from_row, scale, &band->states[start + column]));
+    /* A guess that leaves the picture cannot be refuted, so a wrong one would last and spread. */
+    if (from != band->search->earlier ||
+        is_seen (band, centre_of (band, start + column, row), guess))
+      propose (band, start + column, row, guess);
   }
   keep_best (band, row);
 }
@@ -266,10 +269,7 @@ record_row (const Band *band, int row)
     const ObPatch *patch = &band->patches[index];
     ObPoint centre = centre_of (band, index, row);
     float unexplained = state->cost / (patch->variance + NOISE);
-    float trust = is_inside (search->before,
-                      (ObPoint){ centre.x + state->guess.shift.x, centre.y + state->guess.shift.y })
-        ? ob_maxf (1 - 1.2 * unexplained, 0)
-        : 0;
+    float trust = is_seen (band, centre, state->guess) ? ob_maxf (1 - 1.2 * unexplained, 0) : 0;
     float firmness = trust / state->cost,
           weakest = firmness *
         (ob_tensor_weakest (patch->tensor) + 0.05F * (patch->tensor.xx + patch->tensor.yy));

@@ -86,6 +86,37 @@ GST_START_TEST (tolerates_a_change_of_exposure)
 }
 GST_END_TEST
 
+/* A deep shade over the upper third, in which the noise outweighs the texture. */
+static void
+shade (Drive *drive)
+{
+  guint8 *pixels = (guint8 *) drive->views[0].channels[0];
+  gssize stride = drive->views[0].stride;
+  guint32 seed = (guint32) lround (1000 * drive->frame.time);
+
+  for (gssize i = 0; i < stride * (drive->frame.height / 3); i++)
+    pixels[i] = (guint8) (pixels[i] / 8 + ob_random_below (&seed, 9));
+}
+
+/* The jolt brings more into view, whose flow rightly comes from outside the picture. A camera
+ * that goes on straight ahead has no such flow. */
+GST_START_TEST (forgets_a_jolt_where_nothing_refutes_it)
+{
+  g_autoptr (Mono) mono = mono_new ((ObScene){ .things = STREET, .speed = 3 }, MONO_FLOW);
+  const ObFrame *frame = &mono->drive->frame;
+  int from_outside = 0;
+
+  mono->retouch = shade;
+  mono_run (mono, 3);
+  mono->drive->settings.pose.pitch -= 5;
+  mono_run (mono, 5);
+  fail_unless_equals_int (mono->flow->status, OB_STATUS_OK);
+  for (int x = 0; x < frame->width; x++)
+    from_outside += ob_flow_at (mono->flow, x, 12, NULL).y > 12;
+  assert_between ((double) from_outside / frame->width, 0, 0.1);
+}
+GST_END_TEST
+
 static ObStatus
 next_status (Mono *mono)
 {
@@ -155,6 +186,7 @@ GST_END_TEST
 TESTS (flow,
     EACH (is_right_from_the_first_pair_on, drives);
     ONCE (tolerates_a_change_of_exposure);
+    ONCE (forgets_a_jolt_where_nothing_refutes_it);
     ONCE (status_is_honest_at_every_break);
     ONCE (homography_inverts_and_scales))
 /* clang-format on */
