@@ -31,6 +31,9 @@
 #define MAX_GROUND_SHARE 0.35
 #define GROUND_ODDS (-1.5F)
 
+/* Seconds that a thing must have been in view for, besides one step, until its odds show it. */
+#define NEW_SECONDS 0.1
+
 /* A blank that is darker than this may be the night. */
 #define MIN_WALL_GREY 32
 
@@ -210,6 +213,40 @@ close_gap (const ObClues *clues, Column *columns, int x, const ObStixel *left)
   }
 }
 
+/* Whether all from column `x` to column `edge` has come into view lately, at this nearness. */
+static gboolean
+is_new_in_view (const ObClues *clues, int x, int edge, const ObStixel *stixel)
+{
+  const ObMotion *motion = clues->evidence.motion;
+  ObHomography ground = ob_ego_ground_map (&motion->ego, &clues->evidence.view.lens);
+  ObPoint before = ob_homography_apply (
+      &ground, (float) x, (float) ob_clues_ground_row (clues, x, stixel->nearness));
+
+  return (before.x - (float) x) / (float) (edge - x) * (1 + NEW_SECONDS / motion->interval) >= 1;
+}
+
+/* A rear or side camera has no past to judge the newest part of a thing by, so a still surface that
+ * reaches that margin goes on to the picture's edge. `side` is -1 for the left one, or 1. */
+static void
+reach_edge (const ObClues *clues, Column *columns, int side)
+{
+  int width = clues->odds->width, edge = side < 0 ? 0 : width - 1;
+
+  for (int x = width / 2; x != edge; x += side) {
+    for (const ObStixel *stixel = columns[x].at; stixel < columns[x].at + columns[x].count;
+         stixel++) {
+      if (stixel->kind != OB_LABEL_PROTRUSION || stixel->gait != OB_GAIT_STILL ||
+          find_beside (&columns[x + side], stixel, ONE_SURFACE) ||
+          !is_new_in_view (clues, x, edge, stixel))
+        continue;
+      for (int other = x + side; other != edge + side; other += side)
+        if (columns[other].count < MAX_STIXELS &&
+            !find_beside (&columns[other], stixel, ONE_SURFACE))
+          insert (&columns[other], *stixel);
+    }
+  }
+}
+
 /* For a cell above the horizon: positive if it is more of `stixel`. What keeps pace looks like the
  * distance there, so it goes on to the full height. */
 static float
@@ -279,6 +316,8 @@ ob_stixels_find (ObStixels *self, const ObClues *clues)
     cut_column (clues, self->leads, x, &rough[x]);
   for (int x = 0; x < width; x++)
     smooth_column (rough, width, x, &columns[x]);
+  reach_edge (clues, columns, -1);
+  reach_edge (clues, columns, 1);
   for (int x = 0; x < width; x++) {
     for (int i = 0; i < columns[x].count; i++) {
       close_gap (clues, columns, x, &columns[x].at[i]);

@@ -380,6 +380,46 @@ GST_START_TEST (standing_or_creeping_it_finds_what_moves_and_vouches_for_nothing
 }
 GST_END_TEST
 
+/* The share of a wall that is labelled in the picture's first column, as a rear camera leaves it.
+ */
+static double
+find_wall_at_edge (int index)
+{
+  g_autoptr (Mono) mono = mono_new_rough (
+      (ObScene){ .things = THINGS ({ OB_THING_WALL, -3, 0 }), .speed = 5, .camera_yaw = 180 },
+      MONO_TEMPLATE, index);
+  int count = 0, found = 0;
+
+  mono->given_speed = 5;
+  mono->given_pitch = mono->drive->settings.pose.pitch;
+  for (mono_run_for (mono, 0.5); mono->drive->frame.time < 1; mono_run (mono, 1)) {
+    const ObMap *labels = &mono->detection->labels;
+
+    for (int y = 0; y < mono->drive->frame.height; y++) {
+      ObHit hit = ob_stage_probe (mono->drive->truth, 2, y);
+
+      if (hit.label == OB_LABEL_PROTRUSION && hit.depth < 8 && hit.point.z > 0.4 &&
+          hit.point.z < 1) {
+        count++;
+        found += labels->plane &&
+            ob_byte_at (labels->plane, 0, ob_map_row (labels, y)) == OB_LABEL_PROTRUSION;
+      }
+    }
+  }
+  return (double) found / count;
+}
+
+/* The mean of two seeds at each rate. */
+GST_START_TEST (what_has_just_come_into_view_is_more_of_the_same_thing)
+{
+  double sum = 0;
+
+  for (int index = 0; index < 2 * N_RATES; index++)
+    sum += find_wall_at_edge (index);
+  assert_between (sum / (2 * N_RATES), 0.75, 1);
+}
+GST_END_TEST
+
 GST_START_TEST (times_to_collision_vouch_for_nothing)
 {
   g_autoptr (Mono) mono =
@@ -427,6 +467,7 @@ TESTS (labeller,
     EACH (a_thing_has_one_box_and_keeps_its_id, lone_things);
     EACH (tells_a_hole_from_a_shadow, hole_cameras);
     tcase_add_loop_test (cases, standing_or_creeping_it_finds_what_moves_and_vouches_for_nothing, 0, 6);
+    ONCE (what_has_just_come_into_view_is_more_of_the_same_thing);
     ONCE (times_to_collision_vouch_for_nothing);
     ONCE (a_missed_frame_clears_no_way))
 /* clang-format on */
