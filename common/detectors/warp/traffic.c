@@ -28,8 +28,7 @@
 #define MAX_RISE 0.1
 #define REVERSING_SHARE 0.7
 
-/* A corner counts if, within these radians, this many more agree with it than do not.
- */
+/* A corner counts if, within these radians, this many more agree with it than do not. */
 #define COMPANY 0.06F
 #define MIN_COMPANY 3
 
