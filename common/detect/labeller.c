@@ -116,14 +116,12 @@ gather_clues (ObLabeller *self, const ObMonoInput *input, ObPlane *labels, ObClu
 }
 
 static void
-unlabel_if_ground (const ObClues *clues, int x, int y, guint8 beside)
+unlabel_if_ground (const ObClues *clues, int x, int y)
 {
-  guint8 *label = OB_ROW (guint8, clues->evidence.labels.plane, y) + x;
-
-  if (*label == OB_LABEL_PROTRUSION && beside != OB_LABEL_PROTRUSION && y >= clues->blank_ends[x] &&
+  if (y >= clues->blank_ends[x] &&
       (ob_float_at (clues->odds, x, y) < 0 ||
           ob_clues_show_ground (clues, x, y, ob_float_at (clues->evidence.nearness, x, y))))
-    *label = OB_LABEL_UNKNOWN;
+    OB_ROW (guint8, clues->evidence.labels.plane, y)[x] = OB_LABEL_UNKNOWN;
 }
 
 /* A stixel takes in the ground that shows beside and through a thing. That joins the ground around
@@ -136,11 +134,17 @@ unlabel_dissenters (const ObClues *clues)
   for (int y = labels->height - 1, top = ob_clues_find_horizon (clues); y >= top; y--) {
     const guint8 *row = OB_ROW (guint8, labels, y),
                  *below = OB_ROW (guint8, labels, MIN (y + 1, labels->height - 1));
+    int width = labels->width;
 
-    for (int x = 1; x < labels->width; x++)
-      unlabel_if_ground (clues, x, y, row[x - 1] == OB_LABEL_PROTRUSION ? below[x] : row[x - 1]);
-    for (int x = labels->width - 2; x >= 0; x--)
-      unlabel_if_ground (clues, x, y, row[x + 1]);
+    if (!memchr (row, OB_LABEL_PROTRUSION, width))
+      continue;
+    for (int x = 1; x < width; x++)
+      if (row[x] == OB_LABEL_PROTRUSION &&
+          (row[x - 1] != OB_LABEL_PROTRUSION || below[x] != OB_LABEL_PROTRUSION))
+        unlabel_if_ground (clues, x, y);
+    for (int x = width - 2; x >= 0; x--)
+      if (row[x] == OB_LABEL_PROTRUSION && row[x + 1] != OB_LABEL_PROTRUSION)
+        unlabel_if_ground (clues, x, y);
   }
 }
 

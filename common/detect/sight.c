@@ -6,6 +6,7 @@
 #include "detect/sight.h"
 
 #define STEP 1.03
+#define LEAP (STEP * STEP * STEP * STEP * STEP * STEP * STEP * STEP)
 #define NEAREST_IN_HEIGHTS 0.2
 #define MIN_BACKING 1.25
 
@@ -21,6 +22,34 @@ typedef struct {
   ObVec3 origin, direction;
 } Line;
 
+/* To the ground under `point`, in cells from the corner of the labels. */
+OB_INLINE gboolean
+project (const ObEvidence *evidence, ObVec3 point, double *x, double *y)
+{
+  point.z = ob_terrain_rise (&evidence->terrain, point.x);
+  if (!ob_view_project (&evidence->view, point, x, y))
+    return FALSE;
+  *x += 0.5;
+  *y += 0.5;
+  return TRUE;
+}
+
+/* Most of a walk's steps would lie under the picture. Returns a distance past `start` that still
+ * does. */
+static double
+leap_to_view (const ObEvidence *evidence, const Line *line, double start)
+{
+  double distance = NEAREST_IN_HEIGHTS * evidence->view.height, x, y;
+
+  while (distance < evidence->max_range &&
+      project (evidence,
+          ob_vec3_add (line->origin, ob_vec3_scale (line->direction, start + distance * LEAP)), &x,
+          &y) &&
+      y >= evidence->labels.plane->height)
+    distance *= LEAP;
+  return distance;
+}
+
 /* `half_width` is half the bin, in cells. */
 OB_INLINE Place
 look_at (const ObEvidence *evidence, ObVec3 point, int half_width)
@@ -31,12 +60,8 @@ look_at (const ObEvidence *evidence, ObVec3 point, int half_width)
   ObMasking masking;
   int column;
 
-  point.z = ob_terrain_rise (&evidence->terrain, point.x);
-  if (!ob_view_project (&evidence->view, point, &x, &y))
-    return OUT_OF_VIEW;
-  x += 0.5;
-  y += 0.5;
-  if (!(x >= 0 && y >= 0 && x < labels->width && y < labels->height))
+  if (!project (evidence, point, &x, &y) ||
+      !(x >= 0 && y >= 0 && x < labels->width && y < labels->height))
     return OUT_OF_VIEW;
   masking = ob_mask_get (evidence->mask, x / labels->width, y / labels->height);
   if (masking != OB_MASKING_NONE) {
@@ -72,7 +97,7 @@ walk (const ObEvidence *evidence, const ObScan *scan, int bearing, const Line *l
   double max_gap = ob_evidence_harmless_gap (evidence);
   double start = MAX (-ob_vec3_dot (origin, direction), 0),
          end = MIN (obstacle, evidence->reach) - start;
-  double distance = NEAREST_IN_HEIGHTS * view->height, reached = NAN, seen = 0;
+  double distance = leap_to_view (evidence, line, start), reached = NAN, seen = 0;
   int half_width = (int) (view->lens.fx * ob_radians (0.4));
 
   while (distance < evidence->max_range - start) {

@@ -196,26 +196,32 @@ drop_lone_failures (const ObWarpDetector *self)
   }
 }
 
-/* A cell of the labels is a pixel in a tiny picture, and then this is 1. */
-static int
-get_label_shift (const ObWarpDetector *self)
+/* Those of row `y` of the labels. A cell of these is a pixel in a tiny picture, and then the row is
+ * stretched into `room`. */
+static const guint8 *
+get_failures (const ObWarpDetector *self, int y, guint8 *room)
 {
-  return 1 - ob_pyramid_cell_level (&self->step->now);
+  if (ob_pyramid_cell_level (&self->step->now))
+    return OB_ROW (guint8, self->cells, y);
+  for (int x = 0; x < self->failures->width; x++)
+    room[x] = ob_byte_at (self->cells, x / 2, y / 2);
+  return room;
 }
 
 static void
 weigh_failures (ObWarpDetector *self)
 {
-  int level = ob_pyramid_cell_level (&self->step->now), shift = get_label_shift (self);
+  int level = ob_pyramid_cell_level (&self->step->now);
   int width = self->step->now.grey[level]->width, height = self->step->now.grey[level]->height;
+  guint8 room[OB_MAX_VIEW_SIZE] = { 0 };
 
   ob_labeller_prepare (&self->labeller, width, height, ldexp (self->step->factor, level));
   for (int y = 0; y < height; y++) {
-    const guint8 *failed = OB_ROW (guint8, self->cells, y >> shift);
+    const guint8 *failed = get_failures (self, y, room);
     float *odds = OB_ROW (float, self->labeller.odds, y);
 
     for (int x = 0; x < width; x++)
-      odds[x] = failed[x >> shift] ? FAILURE_ODDS : 0;
+      odds[x] = failed[x] ? FAILURE_ODDS : 0;
   }
 }
 
@@ -223,13 +229,14 @@ weigh_failures (ObWarpDetector *self)
 static void
 keep_failures (const ObWarpDetector *self, const ObPlane *labels)
 {
-  for (int y = 0, width = labels->width, shift = get_label_shift (self); y < labels->height; y++) {
-    const guint8 *failed = OB_ROW (guint8, self->cells, y >> shift);
+  guint8 room[OB_MAX_VIEW_SIZE] = { 0 };
+
+  for (int y = 0, width = labels->width; y < labels->height; y++) {
+    const guint8 *failed = get_failures (self, y, room);
     guint8 *row = OB_ROW (guint8, labels, y);
 
     for (int x = 0; x < width; x++)
-      if (row[x] == OB_LABEL_PROTRUSION && !failed[x >> shift])
-        row[x] = OB_LABEL_UNKNOWN;
+      row[x] = (row[x] == OB_LABEL_PROTRUSION) & !failed[x] ? OB_LABEL_UNKNOWN : row[x];
   }
 }
 
