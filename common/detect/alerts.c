@@ -31,11 +31,10 @@ raise_alert (ObAlerts *self, ObAlert found, ObAlertFunc func, gpointer data)
     if (g_strcmp0 (alert->window, found.window) == 0 && (found.window || alert->id == found.id)) {
       alert->id = alert->id ? alert->id : found.id;
       alert->ttc = fmin (alert->ttc, found.ttc);
-      alert->unseen = -1;
+      alert->unseen = 0;
       return;
     }
   }
-  found.unseen = -1;
   g_array_append_val (self->active, found);
   func (&found, data);
 }
@@ -44,6 +43,8 @@ void
 ob_alerts_update (
     ObAlerts *self, const ObDetection *detection, double interval, ObAlertFunc func, gpointer data)
 {
+  for (guint i = 0; self->active && i < self->active->len; i++)
+    g_array_index (self->active, ObAlert, i).unseen += interval;
   for (guint i = 0; i < detection->obstacles->len; i++) {
     const ObObstacle *obstacle = ob_detection_obstacle (detection, i);
 
@@ -62,7 +63,6 @@ ob_alerts_update (
   for (guint i = self->active ? self->active->len : 0; i-- > 0;) {
     ObAlert *alert = &g_array_index (self->active, ObAlert, i);
 
-    alert->unseen = alert->unseen < 0 ? 0 : alert->unseen + interval;
     if (alert->unseen > (alert->window ? 0 : MAX_GAP)) {
       alert->is_active = FALSE;
       func (alert, data);

@@ -15,6 +15,7 @@ typedef struct {
 /* Shortens the sight of `scan`, which follows the last one by `travel` and `interval` seconds.
  * Where it has the same surface farther away, the nearer range holds. */
 void ob_recall_apply (ObRecall *self, ObScan *scan, ObTravel travel, double interval);
+
 /* For a frame in which nothing could be found: sets the ranges to what is remembered. */
 void ob_recall_coast (ObRecall *self, ObScan *scan, ObTravel travel, double interval);
 

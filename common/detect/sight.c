@@ -22,6 +22,12 @@ typedef struct {
   ObVec3 origin, direction;
 } Line;
 
+OB_INLINE ObVec3
+go_along (const Line *line, double distance)
+{
+  return ob_vec3_add (line->origin, ob_vec3_scale (line->direction, distance));
+}
+
 /* To the ground under `point`, in cells from the corner of the labels. */
 OB_INLINE gboolean
 project (const ObEvidence *evidence, ObVec3 point, double *x, double *y)
@@ -42,9 +48,7 @@ leap_to_view (const ObEvidence *evidence, const Line *line, double start)
   double distance = NEAREST_IN_HEIGHTS * evidence->view.height, x, y;
 
   while (distance < evidence->max_range &&
-      project (evidence,
-          ob_vec3_add (line->origin, ob_vec3_scale (line->direction, start + distance * LEAP)), &x,
-          &y) &&
+      project (evidence, go_along (line, start + distance * LEAP), &x, &y) &&
       y >= evidence->labels.plane->height)
     distance *= LEAP;
   return distance;
@@ -93,16 +97,14 @@ walk (const ObEvidence *evidence, const ObScan *scan, int bearing, const Line *l
 {
   double obstacle = scan->ranges[ob_scan_bin (bearing)];
   const ObView *view = &evidence->view;
-  ObVec3 origin = line->origin, direction = line->direction;
   double max_gap = ob_evidence_harmless_gap (evidence);
-  double start = MAX (-ob_vec3_dot (origin, direction), 0),
+  double start = MAX (-ob_vec3_dot (line->origin, line->direction), 0),
          end = MIN (obstacle, evidence->reach) - start;
   double distance = leap_to_view (evidence, line, start), reached = NAN, seen = 0;
   int half_width = (int) (view->lens.fx * ob_radians (0.4));
 
   while (distance < evidence->max_range - start) {
-    Place place = look_at (
-        evidence, ob_vec3_add (origin, ob_vec3_scale (direction, start + distance)), half_width);
+    Place place = look_at (evidence, go_along (line, start + distance), half_width);
 
     if (place == HIDDEN)
       place = seen > 0 ? PROVEN : OUT_OF_VIEW;
@@ -137,10 +139,8 @@ static gboolean
 is_in_view (const ObEvidence *evidence, const Line *line)
 {
   for (int i = 0; i < 5; i++)
-    if (look_at (evidence,
-            ob_vec3_add (line->origin,
-                ob_vec3_scale (line->direction, evidence->max_range / (1 << 2 * i) * (i ? 2 : 1))),
-            0) >= UNPROVEN)
+    if (look_at (evidence, go_along (line, evidence->max_range / (1 << 2 * i) * (i ? 2 : 1)), 0) >=
+        UNPROVEN)
       return TRUE;
   return FALSE;
 }

@@ -75,12 +75,8 @@ search_level (ObFlowEstimator *self, ObWorkers *workers, const ObStep *step, int
 {
   ObSearch *search = &self->searches[level];
   ObGrid *grid = &self->grids[level];
+  int guess_level = ob_pyramid_find_level (&step->now, GUESS_WIDTH);
 
-  int guess_level = 0;
-
-  while (
-      guess_level + 1 < step->now.levels && step->now.grey[guess_level + 1]->width >= GUESS_WIDTH)
-    guess_level++;
   search->now = step->now.pairs[level];
   search->before = step->before.pairs[level];
   search->grid = grid;

@@ -14,11 +14,12 @@ static int
 gather_matches (const ObGrid *grid, int level, ObMatch *matches)
 {
   int cells = grid->columns * grid->rows, count = 0;
-  float size = (float) (1 << level), shift = (size - 1) / 2;
+  float size = (float) (1 << level);
 
   for (int i = 0; i < cells && count < MAX_MATCHES; i += ob_div_up (cells, 2 * MAX_MATCHES) | 1) {
     int column = i % grid->columns, row = i / grid->columns;
-    ObPoint now = { ob_grid_centre (column) * size + shift, ob_grid_centre (row) * size + shift };
+    ObPoint now =
+        ob_point_to_level ((ObPoint){ ob_grid_centre (column), ob_grid_centre (row) }, -level);
 
     if (OB_GRID_ROW (grid, CONFIDENCE, row)[column] > MIN_CONFIDENCE)
       matches[count++] = (ObMatch){ now,

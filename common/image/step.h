@@ -63,6 +63,17 @@ ob_pyramid_cell_level (const ObPyramid *self)
   return self->levels && self->grey[0]->width <= 256 ? 0 : ob_pyramid_half_level (self);
 }
 
+/* The coarsest level that is at least this wide, or else 0. */
+static inline int
+ob_pyramid_find_level (const ObPyramid *self, int least_width)
+{
+  int level = 0;
+
+  while (level + 1 < self->levels && self->grey[level + 1]->width >= least_width)
+    level++;
+  return level;
+}
+
 /* The same planes, with a reference to each. */
 ObPyramid ob_pyramid_share (const ObPyramid *self);
 void ob_pyramid_clear (ObPyramid *self);

@@ -89,12 +89,10 @@ int
 ob_sweep_match (const ObStep *step, const ObMask *mask, const ObEgoMotion *ego, const ObLens *lens,
     ObBox box, ObMatch matches[OB_MAX_SWEPT])
 {
-  int level = 0, count = 0;
+  int level = ob_pyramid_find_level (&step->now, MIN_WIDTH), count = 0;
   ObPatchGrid grid;
   Job job;
 
-  while (level + 1 < step->now.levels && step->now.grey[level + 1]->width >= MIN_WIDTH)
-    level++;
   job.before = step->before.pairs[level];
   job.lens = ob_lens_scale (*lens, ldexp (1, -level), ldexp (1, -level));
   job.distant = ob_ego_distant_map (ego, &job.lens);
