@@ -58,15 +58,24 @@ GST_START_TEST (a_collision_starts_once_and_ends_with_the_stream)
 }
 GST_END_TEST
 
+static const struct {
+  int rate;
+  gboolean is_mirrored;
+} rear_cameras[] = { { 15, FALSE }, { 15, TRUE }, { 10, FALSE }, { 30, TRUE }, { 60, FALSE } };
+
 /* The car's nose is 15 m behind after 2.7 s, and its tail leaves the view after 6.6. Seen in a
  * mirror, it is still on our left, and the road still bends to the left. */
 GST_START_TEST (an_overtaking_car_is_one_warning_on_the_left)
 {
+  int rate = rear_cameras[__i__].rate;
+  gboolean is_mirrored = rear_cameras[__i__].is_mirrored;
   g_autoptr (Run) run = run_launch (ROUGH ("overtaking") " ! %s ! obstaclecamera fov=70 "
                                                          "camera-height=1.3 camera-yaw=180 "
                                                          "mirrored=%d ! warpobstacle",
-      115, 15, __i__ ? "videoflip video-direction=horiz" : "identity", __i__);
-  const ObDetection *beside = run_detection (run, 80);
+      23 * rate / 3, rate, is_mirrored ? "videoflip video-direction=horiz" : "identity",
+      is_mirrored);
+  const ObDetection *beside = run_detection (run, 16 * rate / 3);
+  double turn = 0;
 
   fail_unless (assert_one_warning (run, "blind-spot", "left") > 0);
   fail_unless_equals_string (text (run, 0, "window"), "left");
@@ -74,9 +83,14 @@ GST_START_TEST (an_overtaking_car_is_one_warning_on_the_left)
   assert_between (number (run, 1, "pts"), 6.3, 7.4);
   assert_between (number (run, 1, "ttc"), 0.3, 1.5);
   fail_unless_equals_string (text (run, 1, "status"), "ok");
-  fail_unless ((beside->windows[0].box.x < 100) == __i__);
+  fail_unless ((beside->windows[0].box.x < 100) == is_mirrored);
   assert_between (ob_detection_obstacle (beside, 0)->bearing, 140, 170);
-  assert_near (run_results (run, 40)->motion->turn_rate.z, ob_degrees (15 * 0.002), 1);
+  if (rate == 15)
+    assert_near (run_results (run, 40)->motion->turn_rate.z, ob_degrees (15 * 0.002), 1);
+  /* The camera's shake adds several degrees a second to most frames. */
+  for (int frame = rate; frame < 4 * rate; frame++)
+    turn += run_results (run, frame)->motion->turn_rate.z / rate;
+  assert_near (turn / 3, ob_degrees (15 * 0.002), 1);
 }
 GST_END_TEST
 
@@ -114,6 +128,6 @@ GST_END_TEST
 /* clang-format off */
 TESTS (warnings,
     AT_EACH_RATE (a_collision_starts_once_and_ends_with_the_stream, 1);
-    tcase_add_loop_test (cases, an_overtaking_car_is_one_warning_on_the_left, 0, 2);
+    EACH (an_overtaking_car_is_one_warning_on_the_left, rear_cameras);
     ONCE (each_obstacle_has_its_own_warning_which_outlasts_a_gap))
 /* clang-format on */
