@@ -1,0 +1,7 @@
+common_sources += files(
+  'csv.c',
+  'document.c',
+  'text.c',
+  'xml.c',
+  'yaml.c',
+)

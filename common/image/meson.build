@@ -1,0 +1,9 @@
+common_sources += files(
+  'cadence.c',
+  'luma.c',
+  'mask.c',
+  'plane.c',
+  'regions.c',
+  'step.c',
+  'warp.c',
+)

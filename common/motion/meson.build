@@ -1,0 +1,15 @@
+common_sources += files(
+  'aligner.c',
+  'attitude.c',
+  'doubts.c',
+  'fixtures.c',
+  'keyframes.c',
+  'lens-finder.c',
+  'mask-finder.c',
+  'motion.c',
+  'odometer.c',
+  'speed-votes.c',
+  'speedometer.c',
+  'strips.c',
+  'turn.c',
+)

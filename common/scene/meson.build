@@ -1,0 +1,14 @@
+common_sources += files(
+  'course.c',
+  'film.c',
+  'flaws.c',
+  'grain.c',
+  'models.c',
+  'paint.c',
+  'renderer.c',
+  'scene.c',
+  'scenes.c',
+  'solids.c',
+  'stage.c',
+  'vehicle.c',
+)

@@ -1,0 +1,5 @@
+common_sources += files(
+  'crossers.c',
+  'memory.c',
+  'reflex.c',
+)
