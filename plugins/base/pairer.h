@@ -1,21 +1,16 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* Pairs the frames of two cameras by running time. Every left frame is handed on once, with its
- * partner or without. When a live left camera stops, blank frames stand in for it. */
+/* Pairs the frames of two cameras by running time. Every left frame is handed on once, with the
+ * nearest right frame or without one. When a live left camera stops, blank frames stand in for it.
+ */
 
 #pragma once
 
 #include "base/core.h"
-#include "support/video.h"
-
-#include <gst/base/gstaggregator.h>
+#include "base/partner.h"
+#include "support/beat.h"
 
 #define GST_TYPE_OBSTACLE_PAIRER (gst_obstacle_pairer_get_type ())
-
-typedef struct {
-  GstBuffer *buffer; /* NULL if this camera gave no frame */
-  GstVideoInfo info;
-} GstObstacleShot;
 
 typedef struct {
   GstObstacleShot left, right;
@@ -38,11 +33,12 @@ typedef struct {
   double max_skew;
 
   GstVideoInfo left_info, right_info;
-  GstSegment segment;      /* that was last sent */
-  GstClockTime last_time;  /* running time of the latest output */
-  GstClockTime period;     /* from frame to frame, as measured */
-  GstClockTime latency;    /* that was last reported */
-  int stand_ins, unpaired; /* in a row */
+  GstSegment segment;   /* that was last sent */
+  GstObstacleBeat beat; /* of the left camera */
+  GstObstaclePartner partner;
+  GstClockTime allowed_skew;
+  GstClockTime latency; /* that was last reported */
+  int unpaired;         /* in a row */
 } GstObstaclePairer;
 
 typedef struct {

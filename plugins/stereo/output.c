@@ -2,7 +2,7 @@
 
 #include "stereo/output.h"
 
-#include <string.h>
+#include "support/stand-in.h"
 
 gboolean
 gst_stereo_output_negotiate (
@@ -93,42 +93,10 @@ gst_stereo_output_take_view (GstStereoOutput *self, GstAggregator *element, GstO
   return buffer;
 }
 
-/* `value` is on the scale of a byte. */
-static void
-fill (const ObPixels *component, guint8 value)
-{
-  for (gssize y = 0; y < component->height; y++) {
-    guint8 *at = (guint8 *) component->channels[0] + y * component->stride;
-
-    for (int x = 0; x < component->width; x++, at += component->step) {
-      if (component->bits)
-        GST_WRITE_UINT16_LE (at, value << (component->bits - 8));
-      else
-        *at = value;
-    }
-  }
-}
-
 GstBuffer *
 gst_stereo_output_make_blank (GstStereoOutput *self)
 {
-  const GstVideoFormatInfo *format = self->info.finfo;
-  GstVideoFrame frame;
-  GstBuffer *buffer = gst_obstacle_pool_acquire_mapped (self->pool, &self->info, &frame);
-
-  if (!buffer)
-    return NULL;
-  memset (frame.map[0].data, 0, frame.map[0].size);
-  for (guint i = 1; i < format->n_components; i++) {
-    ObPixels part = gst_obstacle_frame_component (&frame, i, 0);
-
-    if (i == GST_VIDEO_COMP_A)
-      fill (&part, 255);
-    else if (GST_VIDEO_FORMAT_INFO_IS_YUV (format))
-      fill (&part, 128);
-  }
-  gst_video_frame_unmap (&frame);
-  return buffer;
+  return gst_obstacle_stand_in_new (self->pool, &self->info);
 }
 
 void

@@ -24,7 +24,7 @@ gboolean gst_stereo_output_negotiate (
 GstBuffer *gst_stereo_output_take_view (GstStereoOutput *self, GstAggregator *element,
     GstObstacleVideo *video, int x, int y, gboolean is_whole);
 
-/* A black frame. */
+/* A black frame, marked as a stand-in. */
 GstBuffer *gst_stereo_output_make_blank (GstStereoOutput *self);
 
 void gst_stereo_output_clear (GstStereoOutput *self);

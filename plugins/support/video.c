@@ -34,6 +34,12 @@ gst_obstacle_info_with_format (
   return other;
 }
 
+GstClockTime
+gst_obstacle_info_get_period (const GstVideoInfo *info)
+{
+  return info->fps_n > 0 ? gst_util_uint64_scale_int (GST_SECOND, info->fps_d, info->fps_n) : 0;
+}
+
 ObPixels
 gst_obstacle_frame_component (const GstVideoFrame *frame, guint index, int grey_bits)
 {

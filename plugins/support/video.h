@@ -26,6 +26,9 @@ void gst_obstacle_add_pad_template (
 GstVideoInfo gst_obstacle_info_with_format (
     const GstVideoInfo *info, GstVideoFormat format, int width, int height);
 
+/* The frame time by the frame rate, or 0 if there is none. */
+GstClockTime gst_obstacle_info_get_period (const GstVideoInfo *info);
+
 /* A frame mapped for reading. Start from all zero. */
 typedef struct {
   GstVideoFrame frame;

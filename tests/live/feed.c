@@ -74,6 +74,20 @@ feed_pull (Feed *self)
   return buffer;
 }
 
+GstClockTime
+feed_await_deadline (Feed *self)
+{
+  GstTestClock *clock = gst_harness_get_testclock (self->pads[0]);
+  GstClockID wait;
+  GstClockTime time;
+
+  gst_test_clock_wait_for_next_pending_id (clock, &wait);
+  time = gst_clock_id_get_time (wait);
+  gst_clock_id_unref (wait);
+  gst_object_unref (clock);
+  return time;
+}
+
 const GstObstacleResults *
 feed_results (Feed *self)
 {

@@ -45,6 +45,9 @@ void feed_push (Feed *self, int pad, GstBuffer *frame, GstClockTime time);
 /* Waits for the next output, which belongs to the feed. */
 GstBuffer *feed_pull (Feed *self);
 
+/* Waits until an element waits for the clock, and returns for what time. */
+GstClockTime feed_await_deadline (Feed *self);
+
 /* Those of the latest output, valid until the next call. */
 const GstObstacleResults *feed_results (Feed *self);
 
