@@ -45,6 +45,8 @@ endif
 foreach name : [
   'common/base/base',
   'common/camera/calibration',
+  'common/camera/doubts',
+  'common/camera/formats',
   'common/camera/telemetry',
   'common/detect/labeller',
   'common/detectors/invariant',
@@ -75,7 +77,8 @@ foreach name : [
   'elements/warnings',
 ]
   test(name.replace('/', '-'),
-    executable(name.underscorify(), name + '.c', dependencies: support_dep),
+    executable(name.underscorify(), name + '.c', dependencies: support_dep,
+      c_args: '-DSAMPLES="@0@/live/samples/"'.format(meson.current_source_dir())),
     env: test_env, depends: plugin, timeout: 600)
 endforeach
 
@@ -97,4 +100,18 @@ foreach name, command : {
 endforeach
 
 subdir('live')
+
+foreach reader, samples : {
+  'calibration': files('live/samples/deflated.npz', 'live/samples/luxonis.json',
+    'live/samples/matrix.npy', 'live/samples/middlebury.txt', 'live/samples/openvins.yaml',
+    'live/samples/ost.txt', 'live/samples/stored.npz', 'live/samples/topic.yaml',
+    'live/samples/zed.conf'),
+  'telemetry': files('live/samples/clock.csv', 'live/samples/units.csv'),
+}
+  test('fuzz-@0@-formats'.format(reader),
+    executable('fuzz_@0@_formats'.format(reader), 'live/fuzz-@0@.c'.format(reader), 'live/mutate.c',
+      include_directories: support_inc, dependencies: common_dep),
+    args: ['1000', samples], env: test_env, timeout: 600)
+endforeach
+
 subdir('shipping')

@@ -10,7 +10,7 @@ ob_distortion_is_none (const ObDistortion *self)
 {
   double sum = 0;
 
-  for (int i = 0; i < 8; i++)
+  for (int i = 0; i < OB_DISTORTION_TERMS; i++)
     sum += fabs (self->k[i]);
   return sum < 1e-9 && !self->is_fisheye;
 }
@@ -25,6 +25,17 @@ ob_rectification_is_none (const ObRectification *self)
       self->to_camera.m[0][0] > 0 &&
       fabs (a->fx - b->fx) + fabs (a->fy - b->fy) + fabs (a->cx - b->cx) + fabs (a->cy - b->cy) <
       0.01;
+}
+
+/* Projects on to a sensor that is turned about x and then about y. */
+static void
+tilt (double tau_x, double tau_y, double *x, double *y)
+{
+  double across = *x, down = *y;
+  double depth = sin (tau_y) * across - cos (tau_y) * (sin (tau_x) * down - cos (tau_x));
+
+  *x = cos (tau_x) * across / depth;
+  *y = (cos (tau_y) * down - sin (tau_x) * sin (tau_y) * across) / depth;
 }
 
 void
@@ -46,8 +57,10 @@ ob_rectification_source (
     double scale =
         (1 + r2 * (k[0] + r2 * (k[1] + r2 * k[4]))) / (1 + r2 * (k[5] + r2 * (k[6] + r2 * k[7])));
 
-    x = a * scale + 2 * k[2] * a * b + k[3] * (r2 + 2 * a * a);
-    y = b * scale + k[2] * (r2 + 2 * b * b) + 2 * k[3] * a * b;
+    x = a * scale + 2 * k[2] * a * b + k[3] * (r2 + 2 * a * a) + r2 * (k[8] + r2 * k[9]);
+    y = b * scale + k[2] * (r2 + 2 * b * b) + 2 * k[3] * a * b + r2 * (k[10] + r2 * k[11]);
+    if (k[12] != 0 || k[13] != 0)
+      tilt (k[12], k[13], &x, &y);
   }
   *source_x = self->lens.fx * x + self->lens.cx;
   *source_y = self->lens.fy * y + self->lens.cy;

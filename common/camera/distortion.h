@@ -6,9 +6,12 @@
 
 #include "camera/camera.h"
 
+#define OB_DISTORTION_TERMS 14
+
 typedef struct {
   gboolean is_fisheye;
-  double k[8]; /* k1 k2 p1 p2 k3 k4 k5 k6, or a fisheye's k1 to k4 */
+  /* k1 k2 p1 p2 k3 k4 k5 k6 s1 s2 s3 s4 tau_x tau_y, or a fisheye's k1 to k4 */
+  double k[OB_DISTORTION_TERMS];
 } ObDistortion;
 
 /* How a rectified picture is taken from a camera's own. */

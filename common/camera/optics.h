@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
 /* A calibration brought to the size of the video, with the rectification worked out if it has none.
- */
+ * The views come out with one lens and no empty borders. */
 
 #pragma once
 

@@ -40,7 +40,8 @@ check_pair (const ObCalibration *calibration, const ObRigSettings *settings, con
   return settings->baseline > 0 ||
       ob_text_fail (error, path, 0,
           "nothing says how far apart the cameras are. Give the right camera's file or the "
-          "extrinsics as calibration-right, or set baseline.");
+          "extrinsics as calibration-right, or set baseline.%s",
+          calibration->warnings[1]);
 }
 
 static gboolean
@@ -141,10 +142,11 @@ read_telemetry (const ObTelemetry *telemetry, const ObFrame *frame, ObCamera *ca
     *fields[column] = ob_known_or (value, *fields[column]);
     has_any |= !isnan (value);
   }
+  ob_telemetry_warn (telemetry, frame->warnings);
   if (!has_any)
     ob_warn_once (frame->warnings,
         "The telemetry has no row near %.2f s, so the motion is estimated there. Its time has to "
-        "be in seconds from the start of the video.",
+        "count from the start of the video, in seconds unless its heading names a unit.",
         frame->time);
 }
 

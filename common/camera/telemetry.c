@@ -2,6 +2,8 @@
 
 #include "camera/telemetry.h"
 
+#include "camera/telemetry-columns.h"
+#include "files/clock.h"
 #include "files/csv.h"
 #include "files/text.h"
 
@@ -10,22 +12,16 @@
 
 #define MAX_AGE 1.0 /* seconds */
 #define MAX_LINES_BEFORE_HEADER 32
+#define MAX_COLUMNS 4096
+#define MAX_WARNING_BYTES 600
+#define DAY 86400.0
 
-enum {
-  TIME = OB_TELEMETRY_COLUMNS,
-  N_FIELDS
-};
+/* Seconds from which a time is taken to count from 1970. No stream lasts three years. */
+#define UNIX_TIME 1e8
 
-static const struct {
-  const char *name, *units;
-  double limit;
-} FIELDS[N_FIELDS] = {
-  { "speed", " m/s mps ", 1000 },
-  { "yaw_rate", " deg/s °/s dps ", 1000 },
-  { "pitch", " deg ° degrees ", 90 },
-  { "roll", " deg ° degrees ", 180 },
-  { "time", " s sec seconds ", 1e12 },
-};
+#define TIME OB_TELEMETRY_TIME
+
+static const double LIMITS[OB_TELEMETRY_FIELDS] = { 1000, 1000, 90, 180, 1e12 };
 
 typedef struct {
   double time, value;
@@ -33,90 +29,109 @@ typedef struct {
 
 struct _ObTelemetry {
   GArray *columns[OB_TELEMETRY_COLUMNS];
+  double origin; /* the time in the file at which the stream starts */
+  GString *warning;
 };
 
 typedef struct {
   ObCsv csv;
-  int cells[N_FIELDS]; /* of each field, or -1 */
+  int cells[OB_TELEMETRY_FIELDS];     /* of each field, or -1 */
+  double scales[OB_TELEMETRY_FIELDS]; /* NaN until a unit is named */
   guint n_cells;
+  ObClock clock; /* of the first row */
+  double days;   /* that a clock has wrapped round */
   double latest;
 } Reader;
 
-/* "Yaw rate (deg/s)" names yaw_rate. Returns the field or -1, and the unit or NULL. */
-static int
-identify (char *heading, const char **unit)
+static gboolean
+set_unit (Reader *self, int field, const char *unit, GError **error)
 {
-  char *bracket = strpbrk (heading, "([");
+  double scale = ob_telemetry_unit_scale (field, unit);
 
-  *unit = NULL;
-  if (bracket) {
-    *bracket++ = '\0';
-    bracket[strcspn (bracket, ")]")] = '\0';
-    *unit = g_strstrip (bracket);
+  if (!*unit || g_str_equal (unit, "-"))
+    return TRUE;
+  if (isnan (scale))
+    return ob_text_fail (error, self->csv.name, self->csv.line, "%s is in %.20s; convert it to %s",
+        ob_telemetry_field_name (field), unit, ob_telemetry_field_units (field));
+  if (!isnan (self->scales[field]) && self->scales[field] != scale)
+    return ob_text_fail (error, self->csv.name, self->csv.line,
+        "%s is in %.20s, but its heading names another unit", ob_telemetry_field_name (field),
+        unit);
+  self->scales[field] = scale;
+  return TRUE;
+}
+
+/* One that is only alike is no loss if its field has a column, nor is a second clock. */
+static void
+name_unused_columns (const Reader *self, const ObHeading *headings, GString *warning)
+{
+  g_string_truncate (warning, 0);
+  for (guint i = 0; i < self->n_cells && warning->len < MAX_WARNING_BYTES; i++) {
+    int field = headings[i].field;
+    const char *text = self->csv.cells->pdata[i];
+
+    if (field < 0 || field == TIME || self->cells[field] == (int) i)
+      continue;
+    if (self->cells[field] < 0)
+      g_string_append_printf (warning,
+          " The column \"%.40s\" is not used. If it holds %s, name it \"%s (unit)\", with %s.",
+          text, ob_telemetry_field_name (field), ob_telemetry_field_name (field),
+          ob_telemetry_field_units (field));
+    else if (headings[i].match != OB_HEADING_ALIKE)
+      g_string_append_printf (warning, " The column \"%.40s\" is not used, since \"%.40s\" is.",
+          text, (const char *) self->csv.cells->pdata[self->cells[field]]);
   }
-  g_strdelimit (g_strstrip (heading + strspn (heading, "#")), " -", '_');
-  for (int field = 0; field < N_FIELDS; field++)
-    if (g_ascii_strcasecmp (heading + strspn (heading, "#"), FIELDS[field].name) == 0)
-      return field;
-  return g_ascii_strcasecmp (heading, "yawrate") == 0 ? OB_TELEMETRY_YAW_RATE : -1;
-}
-
-static gboolean
-is_unit_of (int field, const char *unit)
-{
-  g_autofree char *word = g_strdup_printf (" %s ", unit);
-  g_autofree char *lower = g_ascii_strdown (word, -1);
-
-  return strstr (FIELDS[field].units, lower) != NULL;
-}
-
-static gboolean
-check_unit (const Reader *self, int field, const char *unit, GError **error)
-{
-  return is_unit_of (field, unit) ||
-      ob_text_fail (error, self->csv.name, self->csv.line, "%s is in %.20s; convert it to %.*s",
-          FIELDS[field].name, unit, (int) strcspn (FIELDS[field].units + 1, " "),
-          FIELDS[field].units + 1);
 }
 
 /* Leaves cells[TIME] at -1 if the row is no header. */
 static gboolean
-read_header (Reader *self, GError **error)
+read_header (Reader *self, GString *warning, GError **error)
 {
+  g_autofree ObHeading *headings = NULL;
   gboolean has_values = FALSE;
 
   memset (self->cells, -1, sizeof self->cells);
   self->n_cells = self->csv.cells->len;
+  if (self->n_cells > MAX_COLUMNS)
+    return ob_text_fail (error, self->csv.name, self->csv.line,
+        "there are more columns than the limit of %d", MAX_COLUMNS);
+  headings = g_new (ObHeading, self->n_cells);
   for (guint i = 0; i < self->n_cells; i++) {
-    const char *unit;
-    int field = identify (self->csv.cells->pdata[i], &unit);
+    ObHeading heading = headings[i] = ob_heading_parse (self->csv.cells->pdata[i]);
+    int *cell = heading.match == OB_HEADING_ALIKE ? NULL : &self->cells[heading.field];
 
-    if (field < 0)
-      continue;
-    if (self->cells[field] >= 0)
+    if (cell && *cell >= 0 && heading.match == OB_HEADING_EXACT &&
+        headings[*cell].match == OB_HEADING_EXACT)
       return ob_text_fail (error, self->csv.name, self->csv.line, "there are two columns named %s",
-          FIELDS[field].name);
-    if (unit && !check_unit (self, field, unit, error))
-      return FALSE;
-    self->cells[field] = (int) i;
-    has_values |= field != TIME;
+          ob_telemetry_field_name (heading.field));
+    if (cell && (*cell < 0 || heading.match > headings[*cell].match))
+      *cell = (int) i;
+    has_values |= cell && heading.field != TIME;
   }
+  if (self->cells[TIME] >= 0)
+    name_unused_columns (self, headings, warning);
   if (!has_values)
     self->cells[TIME] = -1;
+  for (int field = 0; field < OB_TELEMETRY_FIELDS && self->cells[TIME] >= 0; field++) {
+    self->scales[field] = NAN;
+    if (self->cells[field] >= 0 &&
+        !set_unit (self, field, headings[self->cells[field]].unit, error))
+      return FALSE;
+  }
   return TRUE;
 }
 
 static gboolean
-find_header (Reader *self, GError **error)
+find_header (Reader *self, GString *warning, GError **error)
 {
   while (self->csv.line < MAX_LINES_BEFORE_HEADER && ob_csv_next_row (&self->csv, TRUE)) {
-    if (!read_header (self, error))
+    if (!read_header (self, warning, error))
       return FALSE;
     if (self->cells[TIME] >= 0)
       return TRUE;
   }
   return ob_text_fail (error, self->csv.name, 0,
-      "there is no header with time and any of speed, yaw_rate, pitch and roll");
+      "there is no header with time and any of speed, yaw_rate, pitch and roll.%s", warning->str);
 }
 
 static const char *
@@ -133,18 +148,16 @@ is_units_row (const Reader *self)
 {
   const char *time = cell_of (self, TIME);
 
-  return isinf (self->latest) && (is_unit_of (TIME, time) || g_str_equal (time, "-"));
+  return isinf (self->latest) &&
+      (!isnan (ob_telemetry_unit_scale (TIME, time)) || g_str_equal (time, "-"));
 }
 
 static gboolean
-read_units (const Reader *self, GError **error)
+read_units (Reader *self, GError **error)
 {
-  for (int field = 0; field < N_FIELDS; field++) {
-    const char *unit = cell_of (self, field);
-
-    if (*unit && !g_str_equal (unit, "-") && !check_unit (self, field, unit, error))
+  for (int field = 0; field < OB_TELEMETRY_FIELDS; field++)
+    if (!set_unit (self, field, cell_of (self, field), error))
       return FALSE;
-  }
   return TRUE;
 }
 
@@ -160,37 +173,84 @@ is_comment (const char *cell)
   return !g_str_equal (cell, "#N/A") && !g_str_equal (rest, "!") && !g_str_equal (rest, "?");
 }
 
+/* Since 1970, the present is some 2e9 seconds on, so the size of such a time shows its unit. */
+static double
+guess_time_scale (double time)
+{
+  double scale = 1;
+
+  while (time * scale >= 1000 * UNIX_TIME && scale > 1e-8)
+    scale /= 1000;
+  return scale;
+}
+
+static gboolean
+read_value (Reader *self, int field, double *value, GError **error)
+{
+  const char *name = ob_telemetry_field_name (field);
+
+  if (!ob_csv_read_number (&self->csv, self->cells[field], name, value, error))
+    return FALSE;
+  if (isnan (self->scales[field]))
+    self->scales[field] = field == TIME ? guess_time_scale (*value) : 1;
+  *value *= self->scales[field];
+  return !(fabs (*value) > LIMITS[field]) ||
+      ob_text_fail (error, self->csv.name, self->csv.line, "%s is %g, which is beyond %g", name,
+          *value, LIMITS[field]);
+}
+
+static gboolean
+read_time (Reader *self, double *time, GError **error)
+{
+  const char *text = cell_of (self, TIME);
+  ObClock clock = strchr (text, ':') ? ob_clock_parse (text, time) : OB_CLOCK_NONE;
+
+  if (!*text)
+    return ob_text_fail (error, self->csv.name, self->csv.line, "time is empty");
+  if (!clock && !strchr (text, ':') && !read_value (self, TIME, time, error))
+    return FALSE;
+  if (!clock && (strchr (text, ':') || isnan (*time)))
+    return ob_text_fail (error, self->csv.name, self->csv.line,
+        "time is \"%.40s\", which is no number, and no time such as 14:30:02.5 or "
+        "2024-05-01T14:30:02.5",
+        text);
+  if (isinf (self->latest))
+    self->clock = clock;
+  if (!clock != !self->clock || (clock == OB_CLOCK_DATED) != (self->clock == OB_CLOCK_DATED))
+    return ob_text_fail (error, self->csv.name, self->csv.line,
+        "time is \"%.40s\", which is not in the form of the first row", text);
+  if (self->clock == OB_CLOCK_OF_DAY) {
+    /* From the last hour of one day to the first of the next. */
+    self->days += *time + self->days * DAY < self->latest - (DAY - 2 * 3600);
+    *time += self->days * DAY;
+  }
+  return *time >= self->latest ||
+      ob_text_fail (error, self->csv.name, self->csv.line,
+          "time goes back by %g s, to %.40s; sort the rows", self->latest - *time, text);
+}
+
 static gboolean
 read_row (Reader *self, ObTelemetry *telemetry, GError **error)
 {
-  double values[N_FIELDS];
+  Sample sample = { 0 };
 
   for (guint i = self->n_cells; i < self->csv.cells->len; i++)
     if (*(char *) self->csv.cells->pdata[i])
       return ob_text_fail (error, self->csv.name, self->csv.line,
           "the row has more cells than the header. With commas between cells, the decimal mark has "
           "to be a point.");
-  for (int field = 0; field < N_FIELDS; field++) {
-    if (!ob_csv_read_number (
-            &self->csv, self->cells[field], FIELDS[field].name, &values[field], error))
+  if (!read_time (self, &sample.time, error))
+    return FALSE;
+  if (isinf (self->latest) && (self->clock >= OB_CLOCK_OF_DAY || sample.time >= UNIX_TIME))
+    telemetry->origin = sample.time;
+  self->latest = sample.time;
+  sample.time -= telemetry->origin;
+  for (int column = 0; column < OB_TELEMETRY_COLUMNS; column++) {
+    if (!read_value (self, column, &sample.value, error))
       return FALSE;
-    if (fabs (values[field]) > FIELDS[field].limit)
-      return ob_text_fail (error, self->csv.name, self->csv.line, "%s is %g, which is beyond %g",
-          FIELDS[field].name, values[field], FIELDS[field].limit);
+    if (!isnan (sample.value))
+      g_array_append_val (telemetry->columns[column], sample);
   }
-  if (isnan (values[TIME]) && *cell_of (self, TIME))
-    return ob_text_fail (error, self->csv.name, self->csv.line,
-        "time is \"%s\", which is not a number", cell_of (self, TIME));
-  if (isnan (values[TIME]))
-    return ob_text_fail (error, self->csv.name, self->csv.line, "time is empty");
-  if (values[TIME] < self->latest)
-    return ob_text_fail (error, self->csv.name, self->csv.line,
-        "time goes back from %g to %g; sort the rows", self->latest, values[TIME]);
-  self->latest = values[TIME];
-  for (int column = 0; column < OB_TELEMETRY_COLUMNS; column++)
-    if (!isnan (values[column]))
-      g_array_append_vals (
-          telemetry->columns[column], &(Sample){ values[TIME], values[column] }, 1);
   return TRUE;
 }
 
@@ -203,7 +263,8 @@ ob_telemetry_parse (const char *name, char *text, GError **error)
 
   for (int column = 0; column < OB_TELEMETRY_COLUMNS; column++)
     self->columns[column] = g_array_new (FALSE, FALSE, sizeof (Sample));
-  if (!find_header (&reader, error))
+  self->warning = g_string_new (NULL);
+  if (!find_header (&reader, self->warning, error))
     return NULL;
   while (ob_csv_next_row (&reader.csv, FALSE))
     if (!is_comment (cells->pdata[0]) &&
@@ -229,7 +290,17 @@ ob_telemetry_free (ObTelemetry *self)
 {
   for (int column = 0; column < OB_TELEMETRY_COLUMNS; column++)
     g_array_unref (self->columns[column]);
+  g_string_free (self->warning, TRUE);
   g_free (self);
+}
+
+void
+ob_telemetry_warn (const ObTelemetry *self, ObWarnings *warnings)
+{
+  g_autofree char *valid = self->warning->len ? g_utf8_make_valid (self->warning->str, -1) : NULL;
+
+  if (valid)
+    ob_warn_once (warnings, "Check the telemetry.%s", valid);
 }
 
 double
@@ -240,6 +311,9 @@ ob_telemetry_read (const ObTelemetry *self, ObTelemetryColumn column, double tim
 
   if (!count)
     return NAN;
+  /* A stream can count from 1970 too. */
+  if (time >= UNIX_TIME)
+    time -= self->origin;
   while (low < high) {
     guint middle = low + (high - low) / 2;
 

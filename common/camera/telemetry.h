@@ -4,7 +4,7 @@
 
 #pragma once
 
-#include <glib.h>
+#include "base/report.h"
 
 #define OB_TELEMETRY_MAX_BYTES (256 << 20)
 
@@ -24,5 +24,9 @@ ObTelemetry *ob_telemetry_load (const char *path, GError **error);
 void ob_telemetry_free (ObTelemetry *self);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (ObTelemetry, ob_telemetry_free)
 
-/* Interpolated; NaN if the column has no row within a second of `time`. */
+/* Names the columns that look like one of ours and are not used. */
+void ob_telemetry_warn (const ObTelemetry *self, ObWarnings *warnings);
+
+/* In metres, degrees and seconds. Interpolated; NaN if the column has no row within a second of
+ * `time`. */
 double ob_telemetry_read (const ObTelemetry *self, ObTelemetryColumn column, double time);

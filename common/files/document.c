@@ -3,7 +3,9 @@
 #include "files/document.h"
 
 #include "files/text.h"
+#include "files/zip.h"
 
+#include <math.h>
 #include <string.h>
 
 static void
@@ -90,14 +92,36 @@ ob_node_find (const ObNode *node, const char *key, const ObNode **twin)
   return found;
 }
 
+const ObNode *
+ob_node_item (const ObNode *node, guint index)
+{
+  return node && node->children && index < node->children->len ? node->children->pdata[index]
+                                                               : NULL;
+}
+
+const char *
+ob_node_text (const ObNode *node)
+{
+  if (ob_node_item (node, 0) && !ob_node_item (node, 1))
+    node = ob_node_item (node, 0);
+  return node ? node->text : NULL;
+}
+
+double
+ob_node_number (const ObNode *node)
+{
+  const char *text = ob_node_text (node);
+  double number;
+
+  return text && ob_text_to_number (text, &number) ? number : NAN;
+}
+
 /* KITTI's files, which YAML would refuse for their dates or read as strings. */
 static gboolean
 has_rows_of_numbers (const char *text)
 {
-  g_autoptr (GRegex) row = g_regex_new ("^[ \t]*P\\w*[ \t]*:[ \t]*([-+\\d.,e]+[ \t]+){11}[-+\\d]",
-      G_REGEX_MULTILINE | G_REGEX_CASELESS | G_REGEX_RAW, 0, NULL);
-
-  return !strchr (text, '[') && g_regex_match (row, text, 0, NULL);
+  return !strchr (text, '[') &&
+      ob_text_matches (text, "^[ \t]*P\\w*[ \t]*:[ \t]*([-+\\d.,e]+[ \t]+){11}[-+\\d]");
 }
 
 /* With spaces between the numbers, a comma can only be a decimal mark. */
@@ -105,16 +129,13 @@ static void
 parse_rows (ObDocument *self, char *text)
 {
   for (int line = 1; *text; line++) {
-    gsize length = strcspn (text, "\n");
-    char *colon = memchr (text, ':', length), *next = text + length + (text[length] != '\0');
+    char *key = ob_text_cut_line (&text), *colon = strchr (key, ':');
 
-    text[length] = '\0';
     if (colon) {
       *colon++ = '\0';
-      ob_document_add_words (self, ob_document_add (self, self->root, text, NULL, line),
+      ob_document_add_words (self, ob_document_add (self, self->root, key, NULL, line),
           g_strdelimit (colon, ",", '.'), strlen (colon), line);
     }
-    text = next;
   }
 }
 
@@ -146,27 +167,33 @@ parse_yaml_with_tabs (ObDocument *self, char *text, GError **error)
   return FALSE;
 }
 
-ObDocument *
-ob_document_parse (const char *name, char *text, GError **error)
+static gboolean
+parse_text (ObDocument *self, char *text, GError **error)
 {
-  g_autoptr (ObDocument) self = ob_document_new (name);
-
   if (text[strspn (text, " \t\n")] == '<')
-    return ob_document_parse_xml (self, text, error) ? g_steal_pointer (&self) : NULL;
+    return ob_document_parse_xml (self, text, error);
   if (has_rows_of_numbers (text)) {
     parse_rows (self, text);
-    return g_steal_pointer (&self);
+    return TRUE;
+  }
+  if (ob_document_is_ini (text)) {
+    ob_document_parse_ini (self, text);
+    return TRUE;
   }
   blank_preamble (text);
-  return parse_yaml_with_tabs (self, text, error) ? g_steal_pointer (&self) : NULL;
+  return parse_yaml_with_tabs (self, text, error);
 }
 
 ObDocument *
-ob_document_load (const char *path, gsize max_bytes, GError **error)
+ob_document_parse (const char *name, const guint8 *bytes, gsize size, GError **error)
 {
-  g_autofree char *text = ob_text_load (path, max_bytes, error);
+  g_autoptr (ObDocument) self = ob_document_new (name);
+  g_autofree char *text = NULL;
 
-  return text ? ob_document_parse (path, text, error) : NULL;
+  if (ob_zip_is_archive (bytes, size))
+    return ob_document_parse_npz (self, bytes, size, error) ? g_steal_pointer (&self) : NULL;
+  text = ob_text_decode (name, bytes, size, error);
+  return text && parse_text (self, text, error) ? g_steal_pointer (&self) : NULL;
 }
 
 static const ObNode *
@@ -184,17 +211,10 @@ count_items (const ObNode *node)
 static gboolean
 has_stated_size (const ObNode *matrix, int count)
 {
-  const ObNode *sides[] = { ob_node_find (matrix, "rows", NULL),
-    ob_node_find (matrix, "cols", NULL) };
-  double size = 1, side;
+  double size = ob_node_number (ob_node_find (matrix, "rows", NULL)) *
+      ob_node_number (ob_node_find (matrix, "cols", NULL));
 
-  for (int i = 0; i < 2; i++) {
-    if (!sides[i] || count_items (sides[i]) != 1 || !item_of (sides[i], 0)->text ||
-        !ob_text_to_number (item_of (sides[i], 0)->text, &side))
-      return TRUE;
-    size *= side;
-  }
-  return size == count;
+  return isnan (size) || size == count;
 }
 
 int

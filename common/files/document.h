@@ -8,6 +8,9 @@
 
 #define OB_DOCUMENT_MAX_DEPTH 32
 
+/* The text that stands for the data of a NumPy array of objects. */
+#define OB_DOCUMENT_PICKLE "a pickle, which is never read"
+
 typedef struct {
   const char *key;     /* NULL in a list */
   const char *text;    /* NULL unless it is a single value */
@@ -40,15 +43,28 @@ void ob_document_add_words (
  * may be NULL. If there is a second such child, it is stored in `twin` unless that is NULL. */
 const ObNode *ob_node_find (const ObNode *node, const char *key, const ObNode **twin);
 
+/* Its text, or that of its only child; otherwise NULL. `node` may be NULL. */
+const char *ob_node_text (const ObNode *node);
+
+/* The number that this text is, or NaN. */
+double ob_node_number (const ObNode *node);
+
+/* Child number `index`, or NULL. `node` may be NULL. */
+const ObNode *ob_node_item (const ObNode *node, guint index);
+
 /* Reads a number, a list, a list of lists, or a matrix with its numbers under `data`. Returns how
  * many there are, or -1 with an error if one is no number or there are more than `most`. */
 int ob_document_read_numbers (
     const ObDocument *self, const ObNode *node, double *numbers, int most, GError **error);
 
-/* Tells XML, YAML and lines of "key: numbers" apart by their content. `text` is changed. */
-ObDocument *ob_document_parse (const char *name, char *text, GError **error);
-ObDocument *ob_document_load (const char *path, gsize max_bytes, GError **error);
+/* Tells XML, YAML, JSON, INI, lines of "key: numbers" and NumPy's archives apart by their content.
+ */
+ObDocument *ob_document_parse (const char *name, const guint8 *bytes, gsize size, GError **error);
 
-/* Each adds the keys of a text to the root. */
+/* Each adds the keys of a file to the root. */
 gboolean ob_document_parse_xml (ObDocument *self, const char *text, GError **error);
 gboolean ob_document_parse_yaml (ObDocument *self, const char *text, GError **error);
+gboolean ob_document_parse_npz (ObDocument *self, const guint8 *bytes, gsize size, GError **error);
+void ob_document_parse_ini (ObDocument *self, char *text);
+
+gboolean ob_document_is_ini (const char *text);

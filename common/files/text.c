@@ -87,13 +87,12 @@ ob_text_decode (const char *name, const guint8 *bytes, gsize size, GError **erro
   return text;
 }
 
-char *
-ob_text_load (const char *path, gsize max_bytes, GError **error)
+guint8 *
+ob_file_load (const char *path, gsize max_bytes, gsize *size, GError **error)
 {
   g_autoptr (GError) cause = NULL;
-  g_autofree char *bytes = NULL;
+  char *bytes = NULL;
   GStatBuf status;
-  gsize size;
 
   if (g_stat (path, &status) != 0)
     ob_text_fail (error, path, 0, "%s", g_strerror (errno));
@@ -102,11 +101,67 @@ ob_text_load (const char *path, gsize max_bytes, GError **error)
   else if ((guint64) status.st_size > max_bytes)
     ob_text_fail (
         error, path, 0, "the file is larger than the limit of %u MiB", (guint) (max_bytes >> 20));
-  else if (!g_file_get_contents (path, &bytes, &size, &cause))
+  else if (!g_file_get_contents (path, &bytes, size, &cause))
     ob_text_fail (error, path, 0, "%s", cause->message);
-  else
-    return ob_text_decode (path, (const guint8 *) bytes, size, error);
-  return NULL;
+  return (guint8 *) bytes;
+}
+
+char *
+ob_text_load (const char *path, gsize max_bytes, GError **error)
+{
+  gsize size = 0;
+  g_autofree guint8 *bytes = ob_file_load (path, max_bytes, &size, error);
+
+  return bytes ? ob_text_decode (path, bytes, size, error) : NULL;
+}
+
+char *
+ob_text_cut_line (char **rest)
+{
+  char *line = *rest, *end = line + strcspn (line, "\n");
+
+  *rest = end + (*end != '\0');
+  *end = '\0';
+  return line;
+}
+
+gboolean
+ob_text_is_one_of (const char *text, const char *words)
+{
+  g_autofree char *lower = g_ascii_strdown (text, -1);
+  g_autofree char *word = g_strdup_printf (" %s ", lower);
+
+  return strstr (words, word) != NULL;
+}
+
+char *
+ob_text_to_words (const char *name)
+{
+  GString *words = g_string_new (NULL);
+
+  for (const char *c = name; *c; c++) {
+    if (!g_ascii_isalnum (*c))
+      continue;
+    if (words->len &&
+        (!g_ascii_isalnum (c[-1]) || (g_ascii_islower (c[-1]) && g_ascii_isupper (*c))))
+      g_string_append_c (words, ' ');
+    g_string_append_c (words, g_ascii_tolower (*c));
+  }
+  return g_string_free (words, FALSE);
+}
+
+GRegex *
+ob_text_pattern (const char *pattern)
+{
+  return g_regex_new (pattern, G_REGEX_MULTILINE | G_REGEX_CASELESS | G_REGEX_RAW, 0, NULL);
+}
+
+gboolean
+ob_text_matches (const char *text, const char *pattern)
+{
+  g_autoptr (GRegex) regex = ob_text_pattern (pattern);
+
+  return g_regex_match (regex, text, 0, NULL);
 }
 
 gboolean

@@ -114,6 +114,51 @@ GST_START_TEST (every_format_rectifies_the_rig)
 }
 GST_END_TEST
 
+/* The same rig from numpy.savez and savez_compressed. Among its arrays are one stored by columns, a
+ * big-endian one, integers, a string and a pickle that is not needed. */
+static const char *const archives[] = { SAMPLES "stored.npz", SAMPLES "deflated.npz" };
+
+GST_START_TEST (an_archive_gives_what_the_text_does)
+{
+  ObOptics text = load (INTRINSICS EXTRINSICS, NULL, 640, 480, NULL), optics;
+  ObWarnings warnings = { 0 };
+  ObCalibration calibration;
+
+  fail_unless (ob_calibration_load (archives[__i__], NULL, &calibration, NULL));
+  optics = ob_optics_new (&calibration, 2, 640, 480, 1, &warnings);
+  fail_if (warnings.said);
+  assert_near (optics.baseline, text.baseline, 1e-12);
+  for (int i = 0; i < 4; i++) {
+    double x[2], y[2];
+
+    ob_rectification_source (&text.views[i % 2], 150 * i, 400 - 100 * i, &x[0], &y[0]);
+    ob_rectification_source (&optics.views[i % 2], 150 * i, 400 - 100 * i, &x[1], &y[1]);
+    assert_near (hypot (x[1] - x[0], y[1] - y[0]), 0, 1e-5);
+  }
+}
+GST_END_TEST
+
+GST_START_TEST (a_pickle_and_a_damaged_archive_are_refused)
+{
+  g_autoptr (GError) pickled = NULL;
+  g_autoptr (GError) cut = NULL;
+  g_autoptr (GError) changed = NULL;
+  g_autofree char *bytes = NULL;
+  ObCalibration calibration;
+  gsize size;
+
+  fail_if (ob_calibration_load (SAMPLES "pickled.npz", NULL, &calibration, &pickled));
+  assert_contains (pickled->message, "a pickle, which is never read");
+  fail_unless (g_file_get_contents (SAMPLES "stored.npz", &bytes, &size, NULL));
+  fail_if (ob_calibration_load (temporary_file (bytes, 900), NULL, &calibration, &cut));
+  assert_contains (cut->message, "cut short");
+  bytes[200] ^= 1;
+  fail_if (
+      ob_calibration_load (temporary_file (bytes, (gssize) size), NULL, &calibration, &changed));
+  assert_contains (changed->message, "mtxL.npy in the archive is damaged");
+}
+GST_END_TEST
+
 #define KITTI(key, shift) key ": 500 0 321 " shift " 0 510 241 0 0 0 1 0\n"
 
 static const char *const rectified[][2] = {
@@ -169,6 +214,21 @@ GST_START_TEST (fisheye_and_rational_models_follow_their_formulas)
 }
 GST_END_TEST
 
+/* The pixel is that of OpenCV's projectPoints for the point (0.4, -0.3, 1). */
+GST_START_TEST (a_thin_prism_and_a_tilted_sensor_are_as_in_opencv)
+{
+  ObOptics optics = load ("K: [" K1 "]\nD: [" D1
+                          ", 0.01, 0.02, -0.01, 0.005, 0.003, -0.001, 0.002, 0.0005, 0.02, -0.03]",
+      NULL, 640, 480, NULL);
+  double x, y;
+
+  optics.views[0].rectified = (ObLens){ 1, 1, 0, 0 };
+  ob_rectification_source (&optics.views[0], 0.4, -0.3, &x, &y);
+  assert_near (x, 511.63806971, 1e-6);
+  assert_near (y, 95.78795767, 1e-6);
+}
+GST_END_TEST
+
 GST_START_TEST (any_encoding_and_line_end_gives_the_same)
 {
   static const char *const encodings[] = { "UTF-8", "UTF-16LE", "UTF-16BE" };
@@ -211,6 +271,13 @@ static const char *const refusals[][3] = {
       "K: [[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[[1]]]]]]]]]]]]]]]]]]]]]]]]]]]]]]]]]" },
   { "aliases expand",
       "a: &a [1]\n" LAUGH (b, a) LAUGH (c, b) LAUGH (d, c) LAUGH (e, d) LAUGH (f, e) LAUGH (g, f) },
+  { "ZED and Luxonis can be read", "Camera.fx: 500\nCamera.fy: 500\n" },
+  { "ZED and Luxonis can be read", "Results:\n\tfx: 500 +- 1: good\n  - }" },
+  { "ZED and Luxonis can be read", "[camera]\nfocal=500\n" },
+  { "there is no cy in LEFT_CAM_HD", "[LEFT_CAM_HD]\nfx=700\nfy=700\ncx=640\n" },
+  { "not calibrated", "{\"cameraData\": []}" },
+  { "has 9 numbers; a lens", "K: [" K1 "]\nD: [" D1 ", 0, 0, 0, 0, 0.1]" },
+  { "Tvec in", INTRINSICS "R: [" R "]\nTvec: [" TRANSLATION "]" },
   { "has no anchor", "K: &k [*k]" },
 };
 
@@ -244,9 +311,12 @@ GST_END_TEST
 /* clang-format off */
 TESTS (calibration,
     EACH (every_format_rectifies_the_rig, rigs);
+    EACH (an_archive_gives_what_the_text_does, archives);
+    ONCE (a_pickle_and_a_damaged_archive_are_refused);
     EACH (rectified_video_is_left_alone, rectified);
     ONCE (another_size_is_scaled_and_another_shape_is_named);
     ONCE (fisheye_and_rational_models_follow_their_formulas);
+    ONCE (a_thin_prism_and_a_tilted_sensor_are_as_in_opencv);
     tcase_add_loop_test (cases, any_encoding_and_line_end_gives_the_same, 0, 3);
     EACH (refusal_names_the_file_and_the_cause, refusals);
     ONCE (a_large_or_binary_file_is_refused))
