@@ -146,7 +146,7 @@ gboolean
 ob_calibration_read_rectification (const ObKeys *keys, const char *rotations,
     const char *projections, const char *suffix, ObCameraModel *camera)
 {
-  double r[9] = { 1, 0, 0, 0, 1, 0, 0, 0, 1 }, p[12] = { 0 };
+  double r[9] = { 0 }, p[12] = { 0 }, sum = 0;
 
   if (!ob_keys_read (keys, projections, suffix, p, 12))
     return FALSE;
@@ -161,6 +161,11 @@ ob_calibration_read_rectification (const ObKeys *keys, const char *rotations,
     return TRUE;
   if (!ob_keys_read (keys, rotations, suffix, r, 9))
     return FALSE;
+  /* A driver that has no rotation to give may leave it at zero. */
+  for (int i = 0; i < 9; i++)
+    sum += fabs (r[i]);
+  if (sum == 0)
+    r[0] = r[4] = r[8] = 1;
   camera->position = -p[3] / p[0];
   if (fabs (p[7]) > fabs (p[3]) && p[3] == 0)
     return ob_keys_fail (keys, projections, suffix,

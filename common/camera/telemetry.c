@@ -142,14 +142,17 @@ cell_of (const Reader *self, int field)
   return cell >= 0 && (guint) cell < self->csv.cells->len ? self->csv.cells->pdata[cell] : "";
 }
 
-/* Loggers put a row of units under the header, with a dash for none. */
+/* Loggers put a row of units under the header, with a dash or nothing for none. */
 static gboolean
 is_units_row (const Reader *self)
 {
-  const char *time = cell_of (self, TIME);
+  gboolean has_unit = g_str_equal (cell_of (self, TIME), "-");
 
-  return isinf (self->latest) &&
-      (!isnan (ob_telemetry_unit_scale (TIME, time)) || g_str_equal (time, "-"));
+  if (!isinf (self->latest))
+    return FALSE;
+  for (int field = *cell_of (self, TIME) ? TIME : 0; field < OB_TELEMETRY_FIELDS; field++)
+    has_unit |= !isnan (ob_telemetry_unit_scale (field, cell_of (self, field)));
+  return has_unit;
 }
 
 static gboolean
@@ -274,6 +277,10 @@ ob_telemetry_parse (const char *name, char *text, GError **error)
     ob_text_fail (error, name, 0, "there are no rows under the header");
     return NULL;
   }
+  for (int column = 0; column < OB_TELEMETRY_COLUMNS; column++)
+    if (reader.cells[column] >= 0 && !self->columns[column]->len)
+      g_string_append_printf (
+          self->warning, " The column of %s has no values.", ob_telemetry_field_name (column));
   return g_steal_pointer (&self);
 }
 

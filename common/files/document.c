@@ -170,7 +170,11 @@ parse_yaml_with_tabs (ObDocument *self, char *text, GError **error)
 static gboolean
 parse_text (ObDocument *self, char *text, GError **error)
 {
-  if (text[strspn (text, " \t\n")] == '<')
+  char first = text[strspn (text, " \t\n")];
+
+  if (!first)
+    return ob_text_fail (error, self->name, 0, "the file is empty");
+  if (first == '<')
     return ob_document_parse_xml (self, text, error);
   if (has_rows_of_numbers (text)) {
     parse_rows (self, text);

@@ -163,6 +163,7 @@ GST_END_TEST
 
 static const char *const rectified[][2] = {
   { ROS ("0"), ROS ("-125") },
+  { ROS ("0") "r: [0, 0, 0, 0, 0, 0, 0, 0, 0]\n", ROS ("-125") },
   { KITTI ("P0", "0") KITTI ("P1", "-126") KITTI ("P2", "20")
           KITTI ("P3", "-1,05e+02") "Tr: 1 0 0\n",
       NULL },
@@ -251,7 +252,8 @@ GST_END_TEST
         ",*" #inner ",*" #inner ",*" #inner ",*" #inner ",*" #inner "]\n"
 
 static const char *const refusals[][3] = {
-  { "there is no camera_matrix", "" },
+  { "there is no camera_matrix", "a: b" },
+  { "the file is empty", "" },
   { ":1: camera_matrix has no focal length", "camera_matrix: [0,0,0,0,0,0,0,0,0]" },
   { ":2: K has more than 9 numbers", "a: b\nK: [500,5, 0, 321, 0, 510, 241, 0, 0, 1]" },
   { ":1: K holds \"wide\"", "K: [wide, 0, 321, 0, 510, 241, 0, 0, 1]" },

@@ -14,6 +14,7 @@ static const char *const spellings[] = {
   "sep=;\ntime [s]\tspeed\tyaw-rate\n0\t2.5\t\xe2\x88\x92"
   "1\n0.5\t\tNaN\n1\t3.5\t1\n",
   "\"time\",\"speed\",\"yaw_rate\"\n\"0\",\"2,5\",\"-1\"\n \"1\" , \"3,5\" , \"+1\"\n",
+  "time,speed,yaw_rate\n,km/h,\n0,9,-1\n1,12.6,1\n",
   "time_ms,speed_kmh,yawRate_deg_s\n0,9,-1\n1000,12.6,1\n",
   "Timestamp;Speed;Yaw rate\n[µs];km/h;°/s\n0;9;-1\n1000000;12,6;1\n",
   "#timestamp [ns],speed,yaw_rate\n1700000000000000000,2.5,-1\n1700000001000000000,3.5,1\n",
@@ -98,11 +99,11 @@ GST_START_TEST (dates_in_any_zone_count_from_the_first_row)
 GST_END_TEST
 
 static const char *const unused[] = { "velocity", "gps_speed", "speed_furlongs", "yaw", "gyro_z",
-  "cameraPitch", "roll_rad" };
+  "cameraPitch", "roll_rad", "speed" };
 
 GST_START_TEST (a_column_that_looks_like_ours_is_named)
 {
-  g_autofree char *text = g_strdup_printf ("time,%s,roll\n0,1,2\n", unused[__i__]);
+  g_autofree char *text = g_strdup_printf ("time,%s,roll\n0,,2\n", unused[__i__]);
   g_autoptr (ObTelemetry) telemetry = ob_telemetry_parse ("log", text, NULL);
   ObWarnings warnings = { 0 };
 
