@@ -32,6 +32,9 @@ add_project_arguments(
 subdir('common')
 subdir('gst')
 subdir('plugins')
+if get_option('tools').disable_auto_if(meson.is_subproject()).allowed()
+  subdir('tools')
+endif
 if get_option('examples').disable_auto_if(meson.is_subproject()).allowed()
   subdir('examples')
 endif

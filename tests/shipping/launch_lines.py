@@ -1,6 +1,9 @@
 #!/usr/bin/python3
 # SPDX-License-Identifier: LGPL-2.1-or-later
-"""Runs the lines of docs/pipelines.md. Only cameras, windows and port numbers are replaced."""
+"""Runs the lines of docs/pipelines.md, and those for two webcams in docs/cameras.md.
+
+Only cameras with their baseline, windows and port numbers are replaced.
+"""
 import json
 import re
 import socket
@@ -17,10 +20,13 @@ from shipping import ROOT, TIMEOUT, InFolder, count_frames, launch, run
 gi.require_versions({"Gst": "1.0", "GstRtspServer": "1.0"})
 from gi.repository import GLib, Gst, GstRtspServer  # type: ignore[import]  # noqa: E402
 
-PAGE = (ROOT / "docs/pipelines.md").read_text(encoding="utf-8")
+PAGE = "".join(re.findall(pattern, (ROOT / "docs" / name).read_text(encoding="utf-8"), re.S)[0]
+               for name, pattern in (("pipelines.md", ".+"),
+                                     ("cameras.md", r"\n## Two cameras\n.*?\n(?=## )")))
 LINES: dict[str, str] = {
     re.sub(r"\W", "_", title.lower()): line.replace("\\\n", " ").strip()
-    for title, line in re.findall(r"^## ([^\n]+)\n.*?```sh\n(.*?)```", PAGE, re.M | re.S)}
+    for title, line in re.findall(
+        r"^##+ (?:\d\. )?([^\n]+)\n(?:(?!^##).)*?```sh\n(gst-launch.*?)```", PAGE, re.M | re.S)}
 FRAMES = 12
 FOCAL_LENGTH = 457.0
 BASELINE = 0.3
@@ -103,10 +109,19 @@ class LaunchLines(InFolder):
         record = self.watch(name, stand_in(name, "packed"), "stereodisparity")
         self.assertTrue(record["camera"]["calibrated"])
 
-    def test_two_cameras(self) -> None:
-        name = "two_cameras"
-        record = self.watch(name, stand_in(name, "left", "right"), "stereodisparity")
+    def assert_measures_the_height(self, name: str) -> None:
+        line = re.sub(r"baseline=\S+", f"baseline={BASELINE}", stand_in(name, "left", "right"))
+        record = self.watch(name, line, "stereodisparity")
         self.assertAlmostEqual(record["ground"]["height"], 1.3, delta=0.1)
+
+    def test_two_cameras(self) -> None:
+        self.assert_measures_the_height("two_cameras")
+
+    def test_try_them_without_a_chessboard(self) -> None:
+        self.assert_measures_the_height("try_them_without_a_chessboard")
+
+    def test_calibrate_them(self) -> None:
+        self.assert_measures_the_height("calibrate_them")
 
     def test_rtsp(self) -> None:
         Gst.init(None)

@@ -1,4 +1,4 @@
-# The examples, the launch lines and the manual, as users get them.
+# The examples, the calibration tool, the launch lines and the manual, as users get them.
 
 test('shipping-accessors', executable('accessors', 'accessors.c', dependencies: support_dep),
   env: test_env, depends: plugin, timeout: 600)
@@ -17,6 +17,7 @@ shipping_env.prepend('LD_LIBRARY_PATH', obstacle_build_dir)
 
 foreach name, program : {
   'examples': [files('applications.py'), ['Examples']],
+  'calibration': [files('calibration.py'), []],
   'demo': [files('applications.py'), ['Demo']],
   'launch-lines': [files('launch_lines.py'), []],
   'mavlink': [files('mavlink.py'), []],
