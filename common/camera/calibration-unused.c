@@ -138,15 +138,15 @@ check_document (Audit *self, const ObDocument *document)
 
   g_ptr_array_add (open, document->root);
   for (guint i = 0; i < open->len; i++) {
+    g_autoptr (GHashTable) names = g_hash_table_new (g_str_hash, g_str_equal);
     const ObNode *node;
 
     for (guint j = 0; (node = ob_node_item (open->pdata[i], j)); j++) {
       if (self->named == MAX_NAMED || ++seen > MAX_NODES)
         return;
       /* The first key of a name stands for those that repeat it. */
-      if (node->key && !g_hash_table_contains (self->keys->log->used, node) &&
-          ob_node_find (open->pdata[i], node->key, NULL) == node &&
-          check_key (self, document, node))
+      if (node->key && g_hash_table_add (names, (gpointer) node->key) &&
+          !g_hash_table_contains (self->keys->log->used, node) && check_key (self, document, node))
         g_ptr_array_add (open, (gpointer) node);
     }
   }

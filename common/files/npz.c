@@ -8,6 +8,7 @@
 #include "files/text.h"
 #include "files/zip.h"
 
+#include <math.h>
 #include <string.h>
 
 #define MAX_NUMBERS 64
@@ -82,8 +83,8 @@ read_bits (const Array *array, gsize index, gsize length)
 static double
 read_number (const Array *array, gsize index)
 {
-  guint64 bits = read_bits (array, index, array->length),
-          sign = (guint64) 1 << (8 * array->length - 1);
+  guint64 bits = read_bits (array, index, array->length);
+  double range = ldexp (1, 8 * (int) array->length);
   union {
     guint32 bits;
     float number;
@@ -95,7 +96,9 @@ read_number (const Array *array, gsize index)
 
   if (array->kind == 'f')
     return array->length == 4 ? narrow.number : wide.number;
-  return array->kind == 'i' && bits & sign ? -(double) (~bits & (sign - 1)) - 1 : (double) bits;
+  if (array->kind == 'i' && array->length == 8)
+    return (double) (gint64) bits;
+  return array->kind == 'i' && (double) bits >= range / 2 ? (double) bits - range : (double) bits;
 }
 
 /* Where the element that comes `index`th, row by row, is stored. */

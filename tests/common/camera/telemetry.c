@@ -9,10 +9,10 @@
 static const char *const spellings[] = {
   "time,speed,yaw_rate\n0,2.5,-1\n1,3.5,1\n",
   "\xef\xbb\xbfTime;Speed;Yaw Rate\r\n0;2,5;-1\r\n;;\r\n1;3,5;1",
-  "Drive of Monday, second lap\n\nnote,YAW_RATE,time,speed (m/s),\n\"wet, "
-  "\"\"slippery\"\"\",-1,0,2.5,\n# a comment\n5\" rut,1,1,3.5,\n",
-  "sep=;\ntime [s]\tspeed\tyaw-rate\n0\t2.5\t\xe2\x88\x92"
-  "1\n0.5\t\tNaN\n1\t3.5\t1\n",
+  ("Drive of Monday, second lap\n\nnote,YAW_RATE,time,speed (m/s),\n\"wet, "
+   "\"\"slippery\"\"\",-1,0,2.5,\n# a comment\n5\" rut,1,1,3.5,\n"),
+  ("sep=;\ntime [s]\tspeed\tyaw-rate\n0\t2.5\t\xe2\x88\x92"
+   "1\n0.5\t\tNaN\n1\t3.5\t1\n"),
   "\"time\",\"speed\",\"yaw_rate\"\n\"0\",\"2,5\",\"-1\"\n \"1\" , \"3,5\" , \"+1\"\n",
   "time,speed,yaw_rate\n,km/h,\n0,9,-1\n1,12.6,1\n",
   "time_ms,speed_kmh,yawRate_deg_s\n0,9,-1\n1000,12.6,1\n",
