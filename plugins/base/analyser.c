@@ -2,6 +2,9 @@
 
 #include "base/analyser.h"
 
+#include "support/beat.h"
+#include "support/stand-in.h"
+
 #define ANALYSER(object) ((GstObstacleAnalyser *) (object))
 
 G_DEFINE_ABSTRACT_TYPE (GstObstacleAnalyser, gst_obstacle_analyser, GST_TYPE_BASE_TRANSFORM);
@@ -92,16 +95,14 @@ query (GstBaseTransform *transform, GstPadDirection direction, GstQuery *query)
 static gboolean
 should_skip (GstObstacleAnalyser *self, GstBuffer *buffer)
 {
-  GstClockTime period = self->info.fps_n > 0
-      ? gst_util_uint64_scale_int (GST_SECOND, self->info.fps_d, self->info.fps_n)
-      : GST_SECOND / 30;
-  gboolean is_analysed =
+  GstClockTime period = gst_obstacle_info_get_period (&self->info);
+  gboolean is_analysed = gst_obstacle_is_stand_in (buffer) ||
       gst_buffer_get_meta (buffer, gst_obstacle_detection_meta_api_get_type ()) ||
       gst_buffer_get_meta (buffer, gst_obstacle_flow_meta_api_get_type ());
 
   return gst_obstacle_pace_should_skip (&self->core.pace,
-      &(GstObstacleArrival){
-          self->parent.sinkpad, &self->parent.segment, buffer, period, 0, is_analysed });
+      &(GstObstacleArrival){ self->parent.sinkpad, &self->parent.segment, buffer,
+          period ? period : GST_OBSTACLE_ASSUMED_PERIOD, 0, is_analysed });
 }
 
 static GstFlowReturn

@@ -2,6 +2,8 @@
 
 #include "base/core.h"
 
+#include "support/stand-in.h"
+
 #include <gst/obstacle/gstobstaclemeta-private.h>
 
 #define SETTINGS GstObstacleCore
@@ -104,6 +106,7 @@ gst_obstacle_job_begin (GstObstacleJob *self, GstObstacleCore *core, GstPad *sin
   *self = (GstObstacleJob){
     .frame = gst_obstacle_core_describe_frame (core, segment, info, buffer),
     .upstream = gst_obstacle_results_read (buffer, info->width, info->height),
+    .is_stand_in = gst_obstacle_is_stand_in (buffer),
     .core = core,
     .sinkpad = sinkpad,
     .segment = segment,

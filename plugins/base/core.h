@@ -56,6 +56,7 @@ typedef struct {
   ObFrame frame;
   ObMask mask; /* ignore-region and, once the motion has been asked for, what that found */
   GstObstacleResults upstream;
+  gboolean is_stand_in; /* the frame is blank, because the camera gave none */
 
 /* What the element makes, each NULL or a reference that the job takes over. */
 #define DECLARE(Type, field, meta) Type *field;

@@ -2,9 +2,14 @@
 
 #include "base/mono.h"
 
+#include "support/stand-in.h"
+
 #define MONO(object) ((GstObstacleMono *) (object))
+#define PARENT_CLASS GST_BASE_TRANSFORM_CLASS (gst_obstacle_mono_parent_class)
 #define MONO_CLASS(object) \
   G_TYPE_INSTANCE_GET_CLASS (object, GST_TYPE_OBSTACLE_MONO, GstObstacleMonoClass)
+
+#define STOPPED "the camera has stopped"
 
 G_DEFINE_ABSTRACT_TYPE (GstObstacleMono, gst_obstacle_mono, GST_TYPE_OBSTACLE_ANALYSER);
 
@@ -36,6 +41,20 @@ carry_results_on (const GstObstacleMono *self, GstObstacleJob *job)
   GST_OBSTACLE_CARRIED_RESULTS (CARRY)
 }
 
+/* The stepper is shown a stand-in too, so that it compares no pictures across the outage. */
+static ObStep *
+make_step (GstObstacleMono *self, const GstObstacleJob *job, const ObPixels *pixels, double factor)
+{
+  ObStep *step = ob_stepper_advance (&self->stepper, &job->frame, pixels, factor);
+
+  if (job->is_stand_in) {
+    ob_result_unref (step);
+    step = ob_step_new_frozen (&job->frame, factor);
+    step->reason = STOPPED;
+  }
+  return step;
+}
+
 static const ObStep *
 get_step (GstObstacleMono *self, GstObstacleJob *job, const ObPixels *pixels)
 {
@@ -46,7 +65,7 @@ get_step (GstObstacleMono *self, GstObstacleJob *job, const ObPixels *pixels)
       : ob_working_factor (pixels->width, pixels->height, self->parent.core.working_width);
 
   if (!shared || shared->factor != factor) {
-    job->step = ob_stepper_advance (&self->stepper, &job->frame, pixels, factor);
+    job->step = make_step (self, job, pixels, factor);
     ob_trace_stage (job->frame.trace, "picture");
     return job->step;
   }
@@ -64,11 +83,17 @@ analyse (GstObstacleAnalyser *analyser, GstObstacleJob *job, const ObPixels *pix
   GstObstacleMono *self = MONO (analyser);
   const ObStep *step;
 
-  if (MONO_CLASS (self)->needs_flow && !job->upstream.flow) {
+  if (MONO_CLASS (self)->needs_flow && !job->upstream.flow && !job->is_stand_in) {
     g_set_error_literal (error, OB_ERROR, OB_ERROR_UPSTREAM,
         "There is no flow to work on. Add opticalflow upstream, with no crop, flip or change of "
         "shape after it.");
     return FALSE;
+  }
+  /* The flow came from another pipeline, as through an appsrc, and the stand-in was made here. */
+  if (MONO_CLASS (self)->needs_flow && !job->upstream.flow) {
+    job->upstream.flow = job->flow =
+        ob_flow_new (job->frame.width, job->frame.height, OB_STATUS_NO_INPUT);
+    job->flow->reason = STOPPED;
   }
   job->frame.stored_orientation =
       gst_obstacle_orientation_get (&self->orientation, analyser->parent.sinkpad);
@@ -138,11 +163,41 @@ gst_obstacle_mono_test_ground (GstObstacleMono *self, GstObstacleJob *job, ObMon
   ob_trace_stage (job->frame.trace, "ground test");
 }
 
+static GstFlowReturn
+chain (GstPad *pad, GstObject *parent, GstBuffer *buffer)
+{
+  return gst_obstacle_watchdog_chain (&MONO (parent)->watchdog, buffer);
+}
+
 static gboolean
 sink_event (GstBaseTransform *transform, GstEvent *event)
 {
   gst_obstacle_orientation_take_event (&MONO (transform)->orientation, event);
-  return GST_BASE_TRANSFORM_CLASS (gst_obstacle_mono_parent_class)->sink_event (transform, event);
+  gst_obstacle_watchdog_take_event (&MONO (transform)->watchdog, event);
+  return PARENT_CLASS->sink_event (transform, event);
+}
+
+static gboolean
+set_caps (GstBaseTransform *transform, GstCaps *in, GstCaps *out)
+{
+  if (!PARENT_CLASS->set_caps (transform, in, out))
+    return FALSE;
+  gst_obstacle_watchdog_take_caps (&MONO (transform)->watchdog);
+  return TRUE;
+}
+
+static gboolean
+query (GstBaseTransform *transform, GstPadDirection direction, GstQuery *query)
+{
+  return gst_obstacle_stand_ins_answer (query) || PARENT_CLASS->query (transform, direction, query);
+}
+
+static GstStateChangeReturn
+change_state (GstElement *element, GstStateChange transition)
+{
+  gst_obstacle_alarm_set_playing (
+      &MONO (element)->watchdog.alarm, GST_STATE_TRANSITION_NEXT (transition) == GST_STATE_PLAYING);
+  return GST_ELEMENT_CLASS (PARENT_CLASS)->change_state (element, transition);
 }
 
 static gboolean
@@ -150,18 +205,30 @@ stop (GstBaseTransform *transform)
 {
   GstObstacleMono *self = MONO (transform);
 
+  gst_obstacle_watchdog_stop (&self->watchdog);
   forget_results (self);
   ob_stepper_clear (&self->stepper);
   ob_odometer_clear (&self->odometer);
   ob_ground_tester_clear (&self->tester);
   self->orientation = (GstObstacleOrientation){ 0 };
-  return GST_BASE_TRANSFORM_CLASS (gst_obstacle_mono_parent_class)->stop (transform);
+  return PARENT_CLASS->stop (transform);
+}
+
+static void
+finalize (GObject *object)
+{
+  gst_obstacle_watchdog_clear (&MONO (object)->watchdog);
+  G_OBJECT_CLASS (PARENT_CLASS)->finalize (object);
 }
 
 static void
 gst_obstacle_mono_class_init (GstObstacleMonoClass *klass)
 {
+  G_OBJECT_CLASS (klass)->finalize = finalize;
+  GST_ELEMENT_CLASS (klass)->change_state = change_state;
   GST_BASE_TRANSFORM_CLASS (klass)->sink_event = sink_event;
+  GST_BASE_TRANSFORM_CLASS (klass)->set_caps = set_caps;
+  GST_BASE_TRANSFORM_CLASS (klass)->query = query;
   GST_BASE_TRANSFORM_CLASS (klass)->stop = stop;
   klass->parent_class.analyse = analyse;
 }
@@ -169,4 +236,5 @@ gst_obstacle_mono_class_init (GstObstacleMonoClass *klass)
 static void
 gst_obstacle_mono_init (GstObstacleMono *self)
 {
+  gst_obstacle_watchdog_init (&self->watchdog, &self->parent, chain);
 }

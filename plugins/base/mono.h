@@ -3,11 +3,13 @@
 /* The base of the elements that compare each picture of one camera with the one before.
  *
  * The first of them in a pipeline makes the step and the first detector the motion; the others use
- * those. A frame that repeats the latest picture gets that picture's results again. */
+ * those. A frame that repeats the latest picture gets that picture's results again. The first also
+ * stands in for a live camera that has stopped. */
 
 #pragma once
 
 #include "base/analyser.h"
+#include "base/watchdog.h"
 #include "detect/labeller.h"
 #include "motion/odometer.h"
 #include "support/orientation.h"
@@ -23,6 +25,7 @@ typedef struct {
   GstObstacleAnalyser parent;
 
   /*< private >*/
+  GstObstacleWatchdog watchdog;
   ObStepper stepper;
   ObOdometer odometer;
   ObGroundTester tester;

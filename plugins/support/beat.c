@@ -2,8 +2,6 @@
 
 #include "support/beat.h"
 
-#define ASSUMED_PERIOD (GST_SECOND / 30)
-
 /* Of what is measured. Frames that are stamped as they arrive may come all at once, and a camera
  * that fails again and again must not teach us to wait for it. */
 #define MIN_PERIOD (GST_SECOND / 240)
@@ -68,7 +66,7 @@ gst_obstacle_beat_get_period (const GstObstacleBeat *self)
 {
   GstClockTime period = MAX (self->nominal, measure_gaps (self).mean);
 
-  return period ? MAX (period, MIN_PERIOD) : ASSUMED_PERIOD;
+  return period ? MAX (period, MIN_PERIOD) : GST_OBSTACLE_ASSUMED_PERIOD;
 }
 
 /* Until the second frame, nothing shows whether the caps can be believed. */

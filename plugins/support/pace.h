@@ -13,9 +13,11 @@ typedef struct {
   /* How long the work on a frame is reported to take; any thread may read it. */
   _Atomic GstClockTime latency;
 
-  /*< private >*/
+  /* What upstream said, as of the latest frame. */
   gboolean is_live;
   GstClockTime upstream_latency;
+
+  /*< private >*/
   gint64 asked_at, started_at, finished_at, passed_at; /* monotonic microseconds */
   double usual_work;                                   /* microseconds */
   guint64 processed, skipped;

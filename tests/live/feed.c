@@ -121,6 +121,12 @@ feed_count_messages (Feed *self, GstMessageType type)
   return count;
 }
 
+GstBuffer *
+tiny_frame_new (void)
+{
+  return gst_buffer_new_wrapped (g_malloc0 (1024), 1024);
+}
+
 Run *
 footage_new (int count)
 {

@@ -17,6 +17,7 @@
 #define VIEW_HEIGHT 120
 #define VIEW_CAPS "video/x-raw,format=GRAY8,width=160,height=120"
 #define PACKED_CAPS "video/x-raw,format=GRAY8,width=320,height=120"
+#define TINY_CAPS "video/x-raw,format=GRAY8,width=32,height=32"
 #define PERIOD ((GstClockTime) GST_SECOND / 10)
 #define RATE ",framerate=10/1"
 
@@ -57,6 +58,9 @@ ObStatus feed_status (Feed *self);
 /* Takes the messages of this type off the bus, drops the others, and returns how many there were.
  */
 int feed_count_messages (Feed *self, GstMessageType type);
+
+/* A black frame of TINY_CAPS. */
+GstBuffer *tiny_frame_new (void);
 
 /* A drive along a street, as packed frames of PACKED_CAPS at RATE. */
 Run *footage_new (int count);

@@ -32,6 +32,7 @@ static const struct {
   { SOURCE " ! stereodisparity ! obstaclemavlinkenc" },
   { "stereodisparity name=s videotestsrc num-buffers=3 ! " VIEW_CAPS " ! s.sink_left "
     "videotestsrc num-buffers=1 ! " VIEW_CAPS " ! s.sink_right s." },
+  { "videotestsrc is-live=true num-buffers=3 ! " TINY_CAPS " ! obstaclecamera ! epipolettc" },
   { SOURCE " ! obstaclecamera ! flowtemplate", TRUE },
   { SOURCE " ! stereodisparity ignore-region=1", TRUE },
 };

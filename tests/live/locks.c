@@ -58,6 +58,16 @@ g_rec_mutex_lock (GRecMutex *mutex)
   __tsan_acquire (mutex);
 }
 
+gboolean
+g_rec_mutex_trylock (GRecMutex *mutex)
+{
+  gboolean is_locked = REAL (g_rec_mutex_trylock) (mutex);
+
+  if (is_locked)
+    __tsan_acquire (mutex);
+  return is_locked;
+}
+
 void
 g_rec_mutex_unlock (GRecMutex *mutex)
 {

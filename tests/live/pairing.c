@@ -4,13 +4,12 @@
 
 #include "live/feed.h"
 
-#define TINY "video/x-raw,format=GRAY8,width=32,height=32"
 #define MAX_FRAMES 128
 
 static GstBuffer *
 frame_new (GstClockTime time)
 {
-  GstBuffer *frame = gst_buffer_new_wrapped (g_malloc0 (1024), 1024);
+  GstBuffer *frame = tiny_frame_new ();
 
   GST_BUFFER_PTS (frame) = time;
   return frame;
@@ -47,7 +46,7 @@ draw_camera (Feed *feed, int view, int jitter, guint32 *seed)
 {
   static const int rates[] = { 7, 10, 15, 25, 30, 50, 60, 120 };
   Camera self = { feed, view, rates[ob_random_below (seed, G_N_ELEMENTS (rates))] };
-  GstClockTime offset = ob_random_below (seed, 2) * ob_random_below (seed, 200) * GST_MSECOND;
+  GstClockTime offset = ob_random_below (seed, 2) ? ob_random_below (seed, 200) * GST_MSECOND : 0;
 
   for (int i = 0; i < self.rate; i++)
     if (ob_random_below (seed, 10))
@@ -101,7 +100,7 @@ GST_START_TEST (the_partner_is_the_nearest_frame)
     int jitter = round % 3 ? streams[__i__].jitter : 0;
     double max_skew = has_rates && round % 2 ? 0 : 1.0 / (4 << ob_random_below (&seed, 6));
     g_autoptr (Feed) feed =
-        feed_new ("stereodisparity name=stereo", TINY, streams[__i__].flags | FEED_TWO_PADS);
+        feed_new ("stereodisparity name=stereo", TINY_CAPS, streams[__i__].flags | FEED_TWO_PADS);
     Camera cameras[2];
     GThread *threads[2];
     GstClockTime period;
@@ -113,7 +112,7 @@ GST_START_TEST (the_partner_is_the_nearest_frame)
       g_autofree char *caps = NULL;
 
       cameras[view] = draw_camera (feed, view, jitter, &seed);
-      caps = g_strdup_printf (TINY ",framerate=%d/1", has_rates ? cameras[view].rate : 0);
+      caps = g_strdup_printf (TINY_CAPS ",framerate=%d/1", has_rates ? cameras[view].rate : 0);
       gst_harness_set_src_caps_str (feed->pads[view], caps);
     }
     period = GST_SECOND / cameras[0].rate;
@@ -142,7 +141,7 @@ static const struct {
 GST_START_TEST (a_live_frame_waits_no_longer_than_it_must)
 {
   g_autoptr (Feed) feed =
-      feed_new ("stereodisparity name=stereo", TINY RATE, FEED_LIVE | FEED_TWO_PADS);
+      feed_new ("stereodisparity name=stereo", TINY_CAPS RATE, FEED_LIVE | FEED_TWO_PADS);
   GstClockTimeDiff before = waits[__i__].before * GST_MSECOND;
   GstClockTimeDiff after = waits[__i__].after * GST_MSECOND;
   GstClockTime deadline = GST_SECOND + waits[__i__].wait * GST_MSECOND;
@@ -168,7 +167,8 @@ GST_END_TEST
 
 GST_START_TEST (with_no_frame_rate_the_latency_covers_the_wait)
 {
-  g_autoptr (Feed) feed = feed_new ("stereodisparity name=stereo", TINY, FEED_LIVE | FEED_TWO_PADS);
+  g_autoptr (Feed) feed =
+      feed_new ("stereodisparity name=stereo", TINY_CAPS, FEED_LIVE | FEED_TWO_PADS);
 
   for (int i = 0; i < 6; i++) {
     GstClockTimeDiff skew = i < 3 ? 0 : 45 * GST_MSECOND;
