@@ -8,22 +8,30 @@
 #include <string.h>
 
 #define RADIAN (180 / G_PI)
+#define RADIANS "\\brad(ian)?s?\\b"
 #define LONGEST_NAME strlen ("timestamp")
 
 /* Names and units are spelt as squeeze() leaves them. */
 static const struct {
   const char *name, *spelling, *synonyms, *units;
-  const char *alike; /* a pattern for the words of a heading */
+  /* Patterns for the words of a heading, and of a remark. */
+  const char *alike, *other_units;
 } FIELDS[OB_TELEMETRY_FIELDS] = {
   { "speed", "speed", "", "m/s, km/h, mph or knots",
-      "^(?!.*(roll|pitch|yaw|ang|wind|vert|shutter|limit)).*"
-      "(speed|veloc|\\b(vel|spd|v|vx|kmh|kph|mph)\\b)" },
+      "^(?!.*(roll|pitch|yaw|ang|wind|vert|shutter|limit|acc|climb)).*"
+      "(speed|veloc|\\b(vel|spd|v|vx|km ?h|km?ph|mph|mps|m s$|knots|kts)\\b)",
+      "\\b(km ?h|km?ph|mph|knots|kts|(kilomet\\w+|miles) per)\\b" },
   { "yaw_rate", "yawrate", "", "deg/s or rad/s",
-      "yaw|\\b(turn|heading) ?rate|\\b(gyro?|omega|ang\\w*( vel\\w*)?|g|w) ?z\\b" },
-  { "pitch", "pitch", "", "deg or rad", "\\b(pitch|tilt)(?! ?(rate|speed|vel|acc))" },
-  { "roll", "roll", "", "deg or rad", "\\b(roll|bank)(?! ?(rate|speed|vel|acc)|ing|er)" },
+      "yaw|\\b(turn|heading) ?rate|\\b(gyro?|omega|ang\\w*( vel\\w*)?|g|w) ?z\\b|"
+      "^(?!.*(roll|pitch|wheel|motor|[xy]\\b)).*\\b((rad|deg) s|dps)$",
+      RADIANS },
+  { "pitch", "pitch", "", "deg or rad", "\\b(pitch|tilt)(?! ?(rate|speed|vel|acc))", RADIANS },
+  { "roll", "roll", "", "deg or rad", "\\b(roll|bank)(?! ?(rate|speed|vel|acc)|ing|er)", RADIANS },
   { "time", "time", " timestamp datetime ", "s, ms, us or ns", NULL },
 };
+
+/* What a heading says of a clock in place of a unit. */
+#define CLOCK_FORMS "^((utc|gmt|iso)\\d*|local|(yyyymmddt?)?(hh?)?mmss[sf]*)$"
 
 #define ANGLES (1 << OB_TELEMETRY_PITCH | 1 << OB_TELEMETRY_ROLL)
 
@@ -33,7 +41,8 @@ static const struct {
   const char *spellings;
 } UNITS[] = {
   { 1 << OB_TELEMETRY_SPEED, 1, " ms mps ms1 msec meterssecond metressecond " },
-  { 1 << OB_TELEMETRY_SPEED, 1 / 3.6, " kmh kph kmph kmhr kmh1 " },
+  { 1 << OB_TELEMETRY_SPEED, 1 / 3.6,
+      " kmh kph kmph kmhr kmh1 kmhour kilometershour kilometreshour " },
   { 1 << OB_TELEMETRY_SPEED, 0.44704, " mph mih mileshour " },
   { 1 << OB_TELEMETRY_SPEED, 1852 / 3600.0, " kn kt kts knot knots " },
   { 1 << OB_TELEMETRY_SPEED, 0.3048, " fts ftsec " },
@@ -44,10 +53,10 @@ static const struct {
       " rads radps radsec rads1 radianss radianssec radianssecond " },
   { ANGLES, 1, " deg degs degree degrees " },
   { ANGLES, RADIAN, " rad rads radian radians " },
-  { 1 << OB_TELEMETRY_TIME, 1, " s sec secs second seconds utc iso iso8601 hhmmss mmss " },
-  { 1 << OB_TELEMETRY_TIME, 1e-3, " ms msec millis milliseconds " },
-  { 1 << OB_TELEMETRY_TIME, 1e-6, " us usec micros microseconds " },
-  { 1 << OB_TELEMETRY_TIME, 1e-9, " ns nsec nanos nanoseconds " },
+  { 1 << OB_TELEMETRY_TIME, 1, " s sec secs second seconds " },
+  { 1 << OB_TELEMETRY_TIME, 1e-3, " ms msec millis millisecond milliseconds " },
+  { 1 << OB_TELEMETRY_TIME, 1e-6, " us usec micros microsecond microseconds " },
+  { 1 << OB_TELEMETRY_TIME, 1e-9, " ns nsec nanos nanosecond nanoseconds " },
   { 1 << OB_TELEMETRY_TIME, 60, " min minutes " },
 };
 
@@ -91,7 +100,15 @@ ob_telemetry_unit_scale (int field, const char *unit)
   for (guint i = 0; i < G_N_ELEMENTS (UNITS); i++)
     if (UNITS[i].fields & 1 << field && ob_text_is_one_of (spelling, UNITS[i].spellings))
       return UNITS[i].scale;
-  return NAN;
+  return field == OB_TELEMETRY_TIME && ob_text_matches (spelling, CLOCK_FORMS) ? 1 : NAN;
+}
+
+gboolean
+ob_telemetry_hints_at_unit (int field, const char *text)
+{
+  g_autofree char *words = ob_text_to_words (text);
+
+  return FIELDS[field].other_units && ob_text_matches (words, FIELDS[field].other_units);
 }
 
 /* Tries each place at which the name could end and a unit begin. */
@@ -110,8 +127,10 @@ names_field (const char *name, int field, ObHeading *heading)
     heading->match = *unit ? OB_HEADING_JOINED : OB_HEADING_EXACT;
     if (!is_own)
       heading->match = OB_HEADING_SYNONYM;
-    if (*unit)
+    if (*unit) {
+      g_strlcpy (heading->second_unit, heading->unit, sizeof heading->second_unit);
       g_strlcpy (heading->unit, unit, sizeof heading->unit);
+    }
     return TRUE;
   }
   return FALSE;

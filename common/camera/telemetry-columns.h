@@ -22,7 +22,8 @@ typedef enum {
 typedef struct {
   int field; /* -1 if it is none of them */
   ObHeadingMatch match;
-  char unit[24]; /* empty if it names none; may be one that is not known */
+  char unit[24];        /* empty if it names none; may be one that is not known */
+  char second_unit[24]; /* what is in brackets after a name that ends in a unit */
 } ObHeading;
 
 ObHeading ob_heading_parse (const char *text);
@@ -34,3 +35,6 @@ const char *ob_telemetry_field_units (int field);
 
 /* The factor from `unit` to seconds, metres and degrees; NaN if it is no unit of the field. */
 double ob_telemetry_unit_scale (int field, const char *unit);
+
+/* Whether a remark, such as a title, names another unit than the field's usual one. */
+gboolean ob_telemetry_hints_at_unit (int field, const char *text);

@@ -13,6 +13,7 @@
 #define MAX_AGE 1.0 /* seconds */
 #define MAX_LINES_BEFORE_HEADER 32
 #define MAX_COLUMNS 4096
+#define MAX_HINT_CELLS 256
 #define MAX_WARNING_BYTES 600
 #define DAY 86400.0
 
@@ -38,8 +39,9 @@ typedef struct {
   int cells[OB_TELEMETRY_FIELDS];     /* of each field, or -1 */
   double scales[OB_TELEMETRY_FIELDS]; /* NaN until a unit is named */
   guint n_cells;
-  ObClock clock; /* of the first row */
-  double days;   /* that a clock has wrapped round */
+  gboolean is_hinted[OB_TELEMETRY_COLUMNS]; /* another unit is named outside the headings */
+  ObClock clock;                            /* of the first row */
+  double days;                              /* that a clock has wrapped round */
   double latest;
 } Reader;
 
@@ -59,6 +61,23 @@ set_unit (Reader *self, int field, const char *unit, GError **error)
         unit);
   self->scales[field] = scale;
   return TRUE;
+}
+
+static gboolean
+read_heading_units (Reader *self, int field, const ObHeading *heading, GError **error)
+{
+  return set_unit (self, field, heading->unit, error) &&
+      (isnan (ob_telemetry_unit_scale (field, heading->second_unit)) ||
+          set_unit (self, field, heading->second_unit, error));
+}
+
+/* In a title, a comment, or a column of units. */
+static void
+note_hints (Reader *self)
+{
+  for (guint i = 0; i < MIN (self->csv.cells->len, MAX_HINT_CELLS); i++)
+    for (int column = 0; column < OB_TELEMETRY_COLUMNS; column++)
+      self->is_hinted[column] |= ob_telemetry_hints_at_unit (column, self->csv.cells->pdata[i]);
 }
 
 /* One that is only alike is no loss if its field has a column, nor is a second clock. */
@@ -115,7 +134,7 @@ read_header (Reader *self, GString *warning, GError **error)
   for (int field = 0; field < OB_TELEMETRY_FIELDS && self->cells[TIME] >= 0; field++) {
     self->scales[field] = NAN;
     if (self->cells[field] >= 0 &&
-        !set_unit (self, field, headings[self->cells[field]].unit, error))
+        !read_heading_units (self, field, &headings[self->cells[field]], error))
       return FALSE;
   }
   return TRUE;
@@ -129,6 +148,7 @@ find_header (Reader *self, GString *warning, GError **error)
       return FALSE;
     if (self->cells[TIME] >= 0)
       return TRUE;
+    note_hints (self);
   }
   return ob_text_fail (error, self->csv.name, 0,
       "there is no header with time and any of speed, yaw_rate, pitch and roll.%s", warning->str);
@@ -146,12 +166,13 @@ cell_of (const Reader *self, int field)
 static gboolean
 is_units_row (const Reader *self)
 {
-  gboolean has_unit = g_str_equal (cell_of (self, TIME), "-");
+  gboolean has_unit = FALSE;
 
   if (!isinf (self->latest))
     return FALSE;
   for (int field = *cell_of (self, TIME) ? TIME : 0; field < OB_TELEMETRY_FIELDS; field++)
-    has_unit |= !isnan (ob_telemetry_unit_scale (field, cell_of (self, field)));
+    has_unit |= g_str_equal (cell_of (self, field), "-") ||
+        !isnan (ob_telemetry_unit_scale (field, cell_of (self, field)));
   return has_unit;
 }
 
@@ -194,9 +215,9 @@ read_value (Reader *self, int field, double *value, GError **error)
 
   if (!ob_csv_read_number (&self->csv, self->cells[field], name, value, error))
     return FALSE;
-  if (isnan (self->scales[field]))
-    self->scales[field] = field == TIME ? guess_time_scale (*value) : 1;
-  *value *= self->scales[field];
+  if (field == TIME && isnan (self->scales[field]))
+    self->scales[field] = guess_time_scale (*value);
+  *value *= isnan (self->scales[field]) ? 1 : self->scales[field];
   return !(fabs (*value) > LIMITS[field]) ||
       ob_text_fail (error, self->csv.name, self->csv.line, "%s is %g, which is beyond %g", name,
           *value, LIMITS[field]);
@@ -206,7 +227,9 @@ static gboolean
 read_time (Reader *self, double *time, GError **error)
 {
   const char *text = cell_of (self, TIME);
-  ObClock clock = strchr (text, ':') ? ob_clock_parse (text, time) : OB_CLOCK_NONE;
+  /* Digits alone can be a date, unless they are known to count something else than seconds. */
+  gboolean is_count = !strchr (text, ':') && !isnan (self->scales[TIME]) && self->scales[TIME] != 1;
+  ObClock clock = is_count ? OB_CLOCK_NONE : ob_clock_parse (text, time);
 
   if (!*text)
     return ob_text_fail (error, self->csv.name, self->csv.line, "time is empty");
@@ -257,6 +280,60 @@ read_row (Reader *self, ObTelemetry *telemetry, GError **error)
   return TRUE;
 }
 
+static gboolean
+read_rows (Reader *self, ObTelemetry *telemetry, GError **error)
+{
+  while (ob_csv_next_row (&self->csv, FALSE)) {
+    if (isinf (self->latest) && self->csv.line < 2 * MAX_LINES_BEFORE_HEADER &&
+        !is_units_row (self))
+      note_hints (self);
+    if (!is_comment (self->csv.cells->pdata[0]) &&
+        !(is_units_row (self) ? read_units (self, error) : read_row (self, telemetry, error)))
+      return FALSE;
+  }
+  return !isinf (self->latest) ||
+      ob_text_fail (error, self->csv.name, 0, "there are no rows under the header");
+}
+
+/* A clock that shows whole seconds gives one time to all the rows of a second. */
+static gboolean
+has_coarse_times (const GArray *column)
+{
+  const Sample *samples = (const Sample *) column->data;
+  guint repeats = 0, steps = 0;
+
+  for (guint i = 1; i < column->len; i++) {
+    repeats += samples[i].time == samples[i - 1].time && samples[i].value != samples[i - 1].value;
+    steps += samples[i].time - samples[i - 1].time >= MAX_AGE;
+  }
+  return steps > 0 && repeats > steps / 2 && repeats > column->len / 10;
+}
+
+static void
+name_doubts (const Reader *self, ObTelemetry *telemetry)
+{
+  gboolean is_coarse = FALSE;
+
+  for (int column = 0; column < OB_TELEMETRY_COLUMNS; column++) {
+    const char *name = ob_telemetry_field_name (column);
+
+    if (self->cells[column] < 0)
+      continue;
+    if (!telemetry->columns[column]->len)
+      g_string_append_printf (telemetry->warning, " The column of %s has no values.", name);
+    else if (self->is_hinted[column] && isnan (self->scales[column]))
+      g_string_append_printf (telemetry->warning,
+          " A remark or a cell names a unit, which is not used. If it is that of %s, name the "
+          "column \"%s (unit)\", with %s.",
+          name, name, ob_telemetry_field_units (column));
+    is_coarse |= has_coarse_times (telemetry->columns[column]);
+  }
+  if (is_coarse)
+    g_string_append (telemetry->warning,
+        " Rows with different values share a time, so they are used up to a second early. Give the "
+        "time with its fraction.");
+}
+
 ObTelemetry *
 ob_telemetry_parse (const char *name, char *text, GError **error)
 {
@@ -267,20 +344,9 @@ ob_telemetry_parse (const char *name, char *text, GError **error)
   for (int column = 0; column < OB_TELEMETRY_COLUMNS; column++)
     self->columns[column] = g_array_new (FALSE, FALSE, sizeof (Sample));
   self->warning = g_string_new (NULL);
-  if (!find_header (&reader, self->warning, error))
+  if (!find_header (&reader, self->warning, error) || !read_rows (&reader, self, error))
     return NULL;
-  while (ob_csv_next_row (&reader.csv, FALSE))
-    if (!is_comment (cells->pdata[0]) &&
-        !(is_units_row (&reader) ? read_units (&reader, error) : read_row (&reader, self, error)))
-      return NULL;
-  if (isinf (reader.latest)) {
-    ob_text_fail (error, name, 0, "there are no rows under the header");
-    return NULL;
-  }
-  for (int column = 0; column < OB_TELEMETRY_COLUMNS; column++)
-    if (reader.cells[column] >= 0 && !self->columns[column]->len)
-      g_string_append_printf (
-          self->warning, " The column of %s has no values.", ob_telemetry_field_name (column));
+  name_doubts (&reader, self);
   return g_steal_pointer (&self);
 }
 

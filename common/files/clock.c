@@ -92,8 +92,8 @@ read_zone (const char **text)
   return 60 * minutes;
 }
 
-ObClock
-ob_clock_parse (const char *text, double *seconds)
+static ObClock
+parse_extended (const char *text, double *seconds)
 {
   double days = 0, fraction;
   gboolean has_days = FALSE, has_date = read_date (&text, &has_days, &days), has_hours, is_of_day;
@@ -119,4 +119,29 @@ ob_clock_parse (const char *text, double *seconds)
   if (has_days)
     return OB_CLOCK_DATED;
   return has_date || is_of_day || hours > 0 ? OB_CLOCK_OF_DAY : OB_CLOCK_ELAPSED;
+}
+
+/* ISO 8601's basic form, 20240501T143002, whose T is often left out or replaced. As a count from
+ * 1970 in any unit, such digits would be no date of our time. Returns NULL for anything else. */
+static char *
+extend_basic (const char *text)
+{
+  const char *rest = text;
+  int date, time;
+
+  if (!read_digits (&rest, 8, 8, &date) || date < 19700101 || date > 21000101)
+    return NULL;
+  skip_one_of (&rest, "Tt _-");
+  if (!read_digits (&rest, 6, 6, &time) || g_ascii_isdigit (*rest))
+    return NULL;
+  return g_strdup_printf ("%.4s-%.2s-%.2sT%02d:%02d:%02d%s", text, text + 4, text + 6, time / 10000,
+      time / 100 % 100, time % 100, rest);
+}
+
+ObClock
+ob_clock_parse (const char *text, double *seconds)
+{
+  g_autofree char *extended = extend_basic (text);
+
+  return parse_extended (extended ? extended : text, seconds);
 }

@@ -13,5 +13,6 @@ typedef enum {
   OB_CLOCK_DATED,   /* 2024-05-01T14:30:02.5Z: seconds since 1970, in UTC if it names no zone */
 } ObClock;
 
-/* A date that does not start with its year is skipped, since 01/02/2024 can be either of two. */
+/* A date and a time may also have no marks in them, as in 20240501T143002 or 20240501143002.
+ * A date that does not start with its year is skipped, since 01/02/2024 can be either of two. */
 ObClock ob_clock_parse (const char *text, double *seconds);
