@@ -36,7 +36,10 @@ ob_calibration_to_rotation (const double *numbers, int stride, ObMat3 *rotation)
   square = ob_mat3_multiply (*rotation, ob_mat3_transpose (*rotation));
   for (int i = 0; i < 9; i++)
     error += fabs (square.m[i / 3][i % 3] - (i % 4 == 0));
-  return error < 0.02;
+  /* A reflection would pass too, but for the sign of its determinant. */
+  return error < 0.02 &&
+      ob_vec3_dot (ob_vec3_cross (ob_mat3_row (rotation, 0), ob_mat3_row (rotation, 1)),
+          ob_mat3_row (rotation, 2)) > 0;
 }
 
 static double
@@ -89,6 +92,23 @@ ob_calibration_read_size (const ObKeys *keys, const char *suffix, ObCameraModel 
   return TRUE;
 }
 
+/* Only the first of its names is read, and a file can hold another lens under a second. */
+static void
+name_other_matrices (const ObKeys *keys, const char *names, const char *suffix, const double k[9])
+{
+  g_auto (GStrv) spellings = g_strsplit (names, "|", -1);
+
+  for (char **name = spellings; *name; name++) {
+    const ObNode *node = ob_keys_find (keys, *name, suffix);
+    double other[9];
+
+    if (node && ob_document_read_numbers (keys->documents[0], node, other, 9, NULL) == 9 &&
+        fabs (other[0] - k[0]) + fabs (other[2] - k[2]) > 1)
+      ob_keys_warn (keys, 1, "%.40s is not used, since %.40s is, but they are different lenses.",
+          node->key, ob_keys_find (keys, names, suffix)->key);
+  }
+}
+
 gboolean
 ob_calibration_read_matrix (const ObKeys *keys, const char *names, const char *suffix, ObLens *lens)
 {
@@ -106,6 +126,7 @@ ob_calibration_read_matrix (const ObKeys *keys, const char *names, const char *s
   if (fabs (k[1] * lens->cy / lens->fy) > MAX_SKEW_ERROR)
     ob_keys_warn (keys, 1, "The skew of %g in %.40s is not used; calibrate without one.", k[1],
         ob_keys_find (keys, names, suffix)->key);
+  name_other_matrices (keys, names, suffix, k);
   return TRUE;
 }
 
@@ -164,7 +185,8 @@ ob_calibration_read_rectification (const ObKeys *keys, const char *rotations,
   /* A driver that has no rotation to give may leave it at zero. */
   for (int i = 0; i < 9; i++)
     sum += fabs (r[i]);
-  if (sum == 0)
+  camera->has_rotation = sum != 0;
+  if (!camera->has_rotation)
     r[0] = r[4] = r[8] = 1;
   camera->position = -p[3] / p[0];
   if (fabs (p[7]) > fabs (p[3]) && p[3] == 0)

@@ -18,6 +18,11 @@ typedef struct {
   ObVec3 translation;
 } ObTransform;
 
+/* calibration-agreement.c */
+
+/* Chooses between a pair's projections and its extrinsics, and warns of parts that disagree. */
+void ob_calibration_reconcile (const ObKeys *keys, ObCalibration *self);
+
 /* calibration-camera.c */
 
 /* The size, the lens and the distortion. */

@@ -51,10 +51,6 @@ ob_calibration_read_pair (const ObKeys *keys, const char *const suffixes[2], ObC
     if (!ob_calibration_read_rectification (
             keys, rotations, OB_KEYS_PROJECTION, rectified[i], &self->cameras[i]))
       return FALSE;
-  /* Projections hold only after the rotations that go with them. */
-  if (self->has_extrinsics && !ob_keys_find (keys, rotations, rectified[1]) &&
-      ob_vec3_length (ob_mat3_to_rotation_vector (&self->rotation)) > 1e-6)
-    self->cameras[0].is_rectified = self->cameras[1].is_rectified = FALSE;
   return TRUE;
 }
 

@@ -25,30 +25,32 @@ static const struct {
   int least_views;
   const char *what, *advice;
 } PARTS[N_PARTS] = {
-  { "dist(?!ance)|radial|tangential|prism|coef|^(k[1-6c]|p[12]|xi|d ?([0-2lr]|left|right)?)$", 1,
-      "distortion",
+  { "dist(?!ance)|radial|tangential|prism|coef|kappa|^(k[1-6c]|p[12]|xi|d ?([0-2lr]|left|right)?)$",
+      1, "distortion",
       "give all the coefficients as one list, distortion_coefficients, with the camera matrix's "
       "suffix if that has one" },
   { "model|type|fisheye|lens", 1, "the model of a lens", "give it as distortion_model" },
-  { "size|shape|resol|width|height|^(dims?|w|h)$", 1, "the size of the pictures",
-      "give it as image_width and image_height" },
+  { "size|shape|resol|width|height|dimension|^(dims?|w|h|cols|rows)$", 1,
+      "the size of the pictures", "give it as image_width and image_height" },
   { "matrix|mtx|intrinsic|^([km] ?([0-2lr]|left|right)|(left|right) [km])$", 2, "a second camera",
       "name the two K1 and K2, with D1 and D2" },
   { "rot|trans|extrinsic|baseline|pose|rect|^(r|t|q|bf|om|[rt]vec|[rp] ?[12lr]|[rt] .*)$", 2,
       "the placing of the cameras", "give both cameras with R and T, or set baseline" },
 };
 
-/* What calibrators report or derive, and what they were asked to do. */
-static const char BESIDE_THE_POINT[] = "err|rms|std|\\b(dev\\b|deviat|sigma|varia|uncert|flag|"
-                                       "fix\\b|new|optim|undistorted|corner|board|"
-                                       "square|pattern|marker|grid|tag|win|imu\\d*$(?<!cam "
-                                       "imu)|min\\b|max\\b)|map|points|vecs|vectors|"
-                                       "extrinsic param|essential|fundamental|time";
+/* How good a calibration is, and what the calibrator was asked to do. */
+#define REMARKS "err|rms|std|\\b(dev\\b|deviat|sigma|varia|uncert|flag|fix\\b|min\\b|max\\b)"
+
+/* What calibrators work from or derive. Such a word can also adorn the only distortion in a file.
+ */
+#define BY_PRODUCTS \
+  "\\b(new|optim|undistorted|corner|board|square|pattern|marker|grid|tag|win|" \
+  "imu\\d*$(?<!cam imu))|map|points|vecs|vectors|extrinsic param|essential|fundamental|time"
 
 typedef struct {
   const ObKeys *keys;
   const ObCalibration *calibration;
-  GRegex *patterns[N_PARTS], *beside_the_point;
+  GRegex *patterns[N_PARTS], *remarks, *by_products;
   gboolean is_lacking[N_PARTS];
   int named;
 } Audit;
@@ -92,7 +94,7 @@ part_of (const Audit *self, const ObDocument *document, const ObNode *node, cons
   /* Numbers in a string, as in "0.1 0.2", are no list to us but are one to their writer. */
   if (count < 0 && text && ob_text_matches (text, "^\\W*\\d\\.\\d+\\S*[ ,]"))
     is_new = TRUE;
-  if (is_new && is_like[DISTORTION] && fabs (numbers[0]) < 100 && count != 9)
+  if (is_new && is_like[DISTORTION] && fabs (numbers[0]) < 100 && numbers[8] != 1)
     return DISTORTION;
   if (self->is_lacking[MODEL] && is_like[MODEL] && text &&
       ob_text_matches (text, "fish|equi|kannala|^kb|omni|^mei|sphere|^[e]?ucm"))
@@ -117,12 +119,18 @@ check_key (Audit *self, const ObDocument *document, const ObNode *node)
   g_autofree char *key = g_strndup (node->key, 60);
   g_autofree char *words = ob_text_to_words (key);
   g_autofree char *file = g_filename_display_basename (document->name);
+  gboolean is_by_product = g_regex_match (self->by_products, words, 0, NULL);
   int part;
 
-  if (g_regex_match (self->beside_the_point, words, 0, NULL))
+  if (g_regex_match (self->remarks, words, 0, NULL) ||
+      (is_by_product &&
+          !(self->is_lacking[DISTORTION] &&
+              g_regex_match (self->patterns[DISTORTION], words, 0, NULL))))
     return FALSE;
   if ((part = part_of (self, document, node, words)) < 0)
-    return !ob_node_find (node, "data", NULL);
+    return !is_by_product && !ob_node_find (node, "data", NULL);
+  if (is_by_product && part != DISTORTION)
+    return FALSE;
   ob_keys_warn (self->keys, PARTS[part].least_views,
       "%s in %.60s looks like %s but is not used: %s.", key, file, PARTS[part].what,
       PARTS[part].advice);
@@ -162,7 +170,8 @@ void
 ob_calibration_name_unused (const ObKeys *keys, const ObCalibration *self)
 {
   const ObCameraModel *first = &self->cameras[0], *last = &self->cameras[self->count - 1];
-  Audit audit = { keys, self, .beside_the_point = ob_text_pattern (BESIDE_THE_POINT) };
+  Audit audit = { keys, self, .remarks = ob_text_pattern (REMARKS),
+    .by_products = ob_text_pattern (BY_PRODUCTS) };
 
   audit.is_lacking[DISTORTION] =
       ob_distortion_is_none (&first->distortion) || ob_distortion_is_none (&last->distortion);
@@ -189,5 +198,6 @@ ob_calibration_name_unused (const ObKeys *keys, const ObCalibration *self)
 
   for (int part = 0; part < N_PARTS; part++)
     g_regex_unref (audit.patterns[part]);
-  g_regex_unref (audit.beside_the_point);
+  g_regex_unref (audit.remarks);
+  g_regex_unref (audit.by_products);
 }

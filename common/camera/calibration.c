@@ -87,6 +87,7 @@ ob_calibration_read (
   *calibration = (ObCalibration){ 0 };
   if (!read_by_content (&keys, calibration))
     return FALSE;
+  ob_calibration_reconcile (&keys, calibration);
   ob_calibration_name_unused (&keys, calibration);
   for (int i = 0; i < 2; i++)
     g_strlcpy (calibration->warnings[i], log.warnings[i]->str, sizeof calibration->warnings[i]);
@@ -98,10 +99,10 @@ static ObDocument *
 load_document (const char *path, GError **error)
 {
   gsize size = 0;
+  g_autoptr (GError) cause = NULL;
   g_autofree guint8 *bytes = ob_file_load (path,
       ob_zip_is_archive_file (path) ? OB_CALIBRATION_MAX_ARCHIVE_BYTES : OB_CALIBRATION_MAX_BYTES,
-      &size, error);
-  g_autoptr (GError) cause = NULL;
+      &size, g_file_test (path, G_FILE_TEST_IS_REGULAR) ? &cause : error);
   ObDocument *document = bytes ? ob_document_parse (path, bytes, size, &cause) : NULL;
 
   if (cause)

@@ -19,7 +19,8 @@ typedef struct {
 
   /* Whether the file says how to rectify. */
   gboolean is_rectified;
-  ObMat3 rotation; /* from the camera's axes to the rectified ones */
+  gboolean has_rotation; /* or else that is taken to be none */
+  ObMat3 rotation;       /* from the camera's axes to the rectified ones */
   ObLens rectified;
   double position; /* along the rectified x axis */
 

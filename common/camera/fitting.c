@@ -9,6 +9,12 @@
 #define MAX_OFF_CENTRE 0.07
 #define MAX_OFF_DIAGONALLY 0.04
 
+/* The same where the file gives a size, which is doubted only if it is out by about a third. */
+#define MAX_OFF_GIVEN_SIZE 0.12
+
+/* In widths of the picture. No lens is so short; a fisheye's is about 0.3. */
+#define MIN_FOCAL_LENGTH 0.05
+
 static double
 aspect_error (int width, int height, double aspect)
 {
@@ -61,6 +67,33 @@ scale (ObCameraModel *camera, double x, double y)
   camera->rectified = ob_lens_scale (camera->rectified, x, y);
 }
 
+/* How far the centre lies towards the top left or the bottom right corner. */
+static double
+off_diagonally (ObLens lens, int width, int height)
+{
+  double x = (lens.cx + 0.5) / width - 0.5, y = (lens.cy + 0.5) / height - 0.5;
+
+  return x * y > 0 ? MIN (fabs (x), fabs (y)) : 0;
+}
+
+/* A size gets edited to suit the video, and a matrix gets filled in from a data sheet. */
+static void
+check_lens (const ObCameraModel *camera, int video_width, ObWarnings *warnings)
+{
+  if (camera->lens.fx < MIN_FOCAL_LENGTH * (camera->width > 0 ? camera->width : video_width))
+    ob_warn_once (warnings,
+        "The calibration's focal length is %g, which is too short to be in pixels. Convert it from "
+        "millimetres, or from a share of the picture.",
+        camera->lens.fx);
+  else if (camera->width > 0 && camera->height > 0 &&
+      off_diagonally (camera->lens, camera->width, camera->height) > MAX_OFF_GIVEN_SIZE)
+    ob_warn_once (warnings,
+        "The calibration's centre (%.0f, %.0f) is far from that of its own size, %dx%d. That has "
+        "to "
+        "be the size of the pictures that it was made from, or the ranges are wrong.",
+        camera->lens.cx, camera->lens.cy, camera->width, camera->height);
+}
+
 /* With no size in the file, only the centre of the lens shows that the video has another. */
 static void
 check_centre (ObLens lens, int width, int height, ObWarnings *warnings)
@@ -68,7 +101,7 @@ check_centre (ObLens lens, int width, int height, ObWarnings *warnings)
   double x = (lens.cx + 0.5) / width - 0.5, y = (lens.cy + 0.5) / height - 0.5;
 
   if (MAX (fabs (x), fabs (y)) > MAX_OFF_CENTRE ||
-      (x * y > 0 && MIN (fabs (x), fabs (y)) > MAX_OFF_DIAGONALLY))
+      off_diagonally (lens, width, height) > MAX_OFF_DIAGONALLY)
     ob_warn_once (warnings,
         "The calibration gives no image size, and its centre (%.0f, %.0f) is far from that of the "
         "video's %dx%d. If it was made at another size, the ranges are wrong. Add image_width and "
@@ -81,6 +114,7 @@ fit_camera (ObCameraModel *camera, int width, int height, double pixel_aspect, O
 {
   double aspect = (double) width / height;
 
+  check_lens (camera, width, warnings);
   if (aspect_error (camera->rectified_width, camera->rectified_height, aspect) <
       aspect_error (camera->width, camera->height, aspect))
     *camera = (ObCameraModel){ camera->rectified_width, camera->rectified_height, camera->rectified,

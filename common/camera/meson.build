@@ -1,4 +1,5 @@
 common_sources += files(
+  'calibration-agreement.c',
   'calibration-camera.c',
   'calibration-distortion.c',
   'calibration-kalibr.c',

@@ -168,8 +168,7 @@ ob_optics_new (const ObCalibration *calibration, int n_views, int width, int hei
   if (!fills_frame (&self, MAX_GIVEN_BORDER))
     ob_warn_once (warnings,
         "By the calibration, part of the rectified picture lies outside the camera's. Check that "
-        "it "
-        "belongs to this camera and size, or calibrate again.");
+        "it belongs to this camera and size, or calibrate again.");
   /* The first camera is the right one. */
   if (self.baseline < 0)
     self = (ObOptics){ width, height, { self.views[1], self.views[0] }, -self.baseline };

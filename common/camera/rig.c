@@ -9,6 +9,9 @@
 /* In metres. No vehicle carries its cameras farther apart. */
 #define MAX_LIKELY_BASELINE 4
 
+/* A file's may be in chessboard squares, as OpenCV's samples leave it, and so be a few units. */
+#define MAX_LIKELY_FILE_BASELINE 1.5
+
 struct _ObRig {
   int n_views;
   ObCalibration calibration; /* with a count of 0 if there is none */
@@ -127,6 +130,12 @@ describe_optics (ObRig *self, const ObRigSettings *settings, const ObFrame *fram
     ob_warn_once (frame->warnings,
         "The baseline is %g metres. If that is millimetres, set baseline=%g.", camera->baseline,
         camera->baseline / 1000);
+  else if (optics && settings->baseline <= 0 && optics->baseline > MAX_LIKELY_FILE_BASELINE)
+    ob_warn_once (frame->warnings,
+        "The calibration's baseline of %g is taken to be in metres, but may be in chessboard "
+        "squares "
+        "or inches. Set baseline, in metres.",
+        optics->baseline);
 }
 
 static void

@@ -116,26 +116,34 @@ ob_node_number (const ObNode *node)
   return text && ob_text_to_number (text, &number) ? number : NAN;
 }
 
-/* KITTI's files, which YAML would refuse for their dates or read as strings. */
+#define ROW_OF_TWELVE "([-+\\d.,e]++[ \t]++){11}[-+\\d][-+\\d.,e]*+"
+
+/* KITTI's files, which YAML would refuse for their dates or read as strings. Copies of them often
+ * keep only the projections, in order and without their keys. */
 static gboolean
 has_rows_of_numbers (const char *text)
 {
   return !strchr (text, '[') &&
-      ob_text_matches (text, "^[ \t]*P\\w*[ \t]*:[ \t]*([-+\\d.,e]+[ \t]+){11}[-+\\d]");
+      (ob_text_matches (text, "^[ \t]*P\\w*[ \t]*:[ \t]*" ROW_OF_TWELVE) ||
+          ob_text_matches (text, "\\A(\\s*+" ROW_OF_TWELVE "[ \t]*+$){2,4}\\s*+\\z"));
 }
 
 /* With spaces between the numbers, a comma can only be a decimal mark. */
 static void
 parse_rows (ObDocument *self, char *text)
 {
-  for (int line = 1; *text; line++) {
-    char *key = ob_text_cut_line (&text), *colon = strchr (key, ':');
+  gboolean has_keys = strchr (text, ':') != NULL;
 
-    if (colon) {
-      *colon++ = '\0';
-      ob_document_add_words (self, ob_document_add (self, self->root, key, NULL, line),
-          g_strdelimit (colon, ",", '.'), strlen (colon), line);
-    }
+  for (int line = 1; *text; line++) {
+    char *row = g_strstrip (ob_text_cut_line (&text)), *values = has_keys ? strchr (row, ':') : row;
+    g_autofree char *key = NULL;
+
+    if (!values || !*values)
+      continue;
+    key = has_keys ? g_strndup (row, values++ - row)
+                   : g_strdup_printf ("P%u", self->root->children->len);
+    ob_document_add_words (self, ob_document_add (self, self->root, key, NULL, line),
+        g_strdelimit (values, ",", '.'), strlen (values), line);
   }
 }
 
@@ -150,6 +158,17 @@ blank_preamble (char *text)
       return;
     memset (text, ' ', length);
     text += length + (text[length] != '\0');
+  }
+}
+
+/* JSON writes an emoji as two escapes, each of which YAML refuses. It can only be in a remark. */
+static void
+replace_surrogates (char *text)
+{
+  while ((text = strstr (text, "\\u"))) {
+    text += 2;
+    if (g_ascii_tolower (text[0]) == 'd' && g_ascii_xdigit_value (text[1]) >= 8)
+      text[0] = 'e';
   }
 }
 
@@ -185,6 +204,7 @@ parse_text (ObDocument *self, char *text, GError **error)
     return TRUE;
   }
   blank_preamble (text);
+  replace_surrogates (text);
   return parse_yaml_with_tabs (self, text, error);
 }
 

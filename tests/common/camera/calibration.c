@@ -167,6 +167,7 @@ static const char *const rectified[][2] = {
   { KITTI ("P0", "0") KITTI ("P1", "-126") KITTI ("P2", "20")
           KITTI ("P3", "-1,05e+02") "Tr: 1 0 0\n",
       NULL },
+  { "500 0 321 0 0 510 241 0 0 0 1 0\n\n5e+02 0 321 -125 0 510 241 0 0 0 1 0 \n", NULL },
   { "calib_time: 09-Jan-2012 13:57:47\nS_02: 800 400\nK_02: 700 0 400 0 700 200 0 0 1\nD_02: -0.3 "
     "0.1 0 0 0\nS_rect_02: 640 480\n" KITTI (
         "P_rect_02", "0") "S_03: 800 400\nK_03: 700 0 400 0 700 200 0 0 1\nD_03: -0.3 0.1 0 0 "
@@ -264,6 +265,7 @@ static const char *const refusals[][3] = {
   { "is given again on line 2", "K: [" K1 "]\nk: [" K2 "]" },
   { "only pinhole", "camera_model: omni\nintrinsics: [1, 2, 3, 4, 5]" },
   { "R is not a rotation", INTRINSICS "R: [" K1 "]\nT: [" TRANSLATION "]" },
+  { "R is not a rotation", INTRINSICS "R: [1, 0, 0, 0, 1, 0, 0, 0, -1]\nT: [" TRANSLATION "]" },
   { "not side by side", INTRINSICS "R: [" R "]\nT: [0, 0.2, 0]" },
   { "how far apart", INTRINSICS },
   { "exchange calibration and calibration-right", ROS ("-125"), ROS ("0") },
@@ -303,7 +305,7 @@ GST_START_TEST (a_large_or_binary_file_is_refused)
   ObCalibration calibration;
 
   fail_if (ob_calibration_load (temporary_file (large, -1), NULL, &calibration, &too_large));
-  assert_contains (too_large->message, "limit of 1 MiB");
+  assert_contains (too_large->message, "limit of 1 MiB. Calibration files of ROS");
   fail_if (
       ob_calibration_load (temporary_file ("\x89PNG\r\n\0\0", 8), NULL, &calibration, &binary));
   assert_contains (binary->message, "not a text file");

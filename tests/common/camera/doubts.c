@@ -3,6 +3,7 @@
 /* What a calibration warns of, and what it must not. */
 
 #include "camera/optics.h"
+#include "camera/rig.h"
 #include "support/pipeline.h"
 
 #define LENS "[500, 0, 321, 0, 510, 241, 0, 0, 1]\n"
@@ -13,6 +14,8 @@
 #define P(shift) "[500, 0, 321, " shift ", 0, 500, 241, 0, 0, 0, 1, 0]\n"
 #define PAIR "K1: " LENS "D1: " TERMS "K2: " OTHER_LENS "D2: " TERMS
 #define PLACED "R: " TURN "T: [-0.1, 0, 0]\n"
+#define PROJECTED "P1: " P ("0") "P2: " P ("-50")
+#define TURNED "R1: " TURN "R2: " TURN
 #define CAM(n) "cam" #n ":\n  intrinsics: [500, 510, 321, 241]\n"
 
 static const struct {
@@ -43,7 +46,27 @@ static const struct {
   { "gives no image size", 1, "K: [400, 0, 376, 0, 400, 240, 0, 0, 1]\n" },
   { "gives no image size", 1, "K: [400, 0, 288, 0, 400, 216, 0, 0, 1]\n" },
   { "lies outside", 2, PAIR "R: [0, 1, 0]\nT: [-0.1, 0, 0]\n" },
+  { "optimized_distortion in", 1, K "optimized_distortion: " TERMS },
+  { "dist_vecs in", 1, K "dist_vecs: " TERMS },
+  { "distortion_params in", 1, K "distortion_params: [-0.2, 0.05, 0, 0, 0, 0, 0, 0, 0]\n" },
+  { "kappa in", 1, K "kappa: -0.2\n" },
+  { "calibration_dimension in", 1, K "calibration_dimension: [672, 504]\n" },
+  { "cols in", 1, K "cols: 672\nrows: 504\n" },
+  { "K is not used, since camera_matrix is", 1, K "camera_matrix: " OTHER_LENS },
+  { "without its rotation", 2, PAIR PROJECTED },
+  { "without its rotation", 2, PAIR PROJECTED "R1: " TURN },
+  { "without its rotation", 2, "K1: " LENS "K2: " OTHER_LENS PROJECTED },
+  { "translation of 0.2 is not used", 2, PAIR PROJECTED TURNED "R: " TURN "T: [-0.2, 0, 0]\n" },
+  { "baseline of 0.25 is not used", 2, PAIR PLACED "baseline: 0.25\n" },
+  { "do not come from one calibration", 2,
+      K "R: " TURN "P: [480, 0, 321, 0, 0, 480, 238, 0, 0, 0, 1, 0]\n",
+      K "R: " TURN "P: " P ("-50") },
+  { "far from that of its own size", 1, K "image_size: [1280, 960]\n" },
+  { "too short to be in pixels", 1, "K: [3.6, 0, 320, 0, 3.6, 240, 0, 0, 1]\n" },
 
+  { NULL, 1, K "mtx: " LENS "undistorted_size: [600, 400]\ndist_std: " TERMS },
+  { NULL, 1, K "note: \"\\ud83d\\uDCF7\"\n" },
+  { NULL, 2, PAIR PLACED "baseline: 100\n" },
   { NULL, 1, K "dist_coeff: " TERMS "k1: -0.2\nk2: 0.05\n" },
   { NULL, 1, K "lens_distortion: [0, 0, 0, 0, 0]\nfisheye_model: false\ndim: 3\n" },
   { NULL, 1, K "baseline: 0.3\nK_right: " OTHER_LENS "P: " P ("-50") },
@@ -74,6 +97,50 @@ GST_START_TEST (only_what_could_change_the_ranges_is_named)
   else
     expect (!warning, "%s", warning);
   ob_warnings_clear (&warnings);
+}
+GST_END_TEST
+
+/* The pair's rotation, 0.01 about y, is beside projections that lack one of theirs or both. */
+static const char *const unturned[][2] = {
+  { PAIR PLACED PROJECTED },
+  { PAIR PLACED PROJECTED "R2: [1, 0, 0, 0, 1, 0, 0, 0, 1]\n" },
+  { K "P: " P ("0"), K "P: " P ("-50") PLACED },
+};
+
+GST_START_TEST (the_extrinsics_make_up_for_a_missing_rotation)
+{
+  ObWarnings warnings = { 0 };
+  ObCalibration calibration;
+  ObOptics optics;
+  ObMat3 between;
+
+  fail_unless (ob_calibration_load (temporary_file (unturned[__i__][0], -1),
+      unturned[__i__][1] ? temporary_file (unturned[__i__][1], -1) : NULL, &calibration, NULL));
+  optics = ob_optics_new (&calibration, 2, 640, 480, 1, &warnings);
+  between =
+      ob_mat3_multiply (optics.views[1].to_camera, ob_mat3_transpose (optics.views[0].to_camera));
+  assert_near (ob_mat3_to_rotation_vector (&between).y, 0.01, 1e-5);
+  fail_if (warnings.said);
+}
+GST_END_TEST
+
+GST_START_TEST (a_baseline_in_squares_is_doubted_until_it_is_set)
+{
+  ObRigSettings settings = { (char *) temporary_file (PAIR "R: " TURN "T: [-3, 0, 0]\n", -1),
+    .baseline = 3 * __i__ };
+  ObWarnings warnings = { 0 };
+  ObFrame frame = { .width = 640, .height = 480, .pixel_aspect = 1, .warnings = &warnings };
+  ObRig *rig = ob_rig_new (&settings, 2, NULL);
+  g_autofree char *warning = NULL;
+
+  ob_result_unref (ob_rig_describe (rig, &settings, &frame, NULL));
+  warning = ob_warnings_take (&warnings);
+  if (settings.baseline > 0)
+    expect (!warning, "%s", warning);
+  else
+    assert_contains (warning, "may be in chessboard squares");
+  ob_warnings_clear (&warnings);
+  ob_rig_free (rig);
 }
 GST_END_TEST
 
@@ -116,5 +183,7 @@ GST_END_TEST
 /* clang-format off */
 TESTS (doubts,
     EACH (only_what_could_change_the_ranges_is_named, files);
+    EACH (the_extrinsics_make_up_for_a_missing_rotation, unturned);
+    tcase_add_loop_test (cases, a_baseline_in_squares_is_doubted_until_it_is_set, 0, 2);
     EACH (the_size_of_the_video_chooses_the_lens, sizes))
 /* clang-format on */
