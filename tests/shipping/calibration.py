@@ -140,6 +140,16 @@ class Results(Case):
         self.assertIn("obstaclecamera calibration=out/left.yaml", output)
         np.testing.assert_allclose(read("left")["camera_matrix"], WEBCAMS[0].matrix, atol=1.5)
 
+    def test_one_camera_leaves_a_pair_whole(self) -> None:
+        os.mkdir("out")
+        files = [Path("out/left.yaml"), Path("out/right.yaml")]
+        for file in files:
+            file.write_text("earlier")
+        output = self.call(f"{OPTIONS} {save('left', LEFT)}")[1]
+        self.assertIn("obstaclecamera calibration=out/camera.yaml", output)
+        self.assertEqual([file.read_text() for file in files], ["earlier"] * 2)
+        np.testing.assert_allclose(read("camera")["camera_matrix"], WEBCAMS[0].matrix, atol=1.5)
+
     def test_board_to_print(self) -> None:
         self.assertEqual(self.call("--board 9x6 --square 0.02 --print-board b.svg")[0], 0)
         sheet = ElementTree.parse("b.svg").getroot()
@@ -225,6 +235,7 @@ class Complaints(Case):
         texture[:, -TEXELS:] = texture.min()
         views = film(WEBCAMS, [wave(phase, reach=0.7) for phase in range(2)], texture)
         self.assert_refuses(pair(*views), "more than 9x6 inner corners")
+        self.assertNotIn("counts squares", self.call(f"{OPTIONS} {pair(*views)} --board 10x7")[1])
 
     def test_bad_inputs(self) -> None:
         left = save("left", LEFT[:1])
@@ -232,6 +243,7 @@ class Complaints(Case):
             Path(name).write_text("words")
         for arguments, words in {
                 "missing.mp4": "does not exist", "missing%d.png": "no file matches",
+                "0 2": "as /dev/video0", "left*.png": "as left%d.png",
                 ".": "is a folder", "text.mp4": "as a video", "text%02d.png": "as a picture",
                 "/dev/null": "not a camera", f"{left} --board 12x9": "no board",
                 f"{left} {save('small', [RIGHT[0][::2, ::2]])}": "is 200x150",

@@ -19,6 +19,8 @@ from .solve import exchange_cameras, solve
 from .sources import Source, in_step, open_source
 from .verdict import check_mount, describe, judge
 
+SINGLE_FILE = "camera.yaml"
+
 
 def watch(sources: list[Source], size: Size | None, board: Board) -> Reading:
     search, progress = Search(board, len(sources)), Progress(sources)
@@ -90,6 +92,15 @@ def element(paths: list[Path], layout: str | None, is_swapped: bool) -> str:
     return shlex.join(words)
 
 
+def path_for_one(paths: list[Path]) -> Path:
+    """A new left file would not fit the right one of an earlier pair."""
+    left, right = paths
+    if not right.exists():
+        return left
+    print(f"The pair that is in {left.parent} already is kept.")
+    return left.with_name(SINGLE_FILE)
+
+
 def calibrate(inputs: list[str], size: Size | None, board: Board, paths: list[Path]) -> None:
     sources = [open_source(name, size) for name in inputs]
     if len({source.time_unit for source in sources}) > 1:
@@ -98,19 +109,19 @@ def calibrate(inputs: list[str], size: Size | None, board: Board, paths: list[Pa
     if len(sources) == 1:
         print(f"The input holds two views, {reading.layout}." if reading.layout
               else "The input holds the view of one camera.")
-    if reading.board != board:
-        print(f"The board was found with {reading.board} inner corners; {board} counts squares.")
     doubt = f"the board has more than {reading.board} inner corners, or lacks a white margin"
     is_partial = sum(track.partial_votes for track in reading.tracks) > 0
     if is_partial:
         print(f"Only a part of the board was found: {doubt}.")
+    elif reading.board != board:
+        print(f"The board was found with {reading.board} inner corners; {board} counts squares.")
     try:
         # Wild views overflow on their way to being dropped, or to a bad verdict.
         with np.errstate(all="ignore"):
             rectification, is_swapped = work_out(reading, sources)
     except Problem as problem:
         raise Problem(f"{problem} ({doubt})") if is_partial else problem
-    paths = paths[:len(rectification.lenses)]
+    paths = paths if len(rectification.lenses) == len(paths) else [path_for_one(paths)]
     write_all({path: camera_info(rectification, camera) for camera, path in enumerate(paths)})
     if is_swapped:
         print(f"The cameras are swapped: the second view is the left one, and {paths[0].name} is"

@@ -75,6 +75,15 @@ def open_device(name: str, size: Size | None) -> Any:
     return capture
 
 
+def hint_for(missing: str) -> str:
+    """Other tools take a camera's number, or a shell's wildcard."""
+    if missing.isdecimal():
+        return f"; a camera is given as /dev/video{missing}"
+    if "*" in missing:
+        return f"; numbered pictures are given as {missing.replace('*', '%d', 1)}"
+    return ""
+
+
 def open_source(name: str, size: Size | None) -> Source:
     path = Path(name)
     if not path.exists() and re.search(r"%\d*d", path.name):
@@ -83,7 +92,7 @@ def open_source(name: str, size: Size | None) -> Source:
             raise Problem(f"no file matches {name}")
         return Source(name, read_pictures(files), len(files))
     if not path.exists():
-        raise Problem(f"{name} does not exist")
+        raise Problem(f"{name} does not exist{hint_for(name)}")
     if path.is_dir():
         raise Problem(f"{name} is a folder; give a pattern such as {path / 'left%02d.jpg'}")
     if not os.access(path, os.R_OK):
