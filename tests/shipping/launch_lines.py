@@ -117,8 +117,8 @@ class LaunchLines(InFolder):
     def test_two_cameras(self) -> None:
         self.assert_measures_the_height("two_cameras")
 
-    def test_try_them_without_a_chessboard(self) -> None:
-        self.assert_measures_the_height("try_them_without_a_chessboard")
+    def test_without_a_chessboard(self) -> None:
+        self.assert_measures_the_height("without_a_chessboard")
 
     def test_calibrate_them(self) -> None:
         self.assert_measures_the_height("calibrate_them")
