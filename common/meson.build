@@ -14,6 +14,7 @@ loop_kernels = files(
   'detectors/warp/edge-kernels.c',
   'disparity/block-kernels.c',
   'disparity/cell-kernels.c',
+  'disparity/tie-kernels.c',
   'flow/field-kernels.c',
   'image/image-kernels.c',
   'motion/motion-kernels.c',

@@ -20,3 +20,10 @@ typedef struct {
   ObWarnings *warnings;
   ObTrace *trace; /* may be NULL */
 } ObFrame;
+
+/* In seconds, with an assumption for a video that has no rate. */
+static inline double
+ob_frame_get_duration (const ObFrame *self)
+{
+  return self->duration > 0 ? self->duration : 0.1;
+}

@@ -36,6 +36,7 @@ ob_camera_new (int width, int height, double pixel_aspect)
   self->assumptions = OB_ASSUMES_FOV | OB_ASSUMES_HEIGHT;
   self->pose = (ObPose){ NAN, NAN, NAN };
   self->skew = self->speed = self->yaw_rate = NAN;
+  self->row_error = self->row_residual = NAN;
   return self;
 }
 

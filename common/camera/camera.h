@@ -42,6 +42,9 @@ typedef struct {
   double baseline;         /* 0 for one camera */
   double disparity_offset; /* the right view's cx less the left one's */
   double skew; /* seconds by which the right frame is later; NaN unless there were two */
+  /* Pixels between a point's rows in the two views, as they came and once they were aligned. NaN
+   * unless they were measured. */
+  double row_error, row_residual;
   ObMount mount;
   ObAssumptions assumptions;
 

@@ -142,6 +142,12 @@ typedef struct {
                        column */
 } ObReferenceFlow;
 
+typedef enum {
+  OB_GROUND_UNTOLD,
+  OB_GROUND_IN_VIEW,
+  OB_GROUND_NOT_IN_VIEW,
+} ObGroundSighting;
+
 typedef struct {
   ObResult result;
   char *name, *element; /* that it goes under, and of its element; each a GRefString or NULL */
@@ -154,6 +160,7 @@ typedef struct {
   /* What only some detectors give. */
   ObMap probabilities; /* four bytes a cell: obstacle, ground, distant, unused */
   ObReferenceFlow reference;
+  ObGroundSighting ground;
   gboolean has_epipoles, has_windows;
   int n_windows;
   ObWindow windows[OB_MAX_REGIONS];

@@ -17,6 +17,16 @@ typedef struct {
   float own, ground[OB_GROUND_TRIALS];
 } ObMisfits;
 
+/* Whether the own misfit is more than `share` of the ground's, at any of its levels. */
+static inline gboolean
+ob_misfits_exceed (const ObMisfits *self, double share)
+{
+  for (int i = 0; i < OB_GROUND_TRIALS; i++)
+    if (self->own > share * self->ground[i])
+      return TRUE;
+  return FALSE;
+}
+
 /* Adds to `misfits` for rows `top` to `end` - 1 of column `x`. */
 typedef void (*ObWeighFunc) (gconstpointer data, int x, int top, int end, ObMisfits *misfits);
 
@@ -32,6 +42,9 @@ typedef struct {
   const ObPlane *belief; /* bytes: how long each place was taken for ground lately; may be NULL */
   ObView view;           /* with its lens in cells */
   ObTerrain terrain;
+  /* The terrain is then the underside of the layer of air that is flown through, with the camera in
+   * its middle, and every cell that has a depth has a nearness. */
+  gboolean is_aloft;
   const ObMask *mask;
   const ObMotion *motion; /* NULL with two cameras */
 

@@ -10,6 +10,10 @@
 #define NEAREST_IN_HEIGHTS 0.2
 #define MIN_BACKING 1.25
 
+/* The heights at which air is looked through, and the share of them that must show something. */
+#define AIR_SAMPLES 12
+#define MIN_PROVEN_AIR 0.25
+
 typedef enum {
   OUT_OF_VIEW,
   HIDDEN, /* ground that has passed behind the vehicle itself */
@@ -47,11 +51,36 @@ leap_to_view (const ObEvidence *evidence, const Line *line, double start)
 {
   double distance = NEAREST_IN_HEIGHTS * evidence->view.height, x, y;
 
-  while (distance < evidence->max_range &&
+  while (!evidence->is_aloft && distance < evidence->max_range &&
       project (evidence, go_along (line, start + distance * LEAP), &x, &y) &&
       y >= evidence->labels.plane->height)
     distance *= LEAP;
   return distance;
+}
+
+/* Air is proven by what is seen through it, at any height of the layer over `point`. */
+static Place
+look_through (const ObEvidence *evidence, ObVec3 point)
+{
+  const ObPlane *nearness = evidence->nearness;
+  int in_view = 0, proven = 0;
+
+  for (int i = 0; i < AIR_SAMPLES; i++) {
+    double x, y;
+    float own;
+
+    point.z = 2 * evidence->view.height * (i + 0.5) / AIR_SAMPLES;
+    if (!ob_view_project (&evidence->view, point, &x, &y) ||
+        !(x >= 0 && y >= 0 && x <= nearness->width - 1 && y <= nearness->height - 1) ||
+        ob_mask_covers (evidence->mask, x / nearness->width, y / nearness->height))
+      continue;
+    own = OB_ROW (float, nearness, (int) (y + 0.5))[(int) (x + 0.5)];
+    in_view++;
+    proven += own > 0 && ob_view_point (&evidence->view, x, y, 1 / own).x > point.x;
+  }
+  if (!in_view)
+    return OUT_OF_VIEW;
+  return proven >= MIN_PROVEN_AIR * in_view ? PROVEN : UNPROVEN;
 }
 
 /* `half_width` is half the bin, in cells. */
@@ -64,6 +93,8 @@ look_at (const ObEvidence *evidence, ObVec3 point, int half_width)
   ObMasking masking;
   int column;
 
+  if (evidence->is_aloft)
+    return look_through (evidence, point);
   if (!project (evidence, point, &x, &y) ||
       !(x >= 0 && y >= 0 && x < labels->width && y < labels->height))
     return OUT_OF_VIEW;

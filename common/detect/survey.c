@@ -20,6 +20,9 @@
 #define MAX_PROTRUSION_MISFIT 0.93
 #define MAX_UNSUPPORTED_MISFIT 0.65 /* a depression, or a protrusion that floats */
 
+/* By chance, n cells can misfit less than the ground does by this share over the root of n. */
+#define CHANCE_GAIN 5
+
 /* A sliver is narrower than this many columns or camera heights, lies within so many columns of its
  * object, and is not nearer than that by more than this factor. */
 #define SLIVER_COLUMNS 6
@@ -30,9 +33,6 @@
 /* For which one camera must have followed an obstacle, unless it spans this angle in radians. */
 #define CONFIRMING_SECONDS 0.15
 #define PLAIN_WIDTH 0.15
-
-/* Seconds between the frames of a video with no rate. */
-#define ASSUMED_INTERVAL 0.1
 
 typedef struct {
   int cells, tallest;
@@ -87,17 +87,29 @@ is_obstacle (const Group *group, const ObEvidence *evidence)
       group->area >= MIN_AREA * ob_square (evidence->min_height);
 }
 
+/* What fills much of the picture's height may be a small part of something near. */
+static gboolean
+is_low (const Group *group, const ObEvidence *evidence)
+{
+  return group->extent < LOW_GROUP * evidence->min_height &&
+      2 * group->tallest < evidence->nearness->height;
+}
+
 static gboolean
 is_refuted (const Group *group, ObLabel kind, const ObEvidence *evidence)
 {
   gboolean is_supported =
       kind == OB_LABEL_PROTRUSION && group->clearance < FLOATING * evidence->min_height;
 
-  for (int i = 0; i < OB_GROUND_TRIALS; i++)
-    if (group->misfits.own >
-        (is_supported ? MAX_PROTRUSION_MISFIT : MAX_UNSUPPORTED_MISFIT) * group->misfits.ground[i])
-      return TRUE;
-  return FALSE;
+  return ob_misfits_exceed (
+      &group->misfits, is_supported ? MAX_PROTRUSION_MISFIT : MAX_UNSUPPORTED_MISFIT);
+}
+
+static gboolean
+is_chance (const Group *group, ObLabel kind)
+{
+  return kind == OB_LABEL_DEPRESSION &&
+      ob_misfits_exceed (&group->misfits, 1 - CHANCE_GAIN / sqrt (group->cells));
 }
 
 static ObGait
@@ -171,8 +183,7 @@ measure_groups (const ObEvidence *evidence, ObStick *sticks, Group *groups, int 
   for (int i = 0; i < count; i++)
     add_to_group (&groups[sticks[i].group], &sticks[i], sticks[i].group == i, evidence);
   for (const ObStick *stick = sticks; stick < sticks + count && evidence->weigh; stick++)
-    if (stick->kind == OB_LABEL_DEPRESSION ||
-        groups[stick->group].extent < LOW_GROUP * evidence->min_height)
+    if (stick->kind == OB_LABEL_DEPRESSION || is_low (&groups[stick->group], evidence))
       evidence->weigh (
           evidence->weigh_data, stick->x, stick->top, stick->end, &groups[stick->group].misfits);
   for (ObStick *stick = sticks; stick < sticks + count; stick++) {
@@ -181,7 +192,8 @@ measure_groups (const ObEvidence *evidence, ObStick *sticks, Group *groups, int 
     stick->place.range = INFINITY;
     if (stick->kind == OB_LABEL_DEPRESSION && is_refuted (group, stick->kind, evidence)) {
       relabel (evidence->labels.plane, stick, OB_LABEL_GROUND);
-    } else if (!is_obstacle (group, evidence) || is_refuted (group, stick->kind, evidence)) {
+    } else if (!is_obstacle (group, evidence) || is_refuted (group, stick->kind, evidence) ||
+        is_chance (group, stick->kind)) {
       relabel (evidence->labels.plane, stick, OB_LABEL_UNKNOWN);
     } else if (stick->end - stick->top >= MIN (MIN_ROWS_TO_RANGE, group->tallest)) {
       stick->place = project (evidence, stick);
@@ -313,8 +325,7 @@ ob_survey_run (ObSurvey *self, const ObFrame *frame, const ObEvidence *evidence)
   if (frame->follows_cut)
     ob_tracker_forget (&self->tracker);
   list_obstacles (self, evidence,
-      evidence->motion ? evidence->motion->interval
-                       : ob_known_or (frame->duration, ASSUMED_INTERVAL),
+      evidence->motion ? evidence->motion->interval : ob_frame_get_duration (frame),
       detection->obstacles);
   fill_scan (evidence, sticks, groups, count, &detection->scan);
   ob_measure_sight (evidence, &detection->scan);

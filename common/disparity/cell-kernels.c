@@ -20,6 +20,9 @@
 /* The least depth is less than the least height, and noise must not reach it. */
 #define DEPTH_MARGINS 3
 
+/* In radians. The ground under an overhang may be this much higher than the fitted one. */
+#define GROUND_UNEVENNESS 0.025F
+
 static void
 smooth (const guint16 *row, gssize stride, int width, guint16 *restrict out)
 {
@@ -115,14 +118,15 @@ label (const ObLabelRow *shared, int width, float *restrict nearness,
     float rim = own * drop / ob_maxf (eye - level, 1e-3F);
     int is_known = own > 0,
         is_far = forward * forward + left * left > row.max_range * row.max_range;
-    int is_above = height > row.min_height + margin, is_overhang = height > row.max_height;
+    int is_above = height > row.min_height + margin,
+        is_overhang = height > row.max_height + GROUND_UNEVENNESS * depth;
     int is_below = height < ob_minf (level, 0) - row.min_depth - DEPTH_MARGINS * margin;
     int is_near = is_known & !is_far, is_ground = is_near & !is_above & !is_below;
 
     int is_hole = is_near & is_below & (columns->rim_reach[x] > 0);
 
-    labels[x] = (guint8) (is_ground * OB_LABEL_GROUND +
-        (is_near & is_above & !is_overhang) * OB_LABEL_PROTRUSION + is_hole * OB_LABEL_DEPRESSION +
+    labels[x] = (guint8) (is_ground * row.level +
+        (is_near & is_above & !is_overhang) * OB_LABEL_PROTRUSION + is_hole * row.under +
         (is_known & is_far) * OB_LABEL_DISTANT);
     nearness[x] = is_hole ? rim : own;
     columns->ground_level[x] = level + (float) is_ground * LEVEL_FOLLOWS * (height - level);

@@ -15,6 +15,7 @@ typedef struct {
   float noise; /* of nearness */
   float knots_a_metre;
   const float *rise;
+  int level, under; /* the ObLabel of what lies at the terrain's level, and of a hole in it */
 } ObLabelRow;
 
 #define OB_LABEL_COLUMNS 320

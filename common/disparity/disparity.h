@@ -13,9 +13,6 @@
 /* Neighbouring cells that differ by more lie on different surfaces. */
 #define OB_SAME_SURFACE (OB_DISPARITY_ONE * 3 / 2)
 
-/* Neighbouring cells that differ by more lie on different surfaces. */
-#define OB_SAME_SURFACE (OB_DISPARITY_ONE * 3 / 2)
-
 #define OB_MAX_DISPARITIES 256
 
 typedef struct {

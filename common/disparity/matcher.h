@@ -8,7 +8,7 @@
 #include "camera/camera.h"
 #include "disparity/block.h"
 #include "disparity/disparity.h"
-#include "image/luma.h"
+#include "image/pyramid.h"
 
 typedef enum {
   OB_STEREO_SGM,
@@ -27,8 +27,9 @@ typedef struct _ObMatcher ObMatcher;
 ObMatcher *ob_matcher_new (void);
 void ob_matcher_free (ObMatcher *self);
 
-ObDisparity *ob_matcher_run (ObMatcher *self, const ObMatcherSettings *settings,
-    const ObFrame *frame, const ObCamera *camera, const ObPixels views[2]);
+/* The frame pixels that a pixel of the views' pyramids should start with. */
+int ob_matcher_choose_factor (const ObMatcherSettings *settings, const ObFrame *frame);
 
-/* A view of the latest run as it was matched: 0 left, 1 right. */
-const ObPlane *ob_matcher_get_view (const ObMatcher *self, int index);
+/* The result reaches as near as the views overlap, whatever max_disparity is. */
+ObDisparity *ob_matcher_run (ObMatcher *self, const ObMatcherSettings *settings,
+    const ObFrame *frame, const ObCamera *camera, const ObPyramid views[2]);

@@ -1,8 +1,12 @@
 common_sources += files(
+  'alignment.c',
   'block.c',
   'disparity.c',
   'matcher.c',
+  'pair.c',
+  'repeats.c',
   'sgm-c.c',
   'sgm.c',
   'speckles.c',
+  'ties.c',
 )

@@ -7,13 +7,14 @@
 #include <string.h>
 
 static void
-census (const guint8 *restrict row, gssize stride, int radius, int width, guint8 *restrict out)
+census (const guint8 *restrict row, gssize stride, int radius, guint8 margin, int width,
+    guint8 *restrict out)
 {
   memset (out, 0, width);
   for (int dy = -radius; dy <= radius; dy += radius)
     for (int dx = -radius; dx <= radius; dx += radius)
       for (int x = 0; x < width && (dx || dy); x++)
-        out[x] = (guint8) (2 * out[x] + (row[dy * stride + x + dx] < row[x]));
+        out[x] = (guint8) (2 * out[x] + (row[dy * stride + x + dx] + margin < row[x]));
 }
 
 static inline guint8
@@ -46,6 +47,8 @@ match_costs (const ObSgmBand *band, int row, int cell, guint8 *restrict costs)
       costs[lane] += count_bits (left ^ right[lane]);
   }
   memset (costs, OB_SGM_COST_UNSEEN, MAX (lanes - 1 - x, 0));
+  for (int lane = 0; lane < lanes; lane++)
+    costs[lane] += band->priors[band->guides[row][cell] + lane];
   memset (costs, OB_SGM_COST_BARRED, lanes - band->disparities);
 }
 

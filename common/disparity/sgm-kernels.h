@@ -50,6 +50,11 @@ typedef struct {
   const guint8 *p2_vertical[OB_SGM_INPUT_ROWS];
   const guint8 *p2_horizontal[OB_SGM_BAND_ROWS];
 
+  /* A cell's costs are raised by `lanes` bytes of `priors`, from its guide on. [input row][cell],
+   * with room for whole tiles. */
+  const guint8 *priors;
+  const guint16 *guides[OB_SGM_INPUT_ROWS];
+
   /* [band row][cell][lane], with room for whole tiles. */
   guint8 *sums[OB_SGM_BAND_ROWS];
 } ObSgmBand;
@@ -83,8 +88,10 @@ ob_sgm_finish_winner (ObSgmWinner *winner, const guint8 *sums, const guint8 *cos
 }
 
 typedef struct {
-  /* One bit for each of the eight pixels `radius` away that is darker than the centre. */
-  void (*census) (const guint8 *row, gssize stride, int radius, int width, guint8 *out);
+  /* One bit for each of the eight pixels `radius` away that is darker than the centre, by more
+   * than `margin`. */
+  void (*census) (
+      const guint8 *row, gssize stride, int radius, guint8 margin, int width, guint8 *out);
 
   /* Sets band->sums to the cost plus the paths from above and below. */
   void (*aggregate_vertically) (const ObSgmBand *band);

@@ -30,10 +30,11 @@
   G_STMT_END
 
 static void
-census (const guint8 *row, gssize stride, int radius, int width, guint8 *out)
+census (const guint8 *row, gssize stride, int radius, guint8 margin, int width, guint8 *out)
 {
   for (gssize x = 0; x < width; x += OB_BYTES) {
-    ObBytes centre = ob_bytes_load (row + x), bits = { 0 };
+    ObBytes centre = ob_bytes_max (ob_bytes_load (row + x), ob_bytes_splat (margin)) - margin,
+            bits = { 0 };
 
     UNROLLED
     for (gssize i = 0; i < 9; i++)
@@ -70,6 +71,14 @@ fill_lanes (gssize n, ObBytes *costs, const guint8 *ones_then_zeros, int count, 
 
     costs[i] = (costs[i] & ~mask) | (mask & value);
   }
+}
+
+OB_INLINE void
+add_priors (gssize n, ObBytes *costs, const guint8 *priors)
+{
+  UNROLLED
+  for (gssize i = 0; i < n; i++)
+    costs[i] += ob_bytes_load (priors + i * OB_BYTES);
 }
 
 OB_INLINE ObBytes
@@ -140,10 +149,11 @@ aggregate_tile (gssize n, const ObSgmBand *band, int first, const guint8 *ones_t
       int x = (first + i) * step;
 
       match_costs (n, band, row, x, path);
-      if (G_UNLIKELY (x < last_lane || barred)) {
-        fill_lanes (n, path, ones_then_zeros, MAX (last_lane - x, 0), OB_SGM_COST_UNSEEN);
+      if (G_UNLIKELY (x < last_lane))
+        fill_lanes (n, path, ones_then_zeros, last_lane - x, OB_SGM_COST_UNSEEN);
+      add_priors (n, path, band->priors + band->guides[row][first + i]);
+      if (G_UNLIKELY (barred))
         fill_lanes (n, path, ones_then_zeros, barred, OB_SGM_COST_BARRED);
-      }
       copy_cell (n, costs[row] + i * n, path);
     }
   }

@@ -28,29 +28,38 @@ static const Ring RINGS[2][OB_SGM_RINGS] = {
   { { 0, 0, 2 }, { 1, 0, 2 }, { 0, 1, 2 }, { 1, 1, 2 } },
 };
 
+/* In bits of census: enough to choose between repeats of a pattern, not to outvote a good match. */
+#define OFF_GUIDE_COST 2
+#define ON_GUIDE (2 * OB_SGM_MAX_LANES)
+
 /* The best claim on a pixel of the right view: a sum in the high byte, a disparity in the low. */
 typedef guint16 Claim;
 
 /* What one thread needs for one band. */
 typedef struct {
-  ObPlane *census, *cells;
+  ObPlane *census, *cells, *guides;
   ObArray sums, winners, claims;
 } Scratch;
 
 struct _ObSgm {
   Scratch scratch[OB_MAX_WORKERS];
+  /* Zeros for a cell with no guide, and then the cost of each distance from a guide. */
+  guint8 priors[3 * OB_SGM_MAX_LANES];
 
   /* The frame at hand. */
   const ObSgmKernels *kernels;
-  const ObPlane *left, *right;
+  ObSgmInput input;
   ObPlane *disparity;
-  int step, disparities;
 };
 
 ObSgm *
 ob_sgm_new (void)
 {
-  return g_new0 (ObSgm, 1);
+  ObSgm *self = g_new0 (ObSgm, 1);
+
+  for (int off = -OB_SGM_MAX_LANES; off < OB_SGM_MAX_LANES; off++)
+    self->priors[ON_GUIDE + off] = (guint8) CLAMP (abs (off) - OB_GUIDE_MARGIN, 0, OFF_GUIDE_COST);
+  return self;
 }
 
 void
@@ -59,6 +68,7 @@ ob_sgm_free (ObSgm *self)
   for (Scratch *scratch = self->scratch; scratch < self->scratch + OB_MAX_WORKERS; scratch++) {
     ob_plane_clear (&scratch->census);
     ob_plane_clear (&scratch->cells);
+    ob_plane_clear (&scratch->guides);
     ob_array_clear (&scratch->sums);
     ob_array_clear (&scratch->winners);
     ob_array_clear (&scratch->claims);
@@ -70,7 +80,7 @@ static void
 describe_row (const ObSgm *self, const ObPlane *view, int y, const ObPlane *census, int slot,
     const guint8 **rings)
 {
-  const Ring *ring = RINGS[self->step - 1];
+  const Ring *ring = RINGS[self->input.step - 1];
 
   for (int i = 0; i < OB_SGM_RINGS; i++) {
     guint8 *out = OB_ROW (guint8, census, slot * OB_SGM_RINGS + i) + OB_SGM_MAX_LANES;
@@ -80,8 +90,8 @@ describe_row (const ObSgm *self, const ObPlane *view, int y, const ObPlane *cens
     while (ring[same].y != ring[i].y || ring[same].radius != ring[i].radius)
       same++;
     if (same == i)
-      self->kernels->census (OB_ROW (guint8, view, y * self->step + ring[i].y), view->stride,
-          ring[i].radius, view->width + 1, out);
+      self->kernels->census (OB_ROW (guint8, view, y * self->input.step + ring[i].y), view->stride,
+          ring[i].radius, self->input.noise, view->width + 1, out);
     rings[i] = OB_ROW (guint8, census, slot * OB_SGM_RINGS + same) + OB_SGM_MAX_LANES + ring[i].x;
   }
 }
@@ -111,20 +121,74 @@ penalise_jumps (
   }
 }
 
+static const guint16 *
+get_guide_row (const ObSgmInput *input, int y)
+{
+  return OB_ROW (guint16, input->guide, CLAMP (y * input->step / 4, 0, input->guide->height - 1));
+}
+
+/* In whole pixels of these views. */
+static inline int
+from_guide (guint16 value)
+{
+  return (2 * value + OB_DISPARITY_ONE / 2) / OB_DISPARITY_ONE;
+}
+
+static int
+count_disparities (const ObSgmInput *input, int top, int end)
+{
+  guint16 most = 0;
+
+  for (int y = top; y < end && input->guide; y += 4 / input->step) {
+    const guint16 *row = get_guide_row (input, y);
+
+    for (int x = 0, width = input->guide->width; x < width; x++)
+      most = MAX (most, row[x]);
+  }
+  return CLAMP (ob_round_up (from_guide (most) + OB_GUIDE_MARGIN, OB_SGM_LANE_MULTIPLE),
+      input->least_disparities, input->most_disparities);
+}
+
+/* Rows that share a row of the guide share its translation too. */
+static void
+follow_guide (const ObSgm *self, Scratch *scratch, int top, ObSgmBand *band)
+{
+  const ObPlane *guides = ob_plane_ensure (&scratch->guides, band->width, OB_SGM_INPUT_ROWS, 2);
+  const guint16 *last = NULL;
+  int lanes = band->lanes, shift = 3 - band->step;
+
+  band->priors = self->priors;
+  for (int row = 0; row < OB_SGM_INPUT_ROWS; row++) {
+    const guint16 *guide =
+        self->input.guide ? get_guide_row (&self->input, top + row - OB_SGM_RUN_IN) : NULL;
+    guint16 *out = OB_ROW (guint16, guides, row);
+
+    band->guides[row] = row > 0 && guide == last ? band->guides[row - 1] : out;
+    for (int x = 0, width = band->width; x < width && guide != last; x++) {
+      int disparity = from_guide (guide[x >> shift]);
+
+      out[x] = guide[x >> shift] && disparity < lanes
+          ? (guint16) (ON_GUIDE - (lanes - 1 - disparity))
+          : 0;
+    }
+    last = guide;
+  }
+}
+
 static void
 prepare_band (const ObSgm *self, Scratch *scratch, int top, ObSgmBand *band)
 {
   int width = self->disparity->width;
   const ObPlane *census = ob_plane_ensure (&scratch->census,
-      self->left->width + OB_SGM_MAX_LANES + 1, 2 * OB_SGM_INPUT_ROWS * OB_SGM_RINGS, 1);
+      self->input.left->width + OB_SGM_MAX_LANES + 1, 2 * OB_SGM_INPUT_ROWS * OB_SGM_RINGS, 1);
   const ObPlane *cells = ob_plane_ensure (&scratch->cells, width, 3 * OB_SGM_INPUT_ROWS, 1);
 
   for (int row = 0; row < OB_SGM_INPUT_ROWS; row++) {
     int y = CLAMP (top + row - OB_SGM_RUN_IN, 0, self->disparity->height - 1);
 
-    describe_row (self, self->left, y, census, 2 * row, band->left[row]);
-    describe_row (self, self->right, y, census, 2 * row + 1, band->right[row]);
-    average_cells (self->left, self->step, y, width, OB_ROW (guint8, cells, row));
+    describe_row (self, self->input.left, y, census, 2 * row, band->left[row]);
+    describe_row (self, self->input.right, y, census, 2 * row + 1, band->right[row]);
+    average_cells (self->input.left, self->input.step, y, width, OB_ROW (guint8, cells, row));
   }
   for (int row = 0; row < OB_SGM_INPUT_ROWS - 1; row++) {
     guint8 *p2 = OB_ROW (guint8, cells, OB_SGM_INPUT_ROWS + row);
@@ -194,11 +258,11 @@ match_band (gpointer data, int top, int end, int worker)
 {
   ObSgm *self = data;
   Scratch *scratch = &self->scratch[worker];
-  int width = self->disparity->width;
+  int width = self->disparity->width, disparities = count_disparities (&self->input, top, end);
   ObSgmBand band = { .width = width,
-    .step = self->step,
-    .disparities = self->disparities,
-    .lanes = ob_round_up (self->disparities, OB_SGM_LANE_MULTIPLE) };
+    .step = self->input.step,
+    .disparities = disparities,
+    .lanes = ob_round_up (disparities, OB_SGM_LANE_MULTIPLE) };
   /* An odd number of cache lines, so that the rows do not compete for the same sets. */
   gssize row_size = ((gssize) ob_round_up (width, OB_SGM_TILE_COLUMNS) * band.lanes) | 64;
   guint8 *sums =
@@ -206,9 +270,10 @@ match_band (gpointer data, int top, int end, int worker)
   ObSgmWinner *winners =
       ob_array_reserve (&scratch->winners, (gsize) width * OB_SGM_GROUP_ROWS, sizeof *winners);
   Claim *claims = ob_array_reserve (
-      &scratch->claims, width * self->step + OB_SGM_MAX_LANES + 1, sizeof *claims);
+      &scratch->claims, width * self->input.step + OB_SGM_MAX_LANES + 1, sizeof *claims);
 
   prepare_band (self, scratch, top, &band);
+  follow_guide (self, scratch, top, &band);
   for (int row = 0; row < OB_SGM_BAND_ROWS; row++)
     band.sums[row] = sums + row * row_size;
   self->kernels->aggregate_vertically (&band);
@@ -225,14 +290,10 @@ match_band (gpointer data, int top, int end, int worker)
 }
 
 void
-ob_sgm_match (ObSgm *self, ObWorkers *workers, const ObPlane *left, const ObPlane *right, int step,
-    int disparities, ObPlane *disparity)
+ob_sgm_match (ObSgm *self, ObWorkers *workers, const ObSgmInput *input, ObPlane *disparity)
 {
   self->kernels = ob_sgm_kernels (ob_cpu_get ());
-  self->left = left;
-  self->right = right;
+  self->input = *input;
   self->disparity = disparity;
-  self->step = step;
-  self->disparities = disparities;
   ob_workers_run_rows (workers, disparity->height, OB_SGM_BAND_ROWS, match_band, self);
 }

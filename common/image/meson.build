@@ -3,6 +3,7 @@ common_sources += files(
   'luma.c',
   'mask.c',
   'plane.c',
+  'pyramid.c',
   'regions.c',
   'step.c',
   'warp.c',

@@ -2,71 +2,18 @@
 
 #include "image/step.h"
 
-#include "image/image-kernels.h"
-#include "image/warp.h"
-
 #include <stdlib.h>
-
-#define MIN_LEVEL_SIZE 16
 
 /* Grey levels between neighbours on a coarse level, where sensor noise has averaged out, and the
  * share of its pixels that must show that much. */
 #define MIN_CONTRAST 3
 #define MIN_TEXTURED_SHARE 0.01
 
-void
-ob_pyramid_clear (ObPyramid *self)
-{
-  for (int level = 0; level < self->levels; level++) {
-    ob_plane_clear (&self->grey[level]);
-    ob_plane_clear (&self->pairs[level]);
-  }
-  self->levels = 0;
-}
-
-ObPyramid
-ob_pyramid_share (const ObPyramid *self)
-{
-  for (int level = 0; level < self->levels; level++) {
-    ob_plane_ref (self->grey[level]);
-    ob_plane_ref (self->pairs[level]);
-  }
-  return *self;
-}
-
 static void
 clear (gpointer self)
 {
   ob_pyramid_clear (&((ObStep *) self)->now);
   ob_pyramid_clear (&((ObStep *) self)->before);
-}
-
-static void
-build_pyramid (ObStepper *self, const ObPixels *pixels, double factor, ObPyramid *pyramid)
-{
-  const ObImageKernels *kernels = ob_image_kernels (ob_cpu_get ());
-  int width = ob_reduced_size (pixels->width, factor),
-      height = ob_reduced_size (pixels->height, factor);
-
-  for (int level = 0;
-       level == 0 || (level < OB_MAX_LEVELS && MIN (width, height) >= MIN_LEVEL_SIZE);
-       level++, width /= 2, height /= 2) {
-    ObPlane *grey = pyramid->grey[level] =
-        ob_plane_pool_acquire (&self->grey[level], width, height, 1);
-    ObPlane *pairs = pyramid->pairs[level] =
-        ob_plane_pool_acquire (&self->pairs[level], width, height, 2);
-
-    if (level == 0) {
-      ob_luma_read (pixels, factor, grey);
-    } else {
-      for (int y = 0; y < height; y++)
-        kernels->halve (OB_ROW (guint8, pyramid->grey[level - 1], (gssize) 2 * y),
-            pyramid->grey[level - 1]->stride, width, OB_ROW (guint8, grey, y));
-      ob_plane_extend_edges (grey, OB_PLANE_MARGIN);
-    }
-    ob_make_pairs (grey, pairs);
-    pyramid->levels++;
-  }
 }
 
 static gboolean
@@ -155,12 +102,10 @@ follow (ObStepper *self, const ObFrame *frame, double factor, const ObPlane *now
 ObStep *
 ob_stepper_advance (ObStepper *self, const ObFrame *frame, const ObPixels *pixels, double factor)
 {
-  ObPyramid now = { 0 };
-  ObPlane *half;
+  ObPyramid now = ob_pyramid_build (&self->pool, pixels, factor);
+  ObPlane *half = now.grey[ob_pyramid_half_level (&now)];
   ObStep *step;
 
-  build_pyramid (self, pixels, factor, &now);
-  half = now.grey[ob_pyramid_half_level (&now)];
   if (!(step = start (self, frame, factor, &now)))
     step = follow (self, frame, factor, half);
   ob_plane_clear (&self->latest_frame);
@@ -180,8 +125,5 @@ ob_stepper_clear (ObStepper *self)
 {
   g_clear_pointer (&self->latest, ob_result_unref);
   ob_plane_clear (&self->latest_frame);
-  for (int level = 0; level < OB_MAX_LEVELS; level++) {
-    ob_plane_pool_clear (&self->grey[level]);
-    ob_plane_pool_clear (&self->pairs[level]);
-  }
+  ob_pyramid_pool_clear (&self->pool);
 }

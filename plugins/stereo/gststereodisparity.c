@@ -67,8 +67,8 @@ static const GstObstacleProperty properties[] = {
   PROPERTY_ENUM ("method", settings.matcher.method, method_get_type, OB_STEREO_SGM,
       "How the views are matched"),
   PROPERTY_INT ("max-disparity", settings.matcher.max_disparity, 0, OB_MAX_VIEW_SIZE, 0,
-      "Disparities to search, in the frame's pixels; more see nearer and cost more (0 = about a "
-      "tenth of the width)"),
+      "Disparities to search in full detail, in the frame's pixels; what is nearer is ranged "
+      "coarsely (0 = follow the scene)"),
   PROPERTY_INT ("working-width", settings.matcher.working_width, OB_MIN_VIEW_SIZE, OB_MAX_VIEW_SIZE,
       640, "Most cells across a result; more resolve finer detail and cost more"),
   PROPERTY_INT ("block-size", settings.matcher.block.size, 1, OB_BLOCK_MAX_SIZE, 5,
@@ -80,7 +80,9 @@ static const GstObstacleProperty properties[] = {
 
   PROPERTY_DOUBLE ("min-depth", settings.min_depth, 0.001, 1000, 0.12,
       "Metres below the ground from which a hole is an obstacle"),
-
+  PROPERTY_DOUBLE ("clearance", settings.clearance, 0, 1000, 0,
+      "For what flies, the metres over and under the camera within which anything is an obstacle "
+      "(0 = judge by the height over the ground)"),
   { NULL },
 };
 
@@ -181,6 +183,8 @@ analyse (GstStereoDisparity *self, GstObstacleJob *job, const GstStereoViews *vi
     job->disparity = results.disparity;
     job->ground = results.ground;
     job->detection = results.detection;
+    job->camera->row_error = results.row_error;
+    job->camera->row_residual = results.row_residual;
   }
   if (left.frame.buffer)
     *out = take_left_view (self, &job->frame, views, &left);

@@ -48,6 +48,9 @@ describe_camera (const ObCamera *camera)
   gst_structure_set (out, "skew", G_TYPE_DOUBLE, camera->skew, "fov", G_TYPE_DOUBLE,
       ob_degrees (2 * atan (camera->result.width / (2 * camera->lens.fx))), "distortion",
       G_TYPE_DOUBLE, -camera->bend, NULL);
+  if (camera->baseline > 0)
+    gst_structure_set (out, "row_error", G_TYPE_DOUBLE, camera->row_error, "row_residual",
+        G_TYPE_DOUBLE, camera->row_residual, NULL);
   return out;
 }
 
@@ -169,6 +172,9 @@ describe_detection (const ObDetection *detection)
         describe_obstacle (detection, ob_detection_obstacle (detection, i)));
   gst_structure_take_value (out, "obstacles", &obstacles);
   take_structure (out, "scan", describe_scan (&detection->scan));
+  if (detection->ground != OB_GROUND_UNTOLD)
+    gst_structure_set (
+        out, "ground_in_view", G_TYPE_BOOLEAN, detection->ground == OB_GROUND_IN_VIEW, NULL);
   if (detection->has_windows)
     set_windows (out, detection);
   return out;

@@ -279,7 +279,7 @@ GST_START_TEST (each_element_logs_under_its_name)
     "opticalflow: picture ", "opticalflow: flow: warming-up, because this is the first picture",
     "flowtemplate: tracks ", "flowtemplate: motion: ok", "flowtemplate: detection: ok",
     "flowinvariant: reference ", "warpobstacle: edges ", "epipolettc: objects ",
-    "stereodisparity: matching ", "reflexsteer: halt: ", "obstacleoverlay: input ",
+    "stereodisparity: alignment ", "reflexsteer: halt: ", "obstacleoverlay: input ",
     "obstaclemap: map ", "obstaclejsonenc: encoding " };
   g_autoptr (GString) lines = g_string_new (NULL);
 

@@ -20,7 +20,7 @@ preset_value (const char *factory, const char *preset, const char *property)
 
 GST_START_TEST (each_detector_looks_past_the_steerings_range)
 {
-  static const char *const presets[] = { "car", "rover", "indoor" };
+  static const char *const presets[] = { "car", "rover", "drone", "indoor" };
   double larger = INFINITY;
 
   for (guint i = 0; i < G_N_ELEMENTS (presets); i++) {

@@ -179,6 +179,44 @@ GST_START_TEST (any_small_size_works)
 }
 GST_END_TEST
 
+static const char *const vehicles[] = { "drone", "rover" };
+
+/* At 3 m/s and 3.3 m up, towards a gantry at 82 m that is as high. The first frames pass a car. */
+GST_START_TEST (a_drone_stops_before_a_sign_that_a_rover_passes_under)
+{
+  g_autoptr (Run) run = run_launch (
+      "obstacletestsrc stereo=true camera-height=3.3 num-buffers=54 ! "
+      "video/x-raw,format=GRAY8,width=960,height=300,framerate=2/1 ! stereodisparity @preset=%s ! "
+      "reflexsteer @preset=%s",
+      vehicles[__i__], vehicles[__i__]);
+  const ObDetection *last = run_results (run, -1)->detections->pdata[0];
+
+  if (__i__ == 1) {
+    assert_between (last->scan.ranges[0], 5, INFINITY);
+    return;
+  }
+  for (int frame = 0; frame < 48; frame++)
+    expect (!run_results (run, frame)->steering->halt, "it halts in frame %d", frame);
+  assert_near (last->scan.ranges[0], 82 - 0.15 - 26.5 * 3, 0.3);
+  fail_unless (run_results (run, -1)->steering->halt);
+}
+GST_END_TEST
+
+GST_START_TEST (the_record_gives_the_row_error_and_whether_ground_is_in_view)
+{
+  g_autoptr (Run) run =
+      run_launch ("stereodisparity name=s " CAMERA " " SPLIT ("videocrop top=4 ! s.sink_left",
+          "videocrop bottom=4 ! s.sink_right") " s. ! obstaclejsonenc");
+  const char *record = (const char *) run_bytes (run, 1),
+             *error = strstr (record, "\"row_error\":");
+
+  assert_contains (record, "\"ground_in_view\":true");
+  assert_contains (record, "\"row_residual\":0.");
+  fail_unless (error);
+  assert_near (g_ascii_strtod (strchr (error, ':') + 1, NULL), 4, 0.2);
+}
+GST_END_TEST
+
 /* clang-format off */
 TESTS (stereodisparity,
     EACH (every_arrangement_gives_the_same_result, arrangements);
@@ -187,5 +225,7 @@ TESTS (stereodisparity,
     ONCE (right_side_ending_early_halts_and_loses_no_frame);
     ONCE (left_side_ending_early_warns);
     ONCE (waits_for_a_right_pad_that_is_linked_late);
-    ONCE (any_small_size_works))
+    ONCE (any_small_size_works);
+    EACH (a_drone_stops_before_a_sign_that_a_rover_passes_under, vehicles);
+    ONCE (the_record_gives_the_row_error_and_whether_ground_is_in_view))
 /* clang-format on */

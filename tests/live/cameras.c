@@ -307,7 +307,8 @@ GST_END_TEST
 static const char *const mistakes[][2] = {
   { NULL, RIG ("", "", "") },
   { "seem to be swapped", RIG ("", "", "swap=true") },
-  { "not rectified: the same point lies about 4 rows", RIG ("top=4", "bottom=4", "") },
+  { NULL, RIG ("top=4", "bottom=4", "") },
+  { "not rectified", RIG ("top=60", "bottom=60", "") },
   { "If that is millimetres, set baseline=0.3.", RIG ("", "", "baseline=300") },
 };
 

@@ -2,12 +2,14 @@
 
 #include "support/kernel-cases.h"
 
+#include "detect/detection.h"
 #include "detect/ground-kernels.h"
 #include "detect/parallax-kernels.h"
 #include "detectors/warp/edge-kernels.h"
 #include "disparity/block-kernels.h"
 #include "disparity/cell-kernels.h"
 #include "disparity/sgm-kernels.h"
+#include "disparity/tie-kernels.h"
 #include "flow/field-kernels.h"
 #include "image/image-kernels.h"
 #include "motion/motion-kernels.h"
@@ -88,8 +90,8 @@ kernel_case_compare (const KernelCase *self, ObCpu cpu)
 static void
 census (ObCpu cpu, KernelInput *in)
 {
-  ob_sgm_kernels (cpu)->census (
-      BYTES (in, 0, 5), in->bytes[0]->stride, 1 + (int) in->seed % 2, in->width, in->out);
+  ob_sgm_kernels (cpu)->census (BYTES (in, 0, 5), in->bytes[0]->stride, 1 + (int) in->seed % 2,
+      in->seed % 3 * 40, in->width, in->out);
   in->out_size = in->width;
 }
 
@@ -97,17 +99,22 @@ census (ObCpu cpu, KernelInput *in)
 static ObSgmBand
 make_band (KernelInput *in)
 {
+  static guint8 priors[4096 + OB_SGM_MAX_LANES];
   int step = 1 + (int) (in->seed / 4 + in->seed) % 2, lanes = 64 * (1 + (int) (in->seed + 1) % 4);
   ObSgmBand band = { .width = in->width / step,
     .step = step,
     .lanes = lanes,
-    .disparities = lanes - (int) in->seed % 3 * 21 };
+    .disparities = lanes - (int) in->seed % 3 * 21,
+    .priors = priors };
 
+  for (guint i = 0; i < G_N_ELEMENTS (priors) && !in->out_size; i++)
+    priors[i] = (guint8) (ob_hash (i) % 3);
   for (int row = 0; row < OB_SGM_INPUT_ROWS; row++) {
     for (int ring = 0; ring < OB_SGM_RINGS; ring++) {
       band.left[row][ring] = BYTES (in, 0, 4 * row + ring);
       band.right[row][ring] = BYTES (in, row % 3 == 0, 4 * row + ring) + row % 5;
     }
+    band.guides[row] = OB_ROW (guint16, in->words, row);
     band.p2_vertical[row] = BYTES (in, 1, 100 + row);
   }
   for (gssize row = 0; row < OB_SGM_BAND_ROWS; row++) {
@@ -191,7 +198,7 @@ static void
 label_cells (ObCpu cpu, KernelInput *in)
 {
   ObLabelRow row = { { 1, 0.4F, -0.2F }, { 0, -0.002F, 1e-4F }, 1.3F, 0.25F, 0.9F, 0.1F, 30, 0.002F,
-    0.5F, FLOATS (in, 1, 0) };
+    0.5F, FLOATS (in, 1, 0), OB_LABEL_GROUND, OB_LABEL_DEPRESSION };
   ObLabelColumns columns = { 0 };
   int width = MIN (in->width, OB_LABEL_COLUMNS);
 
@@ -239,6 +246,18 @@ static const ObFlowModel MODEL = {
   { { 0.98F, -0.03F, 2.5F, 0.004F, 0.95F, 1.5F, 1e-5F, -4e-4F, 1 } },
   { { 1, 0.001F, -0.4F, -0.001F, 1, 0.2F, 0, 0, 1 } }, { 9, 4, 0.1F }
 };
+
+static void
+seek_ties (ObCpu cpu, KernelInput *in)
+{
+  const ObTieKernels *kernels = ob_tie_kernels (cpu);
+  gssize stride = (guint8 *) out_row (in, 1) - (guint8 *) out_row (in, 0);
+
+  for (int y = 0; y <= OB_TIE_HEIGHT; y++)
+    kernels->grade (BYTES (in, 0, 4 + y), in->bytes[0]->stride, in->width, out_row (in, y));
+  kernels->slide (out_row (in, 1), out_row (in, 0), stride, ob_round_up (in->width, 64),
+      out_row (in, OB_TIE_HEIGHT + 1));
+}
 
 static void
 shrink (ObCpu cpu, KernelInput *in)
@@ -494,6 +513,7 @@ const KernelCase kernel_cases[] = {
   CASE (aggregate_horizontally),
   CASE (match_blocks),
   CASE (count_equal),
+  CASE (seek_ties),
   CASE (smooth_disparity),
   CASE (measure_cells),
   CASE (label_cells),

@@ -2,23 +2,24 @@
 
 #include "detectors/stereo/checkup.h"
 
-#include "image/luma.h"
-#include "tracking/patch-kernels.h"
-
 #include <stdlib.h>
-#include <string.h>
 
-/* The alignment is checked this often, on views of about this width. */
-#define INTERVAL 100
-#define WIDTH 320
-#define PATCHES_ACROSS 12
-#define PATCHES_DOWN 6
-#define REACH_ACROSS 32
-#define REACH_DOWN 6
-#define MIN_MATCHES 10
+/* Over which the signs of a fault are averaged, and the restarts of the alignment counted. */
+#define SIGN_SECONDS 0.2
+#define RESTART_SECONDS 1.0
 
-/* In the pixels that were matched. */
-#define MAX_ROW_ERROR 1.2
+/* Without a sign of it, after which a fault is over. */
+#define RECOVERY_SECONDS 1.0
+
+#define MIN_AGREEMENT 0.2
+#define MAX_ROW_ERROR 1.0 /* in the pixels of the ties */
+#define MAX_RESTARTS 2.5  /* one knock makes one or two */
+
+/* In baselines. The ranges 30 degrees off the axis are then wrong by a sixth. */
+#define MAX_LEAD 0.3
+
+/* Radians of disparity below zero that are worth a warning. */
+#define NOTABLE_TOE_IN 0.005
 
 /* One frozen view gives wrong ranges at once. Two may be a still picture that is shown for a
  * moment. */
@@ -31,6 +32,25 @@
 #define BLOCK 8
 #define SITES 20
 #define MIN_TEXTURED_SITES (SITES * SITES / 100)
+
+static const struct {
+  const char *reason, *warning;
+} FAULTS[] = {
+  [OB_FAULT_OUT_OF_STEP] = { "the views are out of step",
+      "The views do not seem to be taken at the same moment: the cameras move between the two. "
+      "Synchronise them, or trim the recordings to start on the same frame. If they are in step, "
+      "fix them more firmly, side by side." },
+  [OB_FAULT_OUT_OF_LINE] = { "the views are out of line",
+      "The views are not rectified, and too far out of line to be aligned. Point the cameras the "
+      "same way, or calibrate the pair and set calibration. Views that are taken at different "
+      "times, or of something right in front of the lenses, look like this too." },
+  [OB_FAULT_SWAPPED] = { "the views are swapped",
+      "The views seem to be swapped: near things lie farther right in the right one. Exchange "
+      "the cameras, or change swap." },
+  [OB_FAULT_TOED_IN] = { "the cameras are turned towards each other",
+      "The cameras are turned too far towards each other to give ranges. Make them parallel, or "
+      "calibrate the pair and set calibration." },
+};
 
 static int
 block_sum (const ObPlane *view, int left, int top)
@@ -93,85 +113,78 @@ is_frozen (ObCheckup *self, const ObFrame *frame, const ObPlane *const views[2])
   return self->repeats[0] * ob_known_or (frame->duration, 1.0 / 30) > MAX_SECONDS_OF_BOTH;
 }
 
-/* Looks for a patch in every direction. Returns FALSE unless one place stands out. */
-static gboolean
-match_anywhere (const ObCheckup *self, ObPoint centre, ObPoint *shift)
+gboolean
+ob_checkup_is_live (ObCheckup *self, const ObFrame *frame, const ObPair *pair)
 {
-  const ObPatchKernels *kernels = ob_patch_kernels (ob_cpu_get ());
-  ObProbe probes[(2 * REACH_ACROSS + 1) * (2 * REACH_DOWN + 1)], *best = probes;
-  ObPatch patch;
-  int count = 0;
+  const ObPlane *const views[2] = { pair->views[0].grey[0], pair->views[1].grey[0] };
 
-  kernels->take (self->pairs[0], &centre, 1, &patch);
-  if (ob_tensor_weakest (patch.tensor) < 4 + 0.08F * (patch.tensor.xx + patch.tensor.yy))
-    return FALSE;
-  for (int dy = -REACH_DOWN; dy <= REACH_DOWN; dy++)
-    for (int dx = -REACH_ACROSS; dx <= REACH_ACROSS; dx++)
-      probes[count++] =
-          (ObProbe){ &patch, self->pairs[1], { centre.x + (float) dx, centre.y + (float) dy }, 0 };
-  kernels->search (probes, count, 0);
-  for (int i = 0; i < count; i++)
-    best = probes[i].cost < best->cost ? &probes[i] : best;
-  kernels->search (best, 1, 4);
-  for (int i = 0; i < count; i++)
-    if (fabsf (probes[i].at.x - best->at.x) + fabsf (probes[i].at.y - best->at.y) > 3 &&
-        probes[i].cost < 2 * best->cost)
-      return FALSE;
-  *shift = (ObPoint){ best->at.x - centre.x, best->at.y - centre.y };
-  return best->cost < 0.2F * patch.variance;
+  return !is_frozen (self, frame, views) && !is_covered (views[0]) && !is_covered (views[1]);
+}
+
+/* A sign that a frame does not show stays as it was. */
+static void
+blend (double *mean, double value, double kept)
+{
+  *mean = ob_known_or (kept * *mean + (1 - kept) * value, ob_known_or (value, *mean));
 }
 
 static void
-check_alignment (ObCheckup *self, const ObFrame *frame, const ObPlane *const views[2], int factor)
+remember (ObCheckup *self, const ObFrame *frame, const ObAlignmentReport *now)
 {
-  int shrink = ob_reduction_factor (views[0]->width, views[0]->height, WIDTH),
-      width = views[0]->width / shrink, height = views[0]->height / shrink;
-  float row_errors[PATCHES_ACROSS * PATCHES_DOWN];
-  int count = 0, leftwards = 0, rightwards = 0;
+  double seconds = ob_frame_get_duration (frame), kept = exp (-seconds / SIGN_SECONDS);
+  ObAlignmentReport *recent = &self->recent;
 
-  for (int i = 0; i < 2; i++) {
-    ObPixels pixels = ob_pixels_of_plane (views[i]);
-
-    ob_luma_read (&pixels, shrink, ob_plane_ensure (&self->grey, width, height, 1));
-    ob_make_pairs (self->grey, ob_plane_ensure (&self->pairs[i], width, height, 2));
+  if (!self->has_report || frame->follows_cut) {
+    *recent = *now;
+    self->restarts = 0;
+    self->fault = OB_FAULT_NONE;
   }
-  for (int i = 0; i < PATCHES_ACROSS * PATCHES_DOWN; i++) {
-    int x = (i % PATCHES_ACROSS + 1) * width / (PATCHES_ACROSS + 1),
-        y = (i / PATCHES_ACROSS + 1) * height / (PATCHES_DOWN + 1);
-    ObPoint shift;
-
-    if (match_anywhere (self, (ObPoint){ (float) x + 0.5F, (float) y + 0.5F }, &shift)) {
-      row_errors[count++] = fabsf (shift.y) * (float) shrink;
-      leftwards += shift.x < -0.5;
-      rightwards += shift.x > 0.5;
-    }
-  }
-  if (count >= MIN_MATCHES && ob_quantile (row_errors, count, 0.5) > MAX_ROW_ERROR)
-    ob_warn_once (frame->warnings,
-        "The views are not rectified: the same point lies about %.0f rows apart in them. "
-        "Calibrate the pair and set calibration, or calibrate it again.",
-        ob_quantile (row_errors, count, 0.5) * (float) factor);
-  else if (rightwards >= MIN_MATCHES && rightwards > 4 * leftwards)
-    ob_warn_once (frame->warnings,
-        "The views seem to be swapped: near things lie farther right in the right one. Exchange "
-        "the cameras, or change swap.");
+  self->has_report = TRUE;
+  self->restarts = self->restarts * exp (-seconds / RESTART_SECONDS) + now->is_new;
+  blend (&recent->agreement, now->agreement, kept);
+  blend (&recent->error, now->error, kept);
+  blend (&recent->lead, now->lead, kept);
+  blend (&recent->far, now->far, kept);
+  blend (&recent->near, now->near, kept);
+  blend (&recent->nearing_down, now->nearing_down, kept);
 }
 
-gboolean
-ob_checkup_run (ObCheckup *self, const ObFrame *frame, const ObPlane *const views[2], int factor)
+static ObFault
+diagnose (const ObCheckup *self, const ObPair *pair)
 {
-  gboolean is_dark = is_covered (views[0]) || is_covered (views[1]);
+  const ObAlignmentReport *signs = &self->recent;
 
-  /* Cameras often start with black frames, which must not use up the first check. */
-  if (!is_dark && self->frames++ % INTERVAL == 0)
-    check_alignment (self, frame, views, factor);
-  return !is_frozen (self, frame, views) && !is_dark;
+  if (fabs (signs->lead) > MAX_LEAD || self->restarts > MAX_RESTARTS)
+    return OB_FAULT_OUT_OF_STEP;
+  if (signs->agreement < MIN_AGREEMENT || signs->error > MAX_ROW_ERROR * pair->alignment.ties.pixel)
+    return OB_FAULT_OUT_OF_LINE;
+  if (signs->near < 0 && signs->nearing_down < 0)
+    return OB_FAULT_SWAPPED;
+  return signs->far < -OB_MAX_TOE_IN ? OB_FAULT_TOED_IN : OB_FAULT_NONE;
 }
 
-void
-ob_checkup_clear (ObCheckup *self)
+const char *
+ob_checkup_find_fault (ObCheckup *self, const ObFrame *frame, const ObPair *pair)
 {
-  ob_plane_clear (&self->grey);
-  ob_plane_clear (&self->pairs[0]);
-  ob_plane_clear (&self->pairs[1]);
+  ObFault fault;
+
+  remember (self, frame, &pair->alignment.report);
+  fault = diagnose (self, pair);
+  self->seconds_sound = fault ? 0 : self->seconds_sound + ob_frame_get_duration (frame);
+  if (self->seconds_sound > RECOVERY_SECONDS)
+    self->fault = OB_FAULT_NONE;
+
+  /* One fault brings on the signs of others. Only bad timing needs some frames to show. */
+  if (fault && (!self->fault || fault == OB_FAULT_OUT_OF_STEP)) {
+    self->fault = fault;
+    ob_warn_once (frame->warnings, FAULTS[fault].warning, NULL);
+  }
+  if (!self->fault && self->recent.far < -NOTABLE_TOE_IN)
+    ob_warn_once (frame->warnings,
+        "The cameras are turned towards each other by %.1f degrees or more, so ranges can come out "
+        "too long. Make them parallel, or calibrate the pair and set calibration.",
+        ob_degrees (-self->recent.far));
+
+  /* Bad timing hides whenever the motion suits it. */
+  return fault || self->fault == OB_FAULT_OUT_OF_STEP ? FAULTS[self->fault].reason : NULL;
 }

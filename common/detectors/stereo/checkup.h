@@ -1,24 +1,33 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* Notices what is wrong with a pair of cameras: views that are swapped, not rectified, frozen or
- * covered. */
+/* Notices what is wrong with a pair of cameras and cannot be mended. */
 
 #pragma once
 
-#include "base/frame.h"
-#include "image/plane.h"
+#include "disparity/pair.h"
+
+typedef enum {
+  OB_FAULT_NONE,
+  OB_FAULT_OUT_OF_STEP,
+  OB_FAULT_OUT_OF_LINE,
+  OB_FAULT_SWAPPED,
+  OB_FAULT_TOED_IN,
+} ObFault;
 
 /* Start from all zero. */
 typedef struct {
-  guint frames;
-  ObPlane *grey, *pairs[2];
   guint32 fingerprints[2];
   int repeats[2];
+
+  gboolean has_report;
+  ObAlignmentReport recent; /* averaged over the last moments */
+  double restarts;          /* of the alignment, lately */
+  ObFault fault;            /* that was warned of, until it is over */
+  double seconds_sound;
 } ObCheckup;
 
-/* Warns if the views, as they were matched, seem swapped or not rectified. `factor` is the frame
- * pixels for each of theirs. Returns FALSE if a camera has frozen or is covered. */
-gboolean ob_checkup_run (
-    ObCheckup *self, const ObFrame *frame, const ObPlane *const views[2], int factor);
+/* FALSE if a camera has frozen or is covered. The views are not aligned yet. */
+gboolean ob_checkup_is_live (ObCheckup *self, const ObFrame *frame, const ObPair *pair);
 
-void ob_checkup_clear (ObCheckup *self);
+/* Why the aligned views cannot be trusted, or NULL if they can. It warns, with what to do. */
+const char *ob_checkup_find_fault (ObCheckup *self, const ObFrame *frame, const ObPair *pair);

@@ -14,13 +14,15 @@ typedef struct {
   ObMatcherSettings matcher;
   ObLimits limits;
   double min_depth; /* of a depression */
+  double clearance; /* over and under the camera, for what flies; 0 for what stands on the ground */
 } ObStereoSettings;
 
-/* Each is the caller's to release. */
+/* The pointers are the caller's to release. */
 typedef struct {
   ObDisparity *disparity;
   ObGround *ground; /* NULL until it has been seen or given */
   ObDetection *detection;
+  double row_error, row_residual; /* as in ObCamera */
 } ObStereoResults;
 
 typedef struct _ObStereoDetector ObStereoDetector;

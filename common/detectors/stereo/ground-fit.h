@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* Finds the ground in a depth map. */
+/* Follows the ground from one depth map to the next, and says when there is none in view. */
 
 #pragma once
 
@@ -10,16 +10,19 @@
 
 /* Start from all zero. */
 typedef struct {
+  gboolean is_in_view;
+  gboolean has_terrain; /* it is in view, was so before, or is given */
+  ObTerrain terrain;
+
+  /*< private >*/
   gboolean has_pose;
-  ObPose pose;  /* the latest that was believed */
-  int disputes; /* frames in a row whose best plane was far from it */
+  ObPose pose; /* the latest that was seen */
+  double seconds_held, seconds_disputed, seconds_contradicted;
   ObArray samples, heights;
 } ObGroundFit;
 
-/* Updates self->pose, and returns whether this frame showed the ground. */
-gboolean ob_ground_fit_plane (ObGroundFit *self, const ObDepths *depths);
-
-/* Fits the rise of the ground ahead over the plane terrain->pose. */
-void ob_ground_fit_rise (ObGroundFit *self, const ObDepths *depths, ObTerrain *terrain);
+/* What is not NaN in `given` is taken as it is. */
+void ob_ground_fit_update (
+    ObGroundFit *self, const ObFrame *frame, const ObDepths *depths, ObPose given);
 
 void ob_ground_fit_clear (ObGroundFit *self);

@@ -2,58 +2,8 @@
 
 /* The stereo detector against the geometry of rendered scenes. */
 
-#include "detectors/stereo/detector.h"
-#include "detectors/stereo/ground-fit.h"
 #include "support/check.h"
-#include "support/drive.h"
-
-static const ObStereoSettings DEFAULTS = { { OB_STEREO_SGM, 0, 640, { 5, 5, 9 } }, { 0.25, 2, 40 },
-  0.12 };
-
-typedef struct {
-  Drive *drive;
-  ObStereoDetector *detector;
-  ObStereoSettings settings;
-  ObMask mask;
-  ObStereoResults results;
-} Rig;
-
-static Rig
-rig_new (const ObThing *things)
-{
-  Rig rig = { drive_new ((ObScene){ .things = things, .speed = 3 }, 2, 560, 360),
-    ob_stereo_detector_new (), DEFAULTS };
-
-  drive_next (rig.drive);
-  return rig;
-}
-
-static void
-forget_results (Rig *self)
-{
-  g_clear_pointer (&self->results.disparity, ob_result_unref);
-  g_clear_pointer (&self->results.ground, ob_result_unref);
-  g_clear_pointer (&self->results.detection, ob_result_unref);
-}
-
-static const ObDetection *
-detect (Rig *self)
-{
-  forget_results (self);
-  self->results = ob_stereo_detector_run (self->detector, &self->settings, &self->drive->frame,
-      self->drive->camera, &self->mask, self->drive->views);
-  return self->results.detection;
-}
-
-static void
-rig_clear (Rig *self)
-{
-  forget_results (self);
-  ob_stereo_detector_free (self->detector);
-  drive_free (self->drive);
-}
-
-G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (Rig, rig_clear)
+#include "support/rig.h"
 
 static const ObPose poses[] = { { 1.3, 4, 0 }, { 2.2, 20, -8 }, { 0.8, -5, 12 }, { 3, 45, 0 } };
 
@@ -64,7 +14,7 @@ GST_START_TEST (fits_the_ground_and_finds_nothing_on_it)
 
   rig.drive->settings.pose = poses[__i__];
   drive_next (rig.drive);
-  detection = detect (&rig);
+  detection = rig_detect (&rig);
   expect (rig.results.ground, "no ground was fitted");
   assert_near (
       rig.results.ground->terrain.pose.height, poses[__i__].height, 0.02 * poses[__i__].height);
@@ -87,7 +37,7 @@ GST_START_TEST (ranges_and_tracks_a_box)
 
   rig.settings.matcher = matchers[__i__];
   for (int frame = 0; frame < 3; frame++, drive_next (rig.drive)) {
-    const ObDetection *detection = detect (&rig);
+    const ObDetection *detection = rig_detect (&rig);
     const ObObstacle *box = find_obstacle (detection, 0, 2);
 
     fail_unless (box && box->kind == OB_LABEL_PROTRUSION && (!id || box->id == id));
@@ -103,13 +53,50 @@ GST_START_TEST (ranges_and_tracks_a_box)
 }
 GST_END_TEST
 
+static int
+count_holes (const ObDetection *detection)
+{
+  int count = 0;
+
+  for (guint i = 0; i < detection->obstacles->len; i++)
+    count += ob_detection_obstacle (detection, i)->kind == OB_LABEL_DEPRESSION;
+  return count;
+}
+
+static const double pothole_distances[] = { 4, 5, 7 };
+
 GST_START_TEST (finds_a_pothole_at_its_rim)
 {
-  g_auto (Rig) rig = rig_new (THINGS ({ OB_THING_POTHOLE, 5, 0 }));
-  const ObObstacle *hole = find_obstacle (detect (&rig), 0, 4);
+  double distance = pothole_distances[__i__];
+  g_auto (Rig) rig = rig_new (THINGS ({ OB_THING_POTHOLE, distance, 0 }));
+  const ObObstacle *hole = find_obstacle (rig_detect (&rig), 0, 4);
 
   fail_unless (hole && hole->kind == OB_LABEL_DEPRESSION);
-  assert_near (hole->range, 4.1, 0.3);
+  assert_near (hole->range, distance - 0.9, 0.06 * distance);
+}
+GST_END_TEST
+
+GST_START_TEST (a_smooth_and_noisy_road_has_no_holes)
+{
+  g_auto (Rig) rig = rig_new (THINGS ({ OB_THING_PERSON, 9, 1 }, { OB_THING_CAR, 14, -3.5 }));
+
+  rig.drive->settings.flaws = OB_FLAW_SMOOTH_ROAD | OB_FLAW_NOISE;
+  for (int frame = 0; frame < 10; frame++) {
+    drive_next (rig.drive);
+    fail_unless_equals_int (count_holes (rig_detect (&rig)), 0);
+    assert_between (rig.results.detection->scan.ranges[ob_scan_bin (-2)], 15, INFINITY);
+  }
+}
+GST_END_TEST
+
+GST_START_TEST (a_reflection_is_neither_the_floor_nor_a_hole)
+{
+  g_auto (Rig) rig = rig_new (THINGS ({ OB_THING_BOX, 7.4, 0 }));
+
+  rig.drive->scene.gloss = 0.6;
+  drive_next (rig.drive);
+  assert_near (rig_detect (&rig)->scan.ranges[0], 6.8, 0.3);
+  assert_near (rig.results.ground->terrain.pose.height, 1.3, 0.03);
 }
 GST_END_TEST
 
@@ -117,9 +104,9 @@ GST_START_TEST (passes_under_an_overhang_unless_the_vehicle_is_tall)
 {
   g_auto (Rig) rig = rig_new (THINGS ({ OB_THING_GANTRY, 10, 1.75 }));
 
-  assert_between (detect (&rig)->scan.ranges[0], 30, INFINITY);
+  assert_between (rig_detect (&rig)->scan.ranges[0], 30, INFINITY);
   rig.settings.limits.max_height = 3.5;
-  assert_near (detect (&rig)->scan.ranges[0], 9.8, 0.6);
+  assert_near (rig_detect (&rig)->scan.ranges[0], 9.8, 0.6);
 }
 GST_END_TEST
 
@@ -128,10 +115,10 @@ GST_START_TEST (overexposed_road_is_neither_wall_nor_clear)
   g_auto (Rig) rig = rig_new (NO_THINGS);
   const ObDetection *detection;
 
-  assert_between (detect (&rig)->scan.seen[0], 25, 40);
+  assert_between (rig_detect (&rig)->scan.seen[0], 25, 40);
   /* These rows show the ground from 5.3 to 18 m. */
   drive_paint_over (rig.drive, 180, 250, 255);
-  detection = detect (&rig);
+  detection = rig_detect (&rig);
   for (int bearing = -10; bearing <= 10; bearing++) {
     assert_between (detection->scan.ranges[ob_scan_bin (bearing)], 25, INFINITY);
     assert_between (detection->scan.seen[ob_scan_bin (bearing)], 4, 6);
@@ -144,16 +131,102 @@ GST_START_TEST (blank_views_are_low_texture)
   g_auto (Rig) rig = rig_new (NO_THINGS);
 
   drive_paint_over (rig.drive, 0, 360, 90);
-  fail_unless_equals_int (detect (&rig)->status, OB_STATUS_LOW_TEXTURE);
+  fail_unless_equals_int (rig_detect (&rig)->status, OB_STATUS_LOW_TEXTURE);
   fail_unless_equals_int (rig.results.detection->scan.count, 0);
 }
 GST_END_TEST
 
+static const double lowest_ceilings[] = { 2, 0.6 };
+
+/* The second is a small robot, for which a camera of the usual height would see only overhangs. */
 GST_START_TEST (a_wall_that_fills_the_view_is_not_the_ground)
 {
   g_auto (Rig) rig = rig_new (THINGS ({ OB_THING_WALL, 2.2, 0 }));
+  const ObDetection *detection;
 
-  assert_near (detect (&rig)->scan.ranges[0], 2.2, 0.1);
+  rig.settings.limits.max_height = lowest_ceilings[__i__];
+  detection = rig_detect (&rig);
+  assert_near (detection->scan.ranges[0], 2.2, 0.1);
+  fail_unless_equals_int (detection->ground, OB_GROUND_NOT_IN_VIEW);
+  fail_if (rig.results.ground || count_holes (detection));
+  assert_near (
+      drive_share_labelled (rig.drive, detection, OB_LABEL_PROTRUSION, OB_LABEL_GROUND, 9), 0, 0);
+}
+GST_END_TEST
+
+/* The floor drops away. */
+GST_START_TEST (what_lies_under_a_remembered_ground_is_not_clear)
+{
+  g_auto (Rig) rig = rig_new (NO_THINGS);
+
+  for (int frame = 0; frame < 8; frame++, drive_next (rig.drive))
+    rig_detect (&rig);
+  rig.drive->settings.pose.height = 2.5;
+  drive_next (rig.drive);
+  assert_near (rig_detect (&rig)->scan.seen[0], 0, 0);
+  fail_unless_equals_int (rig.results.detection->ground, OB_GROUND_NOT_IN_VIEW);
+  fail_unless_equals_int (count_holes (rig.results.detection), 0);
+}
+GST_END_TEST
+
+/* The gantry's sign spans the heights from 2.75 to 3.85 m. */
+static const struct {
+  double height, pitch;
+  gboolean is_blocked;
+} flights[] = { { 3.3, 0, TRUE }, { 4.2, 15, TRUE }, { 2.4, -10, TRUE }, { 1.6, 0 }, { 5.2, 10 } };
+
+GST_START_TEST (aloft_only_the_own_level_counts)
+{
+  g_auto (Rig) rig = rig_new (THINGS ({ OB_THING_GANTRY, 8, 1.75 }));
+  const ObScan *scan;
+
+  rig.settings.clearance = 0.75;
+  rig.drive->settings.pose = (ObPose){ flights[__i__].height, flights[__i__].pitch, 0 };
+  drive_next (rig.drive);
+  scan = &rig_detect (&rig)->scan;
+  if (flights[__i__].is_blocked)
+    assert_near (scan->ranges[0], 7.6, 0.4);
+  else
+    assert_between (MIN (scan->ranges[0], scan->seen[0]), 20, INFINITY);
+}
+GST_END_TEST
+
+GST_START_TEST (aloft_needs_no_ground_but_needs_to_see_something)
+{
+  g_auto (Rig) rig = rig_new (THINGS ({ OB_THING_WALL, 9, 0 }));
+  const ObDetection *detection;
+
+  rig.settings.clearance = 0.5;
+  rig.drive->settings.pose.pitch = 0;
+  drive_next (rig.drive);
+  drive_paint_over (rig.drive, 225, RIG_HEIGHT, 128);
+  detection = rig_detect (&rig);
+  fail_unless_equals_int (detection->ground, OB_GROUND_NOT_IN_VIEW);
+  assert_near (detection->scan.ranges[0], 8.8, 0.5);
+  assert_near (detection->scan.seen[0], 8.8, 0.5);
+
+  drive_next (rig.drive);
+  drive_paint_over (rig.drive, 100, RIG_HEIGHT, 128);
+  assert_between (rig_detect (&rig)->scan.seen[0], 0, 3);
+}
+GST_END_TEST
+
+/* Widths and heights down to the least, where the pyramids have one level and ties have no room. */
+static const int sizes[][2] = { { 16, 16 }, { 17, 400 }, { 900, 16 }, { 700, 31 }, { 33, 33 },
+  { 1283, 37 } };
+
+GST_START_TEST (a_picture_of_any_shape_gets_a_disparity)
+{
+  g_auto (Rig) rig = rig_new (THINGS ({ OB_THING_WALL, 3, 0 }));
+
+  rig.drive->frame.width = sizes[__i__][0];
+  rig.drive->frame.height = sizes[__i__][1];
+  for (int frame = 0; frame < 2; frame++) {
+    drive_next (rig.drive);
+    rig_detect (&rig);
+    assert_near (rig.results.disparity->map.plane->width * rig.results.disparity->map.cell_width,
+        sizes[__i__][0], 4);
+  }
 }
 GST_END_TEST
 
@@ -164,7 +237,7 @@ GST_START_TEST (given_pose_is_used_and_a_wrong_one_is_named)
 
   rig.drive->camera->pose = (ObPose){ 1.3, -3, 0 };
   for (int frame = 0; frame < 5; frame++)
-    detect (&rig);
+    rig_detect (&rig);
   assert_near (rig.results.ground->terrain.pose.pitch, -3, 0);
   warning = ob_warnings_take (rig.drive->frame.warnings);
   assert_contains (warning, "camera-pitch");
@@ -176,36 +249,10 @@ GST_START_TEST (mount_moves_the_scan_and_a_region_is_ignored)
   g_auto (Rig) rig = rig_new (THINGS ({ OB_THING_BOX, 7.4, 0 }));
 
   rig.drive->camera->mount = (ObMount){ -2, 0, 180 };
-  assert_near (detect (&rig)->scan.ranges[180], 9, 0.4);
+  assert_near (rig_detect (&rig)->scan.ranges[180], 9, 0.4);
   assert_near (rig.results.detection->scan.seen[0], 0, 0);
   rig.mask.given = (ObRegions){ 1, { { 0.3, 0, 0.4, 1 } } };
-  fail_if (find_obstacle (detect (&rig), 180, 5));
-}
-GST_END_TEST
-
-/* Ground that is level for 8 m and then climbs as 0.004 (x - 8)^2, from its equation. */
-GST_START_TEST (follows_a_slope_that_changes_with_distance)
-{
-  g_autoptr (ObPlane) nearness = ob_plane_new (640, 360, sizeof (float));
-  ObDepths depths = { nearness, { 500, 500, 320, 100 }, 1 / 200.0 };
-  ObGroundFit fit = { 0 };
-  ObTerrain terrain;
-
-  for (int y = 0; y < 360; y++) {
-    double x = 1;
-
-    while (x < 35 && 1.5 - x * (y - 100) / 500 > 0.004 * ob_square (MAX (x - 8, 0)))
-      x += 0.001;
-    for (int column = 0; column < 640; column++)
-      OB_ROW (float, nearness, y)[column] = x < 35 ? (float) (1 / x) : 0;
-  }
-  fail_unless (ob_ground_fit_plane (&fit, &depths));
-  terrain = ob_terrain_flat (fit.pose);
-  ob_ground_fit_rise (&fit, &depths, &terrain);
-  for (int x = 5; x <= 30; x += 5)
-    assert_near (
-        ob_terrain_rise (&terrain, x), 0.004 * ob_square (MAX (x - 8, 0)), 0.05 + 0.004 * x);
-  ob_ground_fit_clear (&fit);
+  fail_if (find_obstacle (rig_detect (&rig), 180, 5));
 }
 GST_END_TEST
 
@@ -213,12 +260,17 @@ GST_END_TEST
 TESTS (stereo_detector,
     EACH (fits_the_ground_and_finds_nothing_on_it, poses);
     EACH (ranges_and_tracks_a_box, matchers);
-    ONCE (finds_a_pothole_at_its_rim);
+    EACH (finds_a_pothole_at_its_rim, pothole_distances);
+    ONCE (a_smooth_and_noisy_road_has_no_holes);
+    ONCE (a_reflection_is_neither_the_floor_nor_a_hole);
     ONCE (passes_under_an_overhang_unless_the_vehicle_is_tall);
     ONCE (overexposed_road_is_neither_wall_nor_clear);
     ONCE (blank_views_are_low_texture);
-    ONCE (a_wall_that_fills_the_view_is_not_the_ground);
+    EACH (a_wall_that_fills_the_view_is_not_the_ground, lowest_ceilings);
+    ONCE (what_lies_under_a_remembered_ground_is_not_clear);
+    EACH (aloft_only_the_own_level_counts, flights);
+    ONCE (aloft_needs_no_ground_but_needs_to_see_something);
+    EACH (a_picture_of_any_shape_gets_a_disparity, sizes);
     ONCE (given_pose_is_used_and_a_wrong_one_is_named);
-    ONCE (mount_moves_the_scan_and_a_region_is_ignored);
-    ONCE (follows_a_slope_that_changes_with_distance))
+    ONCE (mount_moves_the_scan_and_a_region_is_ignored))
 /* clang-format on */

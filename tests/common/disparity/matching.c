@@ -37,7 +37,8 @@ match (const ObPlane *left, const ObPlane *right, int step, int disparities)
   ObPlane *out = ob_plane_new (left->width / step, left->height / step, 2);
   ObSgm *sgm = ob_sgm_new ();
 
-  ob_sgm_match (sgm, workers, left, right, step, disparities, out);
+  ob_sgm_match (
+      sgm, workers, &(ObSgmInput){ left, right, step, NULL, disparities, disparities }, out);
   ob_sgm_free (sgm);
   return out;
 }
