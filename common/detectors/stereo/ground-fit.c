@@ -2,7 +2,6 @@
 
 #include "detectors/stereo/ground-fit.h"
 
-#include "camera/view.h"
 #include "detectors/stereo/ground-plane.h"
 #include "detectors/stereo/rise.h"
 
@@ -11,8 +10,10 @@
 #define MAX_HEIGHT_CHANGE 0.25
 #define MAX_TILT_CHANGE 8
 
-/* A given attitude this many degrees from the fitted one is a mistake. */
+/* Degrees between a given attitude and the fitted one: from the first on it is a mistake, and from
+ * the second the plane may as well be a wall. */
 #define MAX_TILT_ERROR 2.5
+#define MAX_GROUND_TILT 20
 
 /* For which a plane must hold to replace one that has held as long, and to speak against the
  * settings. */
@@ -26,11 +27,16 @@ is_level_with (double height, double other)
   return fabs (log (height / other)) <= MAX_HEIGHT_CHANGE;
 }
 
+static double
+measure_tilt (ObPose from, ObPose to)
+{
+  return hypot (to.pitch - from.pitch, to.roll - from.roll);
+}
+
 static gboolean
 is_same_surface (ObPose from, ObPose to)
 {
-  return is_level_with (from.height, to.height) &&
-      ob_vec3_dot (ob_pose_up (from), ob_pose_up (to)) >= cos (ob_radians (MAX_TILT_CHANGE));
+  return is_level_with (from.height, to.height) && measure_tilt (from, to) <= MAX_TILT_CHANGE;
 }
 
 /* Updates self->pose, and returns whether this frame shows it. */
@@ -62,7 +68,7 @@ static void
 check_settings (ObGroundFit *self, const ObFrame *frame, ObPose used)
 {
   ObPose seen = self->pose;
-  gboolean is_tilted = hypot (used.pitch - seen.pitch, used.roll - seen.roll) > MAX_TILT_ERROR;
+  gboolean is_tilted = measure_tilt (used, seen) > MAX_TILT_ERROR;
 
   if (!is_tilted && is_level_with (used.height, seen.height)) {
     self->seconds_contradicted = 0;
@@ -87,7 +93,7 @@ check_settings (ObGroundFit *self, const ObFrame *frame, ObPose used)
 void
 ob_ground_fit_update (ObGroundFit *self, const ObFrame *frame, const ObDepths *depths, ObPose given)
 {
-  gboolean is_fixed = !isnan (given.height + given.pitch + given.roll), is_seen;
+  gboolean is_fixed = !isnan (given.height + given.pitch + given.roll), is_seen, is_level;
   ObPose pose;
 
   if (frame->follows_cut)
@@ -95,8 +101,9 @@ ob_ground_fit_update (ObGroundFit *self, const ObFrame *frame, const ObDepths *d
   is_seen = follow_plane (self, frame, depths, given.height);
   pose = (ObPose){ ob_known_or (given.height, self->pose.height),
     ob_known_or (given.pitch, self->pose.pitch), ob_known_or (given.roll, self->pose.roll) };
-  self->has_terrain = is_fixed || self->has_pose;
-  self->is_in_view = is_seen && is_level_with (pose.height, self->pose.height);
+  is_level = self->has_pose && measure_tilt (pose, self->pose) <= MAX_GROUND_TILT;
+  self->has_terrain = is_fixed || is_level;
+  self->is_in_view = is_seen && is_level && is_level_with (pose.height, self->pose.height);
   self->terrain = ob_terrain_flat (pose);
   if (is_seen)
     check_settings (self, frame, pose);

@@ -36,8 +36,11 @@
 /* In tolerances: what is this far from a plane is not on it. */
 #define OFF_PLANE 4
 
-/* The least share of the picture that shows a floor. */
+/* The least share of the picture that shows a floor. A camera that is pitched from this far on to
+ * the steepest sees ever more of it, up to the second share; a leaning board does not fill that. */
 #define MIN_FLOOR_SHARE 0.05
+#define STEEP_PITCH 25
+#define STEEP_FLOOR_SHARE 0.7
 
 typedef struct {
   float x, y, nearness; /* x and y of the ray at a depth of 1 */
@@ -291,7 +294,9 @@ is_floor (const ObDepths *depths, ObPose pose)
 
   for (int x = step / 2; x < nearness->width; x += step)
     cells += step * weigh_column (depths, x, to_floats (plane_of (pose)));
-  return cells > MIN_FLOOR_SHARE * nearness->width * nearness->height;
+  return cells >
+      MAX (MIN_FLOOR_SHARE, STEEP_FLOOR_SHARE * ob_ramp (pose.pitch, STEEP_PITCH, MAX_PITCH)) *
+      nearness->width * nearness->height;
 }
 
 gboolean

@@ -129,6 +129,28 @@ GST_START_TEST (a_table_that_hides_the_floor_is_told_by_the_given_height)
 }
 GST_END_TEST
 
+static const struct {
+  int left, end;
+  double given_pitch;
+  gboolean is_ground;
+} boards[] = { { 0, WIDTH, NAN, TRUE }, { 0, WIDTH, 0, FALSE }, { 130, 510, NAN, FALSE } };
+
+/* It leans as the floor would for a camera that is pitched down by 55 degrees. */
+GST_START_TEST (a_leaning_board_is_the_floor_only_if_nothing_speaks_against_it)
+{
+  g_auto (Bench) bench = bench_new ();
+  double pitch = ob_radians (55);
+
+  draw_wall (&bench, 3);
+  for (int y = 0; y < HEIGHT; y++)
+    draw_row (&bench, y, boards[__i__].left, boards[__i__].end,
+        0.5 / (sin (pitch) + cos (pitch) * (y - HORIZON) / FOCAL_LENGTH));
+  look (&bench, 2, (ObPose){ NAN, boards[__i__].given_pitch, NAN });
+  fail_unless_equals_int (bench.fit.is_in_view, boards[__i__].is_ground);
+  fail_unless_equals_int (bench.fit.has_terrain, boards[__i__].is_ground);
+}
+GST_END_TEST
+
 GST_START_TEST (a_wall_is_no_ground_but_the_last_one_is_remembered)
 {
   g_auto (Bench) bench = bench_new ();
@@ -168,6 +190,7 @@ TESTS (stereo_ground,
     ONCE (follows_a_slope_that_changes_with_distance);
     ONCE (a_table_is_not_the_floor);
     ONCE (a_table_that_hides_the_floor_is_told_by_the_given_height);
+    EACH (a_leaning_board_is_the_floor_only_if_nothing_speaks_against_it, boards);
     ONCE (a_wall_is_no_ground_but_the_last_one_is_remembered);
     ONCE (another_level_must_last_to_replace_the_ground))
 /* clang-format on */
