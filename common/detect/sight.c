@@ -14,6 +14,14 @@
 #define AIR_SAMPLES 12
 #define MIN_PROVEN_AIR 0.25
 
+/* The most of them in a row that may show nothing between two that do. The sky is blank too, but
+ * nothing shows above it. */
+#define MAX_AIR_GAP 2
+
+/* Of the width: the longest stretch of a row with no depth that hides nothing nearer than its ends.
+ */
+#define MAX_GAP_SHARE 0.06
+
 typedef enum {
   OUT_OF_VIEW,
   HIDDEN, /* ground that has passed behind the vehicle itself */
@@ -49,7 +57,7 @@ project (const ObEvidence *evidence, ObVec3 point, double *x, double *y)
 static double
 leap_to_view (const ObEvidence *evidence, const Line *line, double start)
 {
-  double distance = NEAREST_IN_HEIGHTS * evidence->view.height, x, y;
+  double distance = MAX (NEAREST_IN_HEIGHTS * evidence->view.height, 1e-3), x, y;
 
   while (!evidence->is_aloft && distance < evidence->max_range &&
       project (evidence, go_along (line, start + distance * LEAP), &x, &y) &&
@@ -58,12 +66,27 @@ leap_to_view (const ObEvidence *evidence, const Line *line, double start)
   return distance;
 }
 
+/* A narrow stretch with no depth, as beside every near thing, is taken to be as near as the nearer
+ * of its ends. */
+static float
+read_across_gap (const ObPlane *nearness, int x, int y)
+{
+  const float *row = OB_ROW (float, nearness, y);
+  int left = x, right = x, most = (int) (MAX_GAP_SHARE * nearness->width);
+
+  while (left > MAX (x - most, 0) && row[left] == 0)
+    left--;
+  while (right < MIN (left + most, nearness->width - 1) && row[right] == 0)
+    right++;
+  return row[left] > 0 && row[right] > 0 ? MAX (row[left], row[right]) : 0;
+}
+
 /* Air is proven by what is seen through it, at any height of the layer over `point`. */
 static Place
 look_through (const ObEvidence *evidence, ObVec3 point)
 {
   const ObPlane *nearness = evidence->nearness;
-  int in_view = 0, proven = 0;
+  int in_view = 0, proven = 0, gap = 0;
 
   for (int i = 0; i < AIR_SAMPLES; i++) {
     double x, y;
@@ -74,9 +97,16 @@ look_through (const ObEvidence *evidence, ObVec3 point)
         !(x >= 0 && y >= 0 && x <= nearness->width - 1 && y <= nearness->height - 1) ||
         ob_mask_covers (evidence->mask, x / nearness->width, y / nearness->height))
       continue;
-    own = OB_ROW (float, nearness, (int) (y + 0.5))[(int) (x + 0.5)];
+    own = read_across_gap (nearness, (int) lround (x), (int) lround (y));
     in_view++;
-    proven += own > 0 && ob_view_point (&evidence->view, x, y, 1 / own).x > point.x;
+    if (own == 0 || ob_view_point (&evidence->view, x, y, 1 / own).x <= point.x) {
+      gap += proven > 0;
+      continue;
+    }
+    if (gap > MAX_AIR_GAP)
+      return UNPROVEN;
+    gap = 0;
+    proven++;
   }
   if (!in_view)
     return OUT_OF_VIEW;

@@ -2,6 +2,7 @@ common_sources += files(
   'invariant/invariant-detector.c',
   'invariant/lines.c',
   'invariant/reference.c',
+  'stereo/bands.c',
   'stereo/blanks.c',
   'stereo/checkup.c',
   'stereo/depths.c',

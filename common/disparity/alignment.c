@@ -247,13 +247,22 @@ gather (ObAlignment *self, const ObLens *lens, const ObMask *mask, const ObPyram
     Equations *equations)
 {
   ObHomography expected = make_map (self->terms, 0, lens);
-  gboolean looks_far = self->support < MIN_TIES;
 
-  do {
-    ob_ties_find (&self->ties, views, mask, &expected, looks_far);
+  if (self->support >= MIN_TIES) {
+    ob_ties_find (&self->ties, views, mask, &expected, FALSE);
     set_up (&self->ties, lens, equations);
-  } while (!looks_far++ &&
-      measure_support (equations, self->terms) < MAX (self->support / KNOCK, self->ties.missing));
+    if (measure_support (equations, self->terms) >= MAX (self->support / KNOCK, self->ties.missing))
+      return;
+  }
+  ob_ties_find (&self->ties, views, mask, &expected, TRUE);
+  set_up (&self->ties, lens, equations);
+}
+
+/* If even the near things have less than no disparity, the views may as well be swapped. */
+static double
+measure_toe_in (const ObAlignmentReport *report)
+{
+  return report->far > -OB_MAX_TOE_IN && report->near > 0 ? MAX (-report->far, 0) : 0;
 }
 
 void
@@ -292,8 +301,7 @@ ob_alignment_update (ObAlignment *self, const ObFrame *frame, const ObLens *lens
   report_rows (self, &equations, mended, lens);
   report_disparities (report, &equations, mended);
   report->lead = self->terms[LEAD];
-  self->toe_in =
-      kept * self->toe_in + (1 - kept) * (report->far > -OB_MAX_TOE_IN ? MAX (-report->far, 0) : 0);
+  self->toe_in = kept * self->toe_in + (1 - kept) * measure_toe_in (report);
   self->is_needed |= self->toe_in * lens->fx > self->ties.pixel;
   self->to_right = make_map (mended, shift_of_yaw (mended) + self->toe_in, lens);
 }

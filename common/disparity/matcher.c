@@ -3,6 +3,7 @@
 #include "disparity/matcher.h"
 
 #include "disparity/cell-kernels.h"
+#include "disparity/outlines.h"
 #include "disparity/repeats.h"
 #include "disparity/sgm.h"
 #include "disparity/speckles.h"
@@ -19,7 +20,7 @@
 #define TOP_NOISE 1
 
 struct _ObMatcher {
-  ObSgm *sgm;
+  ObSgm *sgm[OB_MAX_LEVELS]; /* each keeps scratch of its level's size */
   ObBlockMatcher *block;
   ObPlane *raw[OB_MAX_LEVELS], *coarse[OB_MAX_LEVELS];
   ObPlanePool pool;
@@ -31,7 +32,8 @@ ob_matcher_new (void)
 {
   ObMatcher *self = g_new0 (ObMatcher, 1);
 
-  self->sgm = ob_sgm_new ();
+  for (int level = 0; level < OB_MAX_LEVELS; level++)
+    self->sgm[level] = ob_sgm_new ();
   self->block = ob_block_matcher_new ();
   return self;
 }
@@ -39,9 +41,9 @@ ob_matcher_new (void)
 void
 ob_matcher_free (ObMatcher *self)
 {
-  ob_sgm_free (self->sgm);
   ob_block_matcher_free (self->block);
   for (int level = 0; level < OB_MAX_LEVELS; level++) {
+    ob_sgm_free (self->sgm[level]);
     ob_plane_clear (&self->raw[level]);
     ob_plane_clear (&self->coarse[level]);
   }
@@ -63,7 +65,7 @@ match_level (
 {
   ObPlane *raw = ob_plane_ensure (&self->raw[level], cells->width, cells->height, sizeof (guint16));
 
-  ob_sgm_match (self->sgm, workers, input, raw);
+  ob_sgm_match (self->sgm[level], workers, input, raw);
   for (int y = 0; y < cells->height; y++)
     ob_cell_kernels (ob_cpu_get ())
         ->smooth (
@@ -138,6 +140,7 @@ ob_matcher_run (ObMatcher *self, const ObMatcherSettings *settings, const ObFram
       input.left->height / input.step, sizeof (guint16));
   if (settings->method == OB_STEREO_SGM) {
     match_level (self, frame->workers, &input, 0, cells);
+    ob_match_outlines (views, cells, input.step - 1);
   } else {
     input.most_disparities = input.least_disparities;
     ob_block_match (self->block, frame->workers, &settings->block, input.left, input.right,

@@ -3,6 +3,7 @@ common_sources += files(
   'block.c',
   'disparity.c',
   'matcher.c',
+  'outlines.c',
   'pair.c',
   'repeats.c',
   'sgm-c.c',

@@ -163,6 +163,8 @@ follow_guide (const ObSgm *self, Scratch *scratch, int top, ObSgmBand *band)
         self->input.guide ? get_guide_row (&self->input, top + row - OB_SGM_RUN_IN) : NULL;
     guint16 *out = OB_ROW (guint16, guides, row);
 
+    if (row == 0 && !guide)
+      memset (out, 0, sizeof *out * band->width);
     band->guides[row] = row > 0 && guide == last ? band->guides[row - 1] : out;
     for (int x = 0, width = band->width; x < width && guide != last; x++) {
       int disparity = from_guide (guide[x >> shift]);

@@ -136,12 +136,14 @@ ob_ties_find (ObTies *self, const ObPyramid views[2], const ObMask *mask,
       final_level = ob_pyramid_find_level (&views[0], FINAL_WIDTH);
   const ObPlane *pairs = views[0].pairs[level];
   int border = OB_TIE_WIDTH / 2 + 2, width = pairs->width - 2 * border,
-      height = pairs->height - 2 * border,
-      rows = CLAMP ((int) sqrt ((double) OB_MAX_TIES * height / width), 4, OB_MAX_TIES / 4),
-      columns = OB_MAX_TIES / rows;
+      height = pairs->height - 2 * border, rows, columns;
 
   self->count = self->missing = 0;
   self->pixel = (float) (1 << final_level);
+  if (width < 1 || height < 1)
+    return;
+  rows = CLAMP ((int) sqrt ((double) OB_MAX_TIES * height / width), 4, OB_MAX_TIES / 4);
+  columns = OB_MAX_TIES / rows;
   for (int i = 0; i < 2; i++)
     grade (views[i].grey[level], &self->grades[i]);
   ob_plane_ensure (&self->costs, ob_round_up (pairs->width, 64) * (2 * FAR_REACH + 1), 1, 1);

@@ -128,14 +128,18 @@ is_blank_ground (const Line *row, int start, int end, double cells_a_height)
       find_edge (row, before, after, RIM_PART) == after;
 }
 
-static void
-settle_row (const ObEvidence *evidence, const ObDepths *depths, int y)
+static Line
+get_row (const ObEvidence *evidence, const ObDepths *depths, int y)
 {
-  const ObView *view = &evidence->view;
-  const float *nearness = OB_ROW (float, depths->nearness, y);
-  Line row = { OB_ROW (guint8, evidence->labels.plane, y), OB_ROW (guint8, depths->grey, y), 1,
+  return (Line){ OB_ROW (guint8, evidence->labels.plane, y), OB_ROW (guint8, depths->grey, y), 1,
     depths->nearness->width };
-  double cells_a_height = view->lens.fx * -ob_view_ray (view, view->lens.cx, y).z;
+}
+
+static void
+trim_row (const ObEvidence *evidence, const ObDepths *depths, int y)
+{
+  const float *nearness = OB_ROW (float, depths->nearness, y);
+  Line row = get_row (evidence, depths, y);
 
   for (int start = 0, end; start < row.length; start = end) {
     end = find_run_end (&row, start);
@@ -145,16 +149,13 @@ settle_row (const ObEvidence *evidence, const ObDepths *depths, int y)
 
       drop_cells (evidence, &row, start, first);
       drop_cells (evidence, &row, last + 1, end);
-    } else if (row.labels[start] == OB_LABEL_UNKNOWN &&
-        is_blank_ground (&row, start, end, cells_a_height)) {
-      set_labels (&row, start, end, OB_LABEL_GROUND);
     }
   }
 }
 
 /* Only the cells under the ground in a column are looked at, and those are found row by row. */
 static void
-settle_columns (const ObEvidence *evidence, const ObDepths *depths)
+trim_columns (const ObEvidence *evidence, const ObDepths *depths)
 {
   const ObPlane *labels = evidence->labels.plane;
   guint8 above[OB_MAX_VIEW_SIZE] = { 0 }, is_top[OB_MAX_VIEW_SIZE];
@@ -171,7 +172,7 @@ settle_columns (const ObEvidence *evidence, const ObDepths *depths)
         labels->stride, labels->height };
       int end = find_run_end (&column, y);
 
-      if (find_edge (&column, y, end, EDGE_PART) == end)
+      if (find_edge (&column, MAX (y - EDGE_REACH, 0), end, EDGE_PART) == end)
         drop_cells (evidence, &column, y, end);
     }
   }
@@ -191,11 +192,32 @@ restore_stripe (const ObPlane *labels, const float *nearness, int y)
 }
 
 void
-ob_settle_blanks (const ObEvidence *evidence, const ObDepths *depths)
+ob_trim_blank_obstacles (const ObEvidence *evidence, const ObDepths *depths)
 {
-  settle_columns (evidence, depths);
+  trim_columns (evidence, depths);
   for (int y = 0; y < depths->nearness->height; y++)
-    settle_row (evidence, depths, y);
+    trim_row (evidence, depths, y);
   for (int y = 1; y < depths->nearness->height - 1; y++)
     restore_stripe (evidence->labels.plane, OB_ROW (float, depths->nearness, y), y);
+}
+
+void
+ob_fill_blank_ground (const ObEvidence *evidence, const ObDepths *depths)
+{
+  const ObView *view = &evidence->view;
+
+  for (int y = 0; y < depths->nearness->height; y++) {
+    Line row = get_row (evidence, depths, y);
+    double cells_a_height = view->lens.fx * -ob_view_ray (view, view->lens.cx, y).z;
+    const guint8 *gap;
+
+    for (int end = 0; cells_a_height > 0 &&
+         (gap = memchr (row.labels + end, OB_LABEL_UNKNOWN, row.length - end));) {
+      int start = (int) (gap - row.labels);
+
+      end = find_run_end (&row, start);
+      if (is_blank_ground (&row, start, end, cells_a_height))
+        set_labels (&row, start, end, OB_LABEL_GROUND);
+    }
+  }
 }

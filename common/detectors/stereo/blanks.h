@@ -8,6 +8,8 @@
 #include "detect/evidence.h"
 #include "detectors/stereo/depths.h"
 
-/* What stands out against the ground must show an outline, or it becomes unknown. What lies between
- * two stretches of ground, with no edge to part it from them, is ground too. */
-void ob_settle_blanks (const ObEvidence *evidence, const ObDepths *depths);
+/* What stands out against the ground must show an outline or a grain, or it becomes unknown. */
+void ob_trim_blank_obstacles (const ObEvidence *evidence, const ObDepths *depths);
+
+/* What lies between two stretches of ground, with no rim to part it from them, is ground too. */
+void ob_fill_blank_ground (const ObEvidence *evidence, const ObDepths *depths);

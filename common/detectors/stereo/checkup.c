@@ -8,8 +8,14 @@
 #define SIGN_SECONDS 0.2
 #define RESTART_SECONDS 1.0
 
+/* Restarts within this time count as one. */
+#define KNOCK_SECONDS 0.1
+
 /* Without a sign of it, after which a fault is over. */
 #define RECOVERY_SECONDS 1.0
+
+/* For which another fault must show to be named instead. */
+#define RETHINKING_SECONDS 0.5
 
 #define MIN_AGREEMENT 0.2
 #define MAX_ROW_ERROR 1.0 /* in the pixels of the ties */
@@ -20,6 +26,10 @@
 
 /* Radians of disparity below zero that are worth a warning. */
 #define NOTABLE_TOE_IN 0.005
+
+/* The same, for what a far scene can show; and the least nearing_down that is no accident. */
+#define DISPARITY_NOISE 0.001
+#define GROUND_NEARING 0.002
 
 /* One frozen view gives wrong ranges at once. Two may be a still picture that is shown for a
  * moment. */
@@ -46,10 +56,11 @@ static const struct {
       "times, or of something right in front of the lenses, look like this too." },
   [OB_FAULT_SWAPPED] = { "the views are swapped",
       "The views seem to be swapped: near things lie farther right in the right one. Exchange "
-      "the cameras, or change swap." },
+      "the cameras, or change swap. Cameras that are turned far towards each other look like this "
+      "too." },
   [OB_FAULT_TOED_IN] = { "the cameras are turned towards each other",
       "The cameras are turned too far towards each other to give ranges. Make them parallel, or "
-      "calibrate the pair and set calibration." },
+      "calibrate the pair and set calibration. Swapped views of a ceiling look like this too." },
 };
 
 static int
@@ -140,7 +151,8 @@ remember (ObCheckup *self, const ObFrame *frame, const ObAlignmentReport *now)
     self->fault = OB_FAULT_NONE;
   }
   self->has_report = TRUE;
-  self->restarts = self->restarts * exp (-seconds / RESTART_SECONDS) + now->is_new;
+  self->restarts = self->restarts * exp (-seconds / RESTART_SECONDS) +
+      now->is_new * MIN (seconds / KNOCK_SECONDS, 1);
   blend (&recent->agreement, now->agreement, kept);
   blend (&recent->error, now->error, kept);
   blend (&recent->lead, now->lead, kept);
@@ -158,8 +170,8 @@ diagnose (const ObCheckup *self, const ObPair *pair)
     return OB_FAULT_OUT_OF_STEP;
   if (signs->agreement < MIN_AGREEMENT || signs->error > MAX_ROW_ERROR * pair->alignment.ties.pixel)
     return OB_FAULT_OUT_OF_LINE;
-  if (signs->near < 0 && signs->nearing_down < 0)
-    return OB_FAULT_SWAPPED;
+  if (signs->near < (signs->nearing_down < 0 ? 0 : -DISPARITY_NOISE))
+    return signs->nearing_down > GROUND_NEARING ? OB_FAULT_TOED_IN : OB_FAULT_SWAPPED;
   return signs->far < -OB_MAX_TOE_IN ? OB_FAULT_TOED_IN : OB_FAULT_NONE;
 }
 
@@ -170,12 +182,17 @@ ob_checkup_find_fault (ObCheckup *self, const ObFrame *frame, const ObPair *pair
 
   remember (self, frame, &pair->alignment.report);
   fault = diagnose (self, pair);
-  self->seconds_sound = fault ? 0 : self->seconds_sound + ob_frame_get_duration (frame);
-  if (self->seconds_sound > RECOVERY_SECONDS)
+  self->seconds_diagnosed =
+      ob_frame_get_duration (frame) + (fault == self->diagnosis ? self->seconds_diagnosed : 0);
+  self->diagnosis = fault;
+  if (!fault && self->seconds_diagnosed > RECOVERY_SECONDS)
     self->fault = OB_FAULT_NONE;
 
-  /* One fault brings on the signs of others. Only bad timing needs some frames to show. */
-  if (fault && (!self->fault || fault == OB_FAULT_OUT_OF_STEP)) {
+  /* One fault brings on the signs of others for a moment. Bad timing needs some frames to show, and
+   * explains all of them. */
+  if (fault &&
+      (!self->fault || fault == OB_FAULT_OUT_OF_STEP ||
+          (self->fault != OB_FAULT_OUT_OF_STEP && self->seconds_diagnosed > RETHINKING_SECONDS))) {
     self->fault = fault;
     ob_warn_once (frame->warnings, FAULTS[fault].warning, NULL);
   }

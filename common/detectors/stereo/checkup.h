@@ -23,7 +23,8 @@ typedef struct {
   ObAlignmentReport recent; /* averaged over the last moments */
   double restarts;          /* of the alignment, lately */
   ObFault fault;            /* that was warned of, until it is over */
-  double seconds_sound;
+  ObFault diagnosis;        /* of the latest frame */
+  double seconds_diagnosed; /* for which that has been the same */
 } ObCheckup;
 
 /* FALSE if a camera has frozen or is covered. The views are not aligned yet. */

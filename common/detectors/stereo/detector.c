@@ -3,6 +3,7 @@
 #include "detectors/stereo/detector.h"
 
 #include "detect/survey.h"
+#include "detectors/stereo/bands.h"
 #include "detectors/stereo/blanks.h"
 #include "detectors/stereo/checkup.h"
 #include "detectors/stereo/gaps.h"
@@ -19,6 +20,9 @@
 /* With a smaller share of cells matched, the views show nothing to go by. */
 #define MIN_MATCHED_SHARE 0.04
 
+/* After which views that share nothing are worth a warning, whatever came before. */
+#define MAX_SECONDS_APART 3
+
 struct _ObStereoDetector {
   ObPair pair;
   ObCheckup checkup;
@@ -28,7 +32,8 @@ struct _ObStereoDetector {
   ObSurvey survey;
   ObPlanePool labels;
   ObOverlap overlap;
-  gboolean is_crowded; /* something has come too near for the views to be compared */
+  double seconds_apart; /* for which there has been none */
+  gboolean is_crowded;  /* something has come too near for the views to be compared */
 };
 
 ObStereoDetector *
@@ -118,7 +123,9 @@ find_obstacles (ObStereoDetector *self, const ObStereoSettings *settings, const 
   ob_label_by_height (&evidence, &rules, frame->workers);
   ob_drop_reflections (&evidence, disparity);
   ob_bridge_gaps (&evidence, 1 / depths->cell);
-  ob_settle_blanks (&evidence, depths);
+  ob_trim_blank_obstacles (&evidence, depths);
+  ob_doubt_bands (&evidence, depths);
+  ob_fill_blank_ground (&evidence, depths);
   detection = ob_survey_run (&self->survey, frame, &evidence);
   detection->ground = self->fit.is_in_view ? OB_GROUND_IN_VIEW : OB_GROUND_NOT_IN_VIEW;
   ob_plane_unref (evidence.labels.plane);
@@ -131,8 +138,16 @@ static const char *
 check_pair (ObStereoDetector *self, const ObFrame *frame, const ObMask *mask)
 {
   self->overlap = ob_fill_lost_overlap (&self->depths, self->pair.views, mask);
-  if (self->overlap != OB_OVERLAP_NONE)
+  if (self->overlap != OB_OVERLAP_NONE || frame->follows_cut) {
     self->is_crowded = self->overlap == OB_OVERLAP_NARROW;
+    self->seconds_apart = 0;
+  } else if (self->is_crowded &&
+      (self->seconds_apart += ob_frame_get_duration (frame)) > MAX_SECONDS_APART) {
+    ob_warn_once (frame->warnings,
+        "The views have shared nothing since something came very near. If nothing is in front of "
+        "the "
+        "lenses now, a camera has been knocked out of line.");
+  }
   return self->is_crowded ? NULL : ob_checkup_find_fault (&self->checkup, frame, &self->pair);
 }
 

@@ -14,6 +14,9 @@
 /* The share of the width from which the lost columns are filled. */
 #define MIN_LOST 0.3
 
+/* Fewer rows of cells are mostly border. */
+#define MIN_ROWS 8
+
 /* Of the places there, the share by which the unmatched must outnumber the matched. */
 #define MIN_LEAD 0.15
 
@@ -101,7 +104,7 @@ ob_fill_lost_overlap (ObDepths *depths, const ObPyramid views[2], const ObMask *
   int width = depths->nearness->width, lost = (int) (width * measure_loss (depths, views, mask));
   double nearness;
 
-  if (lost < MIN_LOST * width)
+  if (lost < MIN_LOST * width || depths->nearness->height < MIN_ROWS)
     return OB_OVERLAP_WIDE;
   if ((nearness = measure_seam (depths, lost)) > 0) {
     fill_columns (depths, lost, BULGE * nearness);

@@ -107,6 +107,20 @@ GST_START_TEST (a_knock_is_measured_and_followed_within_half_a_second)
 }
 GST_END_TEST
 
+GST_START_TEST (a_slow_slip_is_not_bad_timing)
+{
+  g_auto (Rig) rig = rig_new (BOX);
+  g_autofree char *warnings = NULL;
+
+  rig.drive->frame.duration = 1.0 / 30;
+  for (int frame = 0; frame < 16; frame++)
+    detect_slipped (&rig, (Slip){ 0.2 * CLAMP (frame - 3, 0, 6) });
+  expect_true_ranges (&rig);
+  warnings = rig_take_warnings (&rig);
+  fail_unless_equals_string (warnings, "");
+}
+GST_END_TEST
+
 static void
 expect_fault (Rig *rig, const char *cause)
 {
@@ -135,9 +149,13 @@ GST_START_TEST (a_camera_far_out_of_line_is_named_and_recovers_when_put_right)
 }
 GST_END_TEST
 
+/* With a wall alone, no ground tells a swap from a toe-in. */
+static const ObThing swapped_scenes[][2] = { { { OB_THING_BOX, 12, 0 } },
+  { { OB_THING_WALL, 3, 0 } } };
+
 GST_START_TEST (swapped_views_are_named)
 {
-  g_auto (Rig) rig = rig_new (BOX);
+  g_auto (Rig) rig = rig_new (swapped_scenes[__i__]);
 
   for (int frame = 0; frame < 4; frame++, drive_next (rig.drive)) {
     ObPixels left = rig.drive->views[0];
@@ -176,7 +194,8 @@ static const int seeds[8] = { 0 };
 TESTS (stereo_alignment,
     EACH (a_slipped_camera_is_aligned_from_the_first_frame, seeds);
     EACH (a_knock_is_measured_and_followed_within_half_a_second, knocks);
+    ONCE (a_slow_slip_is_not_bad_timing);
     EACH (a_camera_far_out_of_line_is_named_and_recovers_when_put_right, wrecks);
-    ONCE (swapped_views_are_named);
+    EACH (swapped_views_are_named, swapped_scenes);
     EACH (a_view_that_is_a_frame_late_is_named, sides))
 /* clang-format on */

@@ -85,7 +85,7 @@ draw_pattern (int index, int view)
 
       row[x] = (guint8) (row[x] / 64 +
           (is_panel ? 40 + 150 * (square % 2)
-                    : 0.9 * OB_ROW (guint8, background, y)[x + view * BACKGROUND_DISPARITY]));
+                    : 9 * OB_ROW (guint8, background, y)[x + view * BACKGROUND_DISPARITY] / 10));
     }
   }
   return picture;

@@ -126,6 +126,54 @@ GST_START_TEST (overexposed_road_is_neither_wall_nor_clear)
 }
 GST_END_TEST
 
+/* Paints a plain face over both views, `distance` ahead, with a sensor's noise. The camera is
+ * level, and the face's sides and heights are in metres. */
+static void
+paint_face (Drive *drive, double distance, double half_width, double bottom, double top)
+{
+  double scale = RIG_FOCAL_LENGTH / distance, height = drive->settings.pose.height;
+  guint32 seed = 7;
+
+  for (int view = 0; view < 2; view++) {
+    const ObPixels *pixels = &drive->views[view];
+
+    for (int y = 0; y < RIG_HEIGHT; y++) {
+      for (int x = 0; x < RIG_WIDTH; x++) {
+        double up = height - (y - RIG_HEIGHT / 2.0) / scale,
+               side = (x - RIG_WIDTH / 2.0) / scale + 0.3 * view;
+
+        if (fabs (side) < half_width && up > bottom && up < top)
+          memset ((guint8 *) pixels->channels[0] + y * pixels->stride + x * pixels->step,
+              208 + (int) ob_random_below (&seed, 4), 3);
+      }
+    }
+  }
+}
+
+/* A box and a low wall on the road; a sign and a beam before a drone. What has no ends in view has
+ * no range either. */
+static const struct {
+  double half_width, bottom, top, clearance;
+} faces[] = { { 0.7, 0, 0.6 }, { 50, 0, 0.6 }, { 1.2, 0.8, 1.8, 0.75 }, { 50, 0.9, 1.7, 0.75 } };
+
+GST_START_TEST (a_plain_face_is_not_seen_through)
+{
+  g_auto (Rig) rig = rig_new (THINGS ({ OB_THING_WALL, 15, 0 }));
+  const ObScan *scan;
+
+  rig.settings.clearance = faces[__i__].clearance;
+  rig.drive->settings.pose.pitch = 0;
+  drive_next (rig.drive);
+  assert_between (rig_detect (&rig)->scan.seen[0], 13, 16);
+  drive_next (rig.drive);
+  paint_face (rig.drive, 5, faces[__i__].half_width, faces[__i__].bottom, faces[__i__].top);
+  scan = &rig_detect (&rig)->scan;
+  assert_between (scan->seen[0], 0, 6.5);
+  if (faces[__i__].half_width < 2)
+    assert_near (scan->ranges[0], 5, 0.35);
+}
+GST_END_TEST
+
 GST_START_TEST (blank_views_are_low_texture)
 {
   g_auto (Rig) rig = rig_new (NO_THINGS);
@@ -188,6 +236,19 @@ GST_START_TEST (aloft_only_the_own_level_counts)
     assert_near (scan->ranges[0], 7.6, 0.4);
   else
     assert_between (MIN (scan->ranges[0], scan->seen[0]), 20, INFINITY);
+}
+GST_END_TEST
+
+/* The right camera misses a strip beside each of them. */
+GST_START_TEST (aloft_sees_past_things_beside_the_way)
+{
+  g_auto (Rig) rig = rig_new (THINGS ({ OB_THING_PERSON, 5, -1.2 }, { OB_THING_WALL, 15, 0 }));
+  const ObScan *scan;
+
+  rig.settings.clearance = 0.5;
+  scan = &rig_detect (&rig)->scan;
+  for (int bearing = -20; bearing <= 20; bearing++)
+    assert_between (scan->seen[ob_scan_bin (bearing)], 4.5, 17);
 }
 GST_END_TEST
 
@@ -265,10 +326,12 @@ TESTS (stereo_detector,
     ONCE (a_reflection_is_neither_the_floor_nor_a_hole);
     ONCE (passes_under_an_overhang_unless_the_vehicle_is_tall);
     ONCE (overexposed_road_is_neither_wall_nor_clear);
+    EACH (a_plain_face_is_not_seen_through, faces);
     ONCE (blank_views_are_low_texture);
     EACH (a_wall_that_fills_the_view_is_not_the_ground, lowest_ceilings);
     ONCE (what_lies_under_a_remembered_ground_is_not_clear);
     EACH (aloft_only_the_own_level_counts, flights);
+    ONCE (aloft_sees_past_things_beside_the_way);
     ONCE (aloft_needs_no_ground_but_needs_to_see_something);
     EACH (a_picture_of_any_shape_gets_a_disparity, sizes);
     ONCE (given_pose_is_used_and_a_wrong_one_is_named);
