@@ -17,6 +17,9 @@
  * The rows allow for the strip behind a slanting rim that only one camera sees. */
 #define RIM_ROWS 6
 
+/* That strip grows with the nearness: rows for each time that the noise goes into it. */
+#define RIM_GROWTH 0.08F
+
 /* The least depth is less than the least height, and noise must not reach it. */
 #define DEPTH_MARGINS 3
 
@@ -123,6 +126,7 @@ label (const ObLabelRow *shared, int width, float *restrict nearness,
     int is_below = height < ob_minf (level, 0) - row.min_depth - DEPTH_MARGINS * margin;
     int is_near = is_known & !is_far, is_ground = is_near & !is_above & !is_below;
 
+    int rim_rows = (int) ob_clampf (RIM_GROWTH * own / row.noise, RIM_ROWS, OB_LABEL_COLUMNS);
     int is_hole = is_near & is_below & (columns->rim_reach[x] > 0);
 
     labels[x] = (guint8) (is_ground * row.level +
@@ -130,7 +134,7 @@ label (const ObLabelRow *shared, int width, float *restrict nearness,
         (is_known & is_far) * OB_LABEL_DISTANT);
     nearness[x] = is_hole ? rim : own;
     columns->ground_level[x] = level + (float) is_ground * LEVEL_FOLLOWS * (height - level);
-    columns->rim_reach[x] = MAX ((is_ground | is_hole) * RIM_ROWS, columns->rim_reach[x] - 1);
+    columns->rim_reach[x] = MAX ((is_ground | is_hole) * rim_rows, columns->rim_reach[x] - 1);
   }
 }
 

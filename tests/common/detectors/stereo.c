@@ -76,6 +76,20 @@ GST_START_TEST (finds_a_pothole_at_its_rim)
 }
 GST_END_TEST
 
+/* Its rim slants there, and hides a wide strip from the right camera. */
+GST_START_TEST (a_near_pothole_beside_the_way_is_found_without_gaps)
+{
+  g_auto (Rig) rig = rig_new (THINGS ({ OB_THING_POTHOLE, 3.1, 1.6 }));
+  const ObScan *scan;
+
+  rig.drive->settings.pose.pitch = 10;
+  drive_next (rig.drive);
+  scan = &rig_detect (&rig)->scan;
+  for (int bearing = 18; bearing <= 28; bearing++)
+    assert_between (scan->ranges[ob_scan_bin (bearing)], 2.2, 3.3);
+}
+GST_END_TEST
+
 GST_START_TEST (a_smooth_and_noisy_road_has_no_holes)
 {
   g_auto (Rig) rig = rig_new (THINGS ({ OB_THING_PERSON, 9, 1 }, { OB_THING_CAR, 14, -3.5 }));
@@ -322,6 +336,7 @@ TESTS (stereo_detector,
     EACH (fits_the_ground_and_finds_nothing_on_it, poses);
     EACH (ranges_and_tracks_a_box, matchers);
     EACH (finds_a_pothole_at_its_rim, pothole_distances);
+    ONCE (a_near_pothole_beside_the_way_is_found_without_gaps);
     ONCE (a_smooth_and_noisy_road_has_no_holes);
     ONCE (a_reflection_is_neither_the_floor_nor_a_hole);
     ONCE (passes_under_an_overhang_unless_the_vehicle_is_tall);
