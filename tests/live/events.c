@@ -238,6 +238,18 @@ GST_START_TEST (properties_change_during_the_work)
 }
 GST_END_TEST
 
+/* A source that is stopped while it starts can post an error, also with only stock elements after
+ * it. */
+static void
+drop_errors_of_source (Run *run)
+{
+  g_autoptr (GstBus) bus = gst_element_get_bus (run->pipeline);
+
+  for (GstMessage *error; (error = gst_bus_pop_filtered (bus, GST_MESSAGE_ERROR));
+       gst_message_unref (error))
+    assert_contains (GST_MESSAGE_SRC_NAME (error), "videotestsrc");
+}
+
 /* Every other cycle stops without waiting for a frame. */
 GST_START_TEST (two_hundred_starts_give_the_same_result)
 {
@@ -249,6 +261,7 @@ GST_START_TEST (two_hundred_starts_give_the_same_result)
     if (cycle % 2) {
       gst_element_set_state (run->pipeline, GST_STATE_PAUSED);
       gst_element_set_state (run->pipeline, cycle % 4 == 1 ? GST_STATE_READY : GST_STATE_NULL);
+      drop_errors_of_source (run);
       continue;
     }
     run_expect_success (run_play (run));

@@ -123,6 +123,15 @@ class LaunchLines(InFolder):
     def test_calibrate_them(self) -> None:
         self.assert_measures_the_height("calibrate_them")
 
+    def test_on_a_drone(self) -> None:
+        """At the start, the parked car lies under the drone's level."""
+        shell(stand_in("on_a_drone"))
+        record = json.loads(Path("on_a_drone.json").read_text().splitlines()[-1])
+        self.assertFalse(record["steering"]["halt"])
+        self.assertAlmostEqual(record["ground"]["height"], 3.3, delta=0.2)
+        self.assertFalse([found for found in record["detectors"]["stereodisparity"]["obstacles"]
+                          if -20 < found["bearing"] < -10 and found["range"] < 13])
+
     def test_rtsp(self) -> None:
         Gst.init(None)
         server = GstRtspServer.RTSPServer(address="127.0.0.1", service="0")
