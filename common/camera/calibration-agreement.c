@@ -67,8 +67,7 @@ check_projections (const ObKeys *keys, const ObCalibration *self, double baselin
   if (self->has_extrinsics && !is_near (translation, baseline))
     ob_keys_warn (keys, 2,
         "The translation of %g is not used, since the projections put the cameras %g apart. If "
-        "that "
-        "is wrong in metres, set the property baseline.",
+        "that is wrong in metres, set the property baseline.",
         translation, baseline);
 }
 

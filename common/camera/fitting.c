@@ -89,8 +89,7 @@ check_lens (const ObCameraModel *camera, int video_width, ObWarnings *warnings)
       off_diagonally (camera->lens, camera->width, camera->height) > MAX_OFF_GIVEN_SIZE)
     ob_warn_once (warnings,
         "The calibration's centre (%.0f, %.0f) is far from that of its own size, %dx%d. That has "
-        "to "
-        "be the size of the pictures that it was made from, or the ranges are wrong.",
+        "to be the size of the pictures that it was made from, or the ranges are wrong.",
         camera->lens.cx, camera->lens.cy, camera->width, camera->height);
 }
 

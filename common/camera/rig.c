@@ -133,8 +133,7 @@ describe_optics (ObRig *self, const ObRigSettings *settings, const ObFrame *fram
   else if (optics && settings->baseline <= 0 && optics->baseline > MAX_LIKELY_FILE_BASELINE)
     ob_warn_once (frame->warnings,
         "The calibration's baseline of %g is taken to be in metres, but may be in chessboard "
-        "squares "
-        "or inches. Set baseline, in metres.",
+        "squares or inches. Set baseline, in metres.",
         optics->baseline);
 }
 

@@ -57,6 +57,12 @@ ob_stereo_detector_free (ObStereoDetector *self)
   g_free (self);
 }
 
+static gboolean
+is_flying (const ObStereoSettings *settings)
+{
+  return settings->clearance > 0;
+}
+
 /* Makes an obstacle of all from `below` metres under the camera to `above` metres over it. */
 static ObHeightRules
 judge_by_level (ObEvidence *evidence, ObPose tilt, double below, double above)
@@ -75,7 +81,7 @@ choose_rules (const ObStereoSettings *settings, const ObCamera *camera, const Ob
   const ObLimits *limits = &settings->limits;
   double height = camera->pose.height;
 
-  if (settings->clearance > 0) {
+  if (is_flying (settings)) {
     /* A drone's attitude does not last. */
     evidence->is_aloft = TRUE;
     return judge_by_level (evidence, fit->is_in_view ? fit->terrain.pose : camera->pose,
@@ -145,8 +151,7 @@ check_pair (ObStereoDetector *self, const ObFrame *frame, const ObMask *mask)
       (self->seconds_apart += ob_frame_get_duration (frame)) > MAX_SECONDS_APART) {
     ob_warn_once (frame->warnings,
         "The views have shared nothing since something came very near. If nothing is in front of "
-        "the "
-        "lenses now, a camera has been knocked out of line.");
+        "the lenses now, a camera has been knocked out of line.");
   }
   return self->is_crowded ? NULL : ob_checkup_find_fault (&self->checkup, frame, &self->pair);
 }
@@ -195,10 +200,10 @@ ob_stereo_detector_run (ObStereoDetector *self, const ObStereoSettings *settings
   if ((results.detection = explain_blindness (self, frame, is_live, fault)))
     return results;
 
-  if (settings->clearance > 0)
+  if (is_flying (settings))
     given.height = NAN;
   ob_ground_fit_update (&self->fit, frame, &self->depths, given);
-  if (settings->clearance > 0 ? self->fit.is_in_view : self->fit.has_terrain)
+  if (is_flying (settings) ? self->fit.is_in_view : self->fit.has_terrain)
     results.ground = ob_ground_new (frame->width, frame->height, &self->fit.terrain);
   ob_trace_stage (frame->trace, "ground");
 
