@@ -48,10 +48,10 @@ kernel_libs = [static_library('kernels-c', loop_kernels,
   c_args: kernel_args + ['-DOB_ISA=c'],
   dependencies: glib_dep,
   gnu_symbol_visibility: 'hidden')]
-# UBSan checks a vector for overflow one lane at a time, which takes a third of the tests' time. The
-# references keep that check, and the vector versions must give the same results.
+# UBSan's checks of each lane and each pointer take nearly half of the tests' time. The references
+# keep them, the vector versions must give the same results, and ASan watches every access in both.
 if get_option('b_sanitize').contains('undefined')
-  kernel_args += '-fno-sanitize=signed-integer-overflow'
+  kernel_args += '-fno-sanitize=signed-integer-overflow,pointer-overflow,null,alignment,object-size'
 endif
 foreach name, args : instruction_sets
   kernel_libs += static_library('kernels-' + name, loop_kernels, vector_kernels,

@@ -7,6 +7,10 @@
 #include <gst/check/gstcheck.h>
 #include <math.h>
 
+#ifdef __SANITIZE_ADDRESS__
+#include <sanitizer/common_interface_defs.h>
+#endif
+
 /* Not through fail_unless(), which tells the parent process of every check that passes. */
 #define expect(condition, ...) \
   G_STMT_START \
@@ -43,6 +47,18 @@ excuse_gstreamers_leak (void)
     gst_object_unref (feature);
 }
 
+/* LeakSanitizer needs the symbols to apply its suppressions. Read here, they are not read again
+ * by the process of each test. */
+static inline void
+read_symbols (void)
+{
+#ifdef __SANITIZE_ADDRESS__
+  char name[8];
+
+  __sanitizer_symbolize_pc (__builtin_return_address (0), "%f", name, sizeof name);
+#endif
+}
+
 /* Defines main() with a suite of these tests. ONCE and EACH say how often one runs. */
 #define ONCE(test) tcase_add_test (cases, test)
 #define EACH(test, table) tcase_add_loop_test (cases, test, 0, G_N_ELEMENTS (table))
@@ -52,6 +68,7 @@ excuse_gstreamers_leak (void)
     Suite *suite = suite_create (#name); \
     TCase *cases = tcase_create ("all"); \
     excuse_gstreamers_leak (); \
+    read_symbols (); \
     suite_add_tcase (suite, cases); \
     __VA_ARGS__; \
     return suite; \
