@@ -30,9 +30,9 @@
                                 */
 #define OB_SGM_COST_BARRED 220 /* a lane beyond the largest disparity */
 
-/* Penalties for a step of one disparity. Ground comes nearer with each row down, so that is cheap.
- */
-#define OB_SGM_P1_ALONG_GROUND 2
+/* Penalties for a step of one disparity. Ground comes nearer with each row down, so that is cheap:
+ * at twice the price a dark road stands up in steps, and for free an obstacle leans like a road. */
+#define OB_SGM_P1_ALONG_GROUND 1
 #define OB_SGM_P1_AGAINST_GROUND 6
 #define OB_SGM_P1_SIDEWAYS 24
 

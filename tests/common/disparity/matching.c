@@ -12,14 +12,15 @@
 #define WIDTH 203
 #define HEIGHT 71
 
-/* The right view of `left` at one disparity. */
+/* The right view of `left`, at a disparity that grows from `top` by `slope` a row. */
 static ObPlane *
-shift (const ObPlane *left, double disparity)
+shift (const ObPlane *left, double top, double slope)
 {
   ObPlane *right = noise_plane (left->width, left->height, 99, 1);
-  int whole = (int) disparity;
 
   for (int y = 0; y < left->height; y++) {
+    double disparity = top + slope * y;
+    int whole = (int) disparity;
     const guint8 *row = OB_ROW (guint8, left, y) + whole;
 
     for (int x = 0; x + whole < left->width; x++)
@@ -60,7 +61,7 @@ GST_START_TEST (sgm_is_sub_pixel_up_to_the_left_border)
   int step = shifts[__i__].step, count = 0, known = 0;
   double truth = shifts[__i__].truth, sum = 0;
   g_autoptr (ObPlane) left = noise_plane (WIDTH, HEIGHT, __i__, 2);
-  g_autoptr (ObPlane) right = shift (left, truth);
+  g_autoptr (ObPlane) right = shift (left, truth, 0);
   g_autoptr (ObPlane) found = match (left, right, step, shifts[__i__].disparities);
 
   for (int y = 0; y < found->height; y++) {
@@ -80,7 +81,7 @@ GST_END_TEST
 GST_START_TEST (sgm_leaves_occlusions_unknown)
 {
   g_autoptr (ObPlane) left = noise_plane (WIDTH, HEIGHT, 1, 1);
-  g_autoptr (ObPlane) right = shift (left, 5);
+  g_autoptr (ObPlane) right = shift (left, 5, 0);
   g_autoptr (ObPlane) found = NULL;
   int known = 0;
 
@@ -96,6 +97,38 @@ GST_START_TEST (sgm_leaves_occlusions_unknown)
   assert_between (known / (22.0 * HEIGHT), 0, 0.1);
   assert_near (at (found, 140, 30), 35, 0.5);
   assert_near (at (found, 60, 30), 5, 0.5);
+}
+GST_END_TEST
+
+static void
+darken (ObPlane *view, GRand *random)
+{
+  for (int y = 0; y < view->height; y++) {
+    guint8 *row = OB_ROW (guint8, view, y);
+
+    for (int x = 0; x < view->width; x++)
+      row[x] = (guint8) (row[x] / 32 + g_rand_int_range (random, 0, 8));
+  }
+  ob_plane_extend_edges (view, OB_PLANE_MARGIN);
+}
+
+/* Where the views say little the penalties decide, and they must not stand the road up. The cameras
+ * are three baselines above it. */
+GST_START_TEST (a_dark_road_keeps_its_slope)
+{
+  g_autoptr (ObPlane) left = noise_plane (6 * WIDTH, 2 * HEIGHT, 1, 2);
+  g_autoptr (ObPlane) right = shift (left, 10, 1.0 / 3);
+  g_autoptr (ObPlane) found = NULL;
+  g_autoptr (GRand) random = g_rand_new_with_seed (1);
+  int true_cells = 0;
+
+  darken (left, random);
+  darken (right, random);
+  found = match (left, right, 2, 64);
+  for (int y = 0; y < found->height; y++)
+    for (int x = 32; x < found->width; x++)
+      true_cells += fabs (at (found, x, y) - (10 + (2 * y + 0.5) / 3)) < 1.5;
+  assert_between ((double) true_cells / ((found->width - 32) * found->height), 0.72, 1);
 }
 GST_END_TEST
 
@@ -207,6 +240,7 @@ GST_END_TEST
 TESTS (matching,
     EACH (sgm_is_sub_pixel_up_to_the_left_border, shifts);
     ONCE (sgm_leaves_occlusions_unknown);
+    ONCE (a_dark_road_keeps_its_slope);
     ONCE (block_method_is_the_papers);
     ONCE (a_tie_goes_to_the_largest_disparity);
     ONCE (speckle_filter_agrees_with_flooding))
