@@ -15,6 +15,12 @@ m_dep = cc.find_library('m', required: false)
 gst_dep = dependency('gstreamer-1.0', version: gst_version)
 gst_base_dep = dependency('gstreamer-base-1.0', version: gst_version)
 gst_video_dep = dependency('gstreamer-video-1.0', version: gst_version)
+gst_analytics_dep = dependency('gstreamer-analytics-1.0', version: '>= 1.24',
+  required: get_option('analytics'))
+if gst_analytics_dep.found()
+  gst_analytics_dep = declare_dependency(dependencies: gst_analytics_dep,
+    compile_args: ['-DHAVE_GST_ANALYTICS', '-DGST_USE_UNSTABLE_API'])
+endif
 pangocairo_dep = dependency('pangocairo')
 
 add_project_arguments(

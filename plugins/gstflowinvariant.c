@@ -75,7 +75,8 @@ static void
 gst_flow_invariant_class_init (GstFlowInvariantClass *klass)
 {
   gst_obstacle_analyser_class_describe (klass,
-      GST_OBSTACLE_HAS_MESSAGES | GST_OBSTACLE_HAS_DETECTION | GST_OBSTACLE_HAS_STEPS,
+      GST_OBSTACLE_HAS_MESSAGES | GST_OBSTACLE_HAS_DETECTION | GST_OBSTACLE_HAS_MASK |
+          GST_OBSTACLE_HAS_STEPS,
       "Flow invariant detector",
       "Finds protrusions and depressions as deviations from reference flow lines");
   gst_obstacle_install_properties (

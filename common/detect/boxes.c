@@ -21,6 +21,7 @@ place_box (const ObView *view, ObObstacle *obstacle, ObScan *scan)
   double left = obstacle->box.x - 0.5, right = left + obstacle->box.width, nearest = INFINITY;
   int steps = (int) CLAMP (4 * ob_degrees (obstacle->box.width / view->lens.fx), 1, 720);
 
+  obstacle->is_by_foot = isnan (obstacle->range);
   for (int i = 0; i <= steps; i++) {
     ObPolar place = place_column (view, obstacle, left + (right - left) * i / steps);
     int bin = ob_scan_bin (place.bearing);

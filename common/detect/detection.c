@@ -12,6 +12,7 @@ ob_scan_init (ObScan *self)
     self->ranges[i] = INFINITY;
     self->seen[i] = 0;
     self->gaits[i] = OB_GAIT_STILL;
+    self->is_remembered[i] = FALSE;
   }
 }
 
@@ -29,6 +30,19 @@ ob_scan_find_span (ObScan *self, double yaw)
   }
 }
 
+void
+ob_scan_add_remembered (ObScan *self, const float *ranges, ObGait gait)
+{
+  for (int bin = 0; bin < OB_SCAN_BINS; bin++) {
+    if (ranges[bin] * OB_SAME_RANGE < self->ranges[bin]) {
+      self->ranges[bin] = ranges[bin];
+      self->seen[bin] = MIN (self->seen[bin], ranges[bin]);
+      self->gaits[bin] = gait;
+      self->is_remembered[bin] = TRUE;
+    }
+  }
+}
+
 static gboolean
 vouches_for_anything (const ObScan *scan)
 {
@@ -36,6 +50,15 @@ vouches_for_anything (const ObScan *scan)
     if (scan->seen[bin] > 0)
       return TRUE;
   return FALSE;
+}
+
+guint
+ob_detections_find_first (const GPtrArray *detections)
+{
+  for (guint i = detections->len; i-- > 0;)
+    if (((const ObDetection *) detections->pdata[i])->is_fused)
+      return i;
+  return 0;
 }
 
 ObScan
@@ -47,13 +70,14 @@ ob_scan_merge (const GPtrArray *detections)
   ob_scan_init (&merged);
   for (int bin = 0; bin < OB_SCAN_BINS; bin++)
     doubted[bin] = INFINITY;
-  for (guint i = 0; i < detections->len; i++) {
+  for (guint i = ob_detections_find_first (detections); i < detections->len; i++) {
     const ObScan *scan = &((const ObDetection *) detections->pdata[i])->scan;
 
     for (int bin = 0; bin < OB_SCAN_BINS; bin++) {
       if (scan->ranges[bin] < merged.ranges[bin]) {
         merged.ranges[bin] = scan->ranges[bin];
         merged.gaits[bin] = scan->gaits[bin];
+        merged.is_remembered[bin] = scan->is_remembered[bin];
       }
       merged.seen[bin] = MAX (merged.seen[bin], scan->seen[bin]);
     }

@@ -48,12 +48,22 @@ ob_gait_of_most (const int votes[OB_N_GAITS])
   return votes[OB_GAIT_PACING] >= votes[OB_GAIT_MOVING] ? OB_GAIT_PACING : OB_GAIT_MOVING;
 }
 
+/* The values are public. */
+typedef enum {
+  OB_MOVEMENT_UNKNOWN,
+  OB_MOVEMENT_STILL,
+  OB_MOVEMENT_MOVING,
+} ObMovement;
+
 typedef struct {
   guint id;
   ObLabel kind;
-  ObBox box;
+  GQuark label; /* what another detector called it, or 0 */
+  ObBox box;    /* empty only in a detection that `is_fused`, for what the frame does not show */
   double confidence;
+  double age;                 /* seconds since it got its id; 0 if that is not known */
   double range, bearing, ttc; /* each may be NaN */
+  gboolean is_by_foot;        /* a box came with no range, so that is where it meets the ground */
   gboolean collision;
   ObGait gait; /* still, too, where it is not known */
 
@@ -63,6 +73,11 @@ typedef struct {
 
   /* Only in one that `has_windows`: it travels with the vehicle or is catching up. */
   gboolean keeps_pace;
+
+  /* Only in one that `is_fused`; each number may be NaN. The size is the width and the height. */
+  ObPoint position, size, velocity;
+  double closing_speed;
+  ObMovement movement;
 } ObObstacle;
 
 #define OB_SCAN_BINS 360
@@ -72,7 +87,8 @@ typedef struct {
   int first, count;           /* the bearings in view; a count of 0 means no scan */
   float ranges[OB_SCAN_BINS]; /* infinite where nothing was found */
   float seen[OB_SCAN_BINS];
-  guint8 gaits[OB_SCAN_BINS]; /* the ObGait of what was found */
+  guint8 gaits[OB_SCAN_BINS];         /* the ObGait of what was found */
+  guint8 is_remembered[OB_SCAN_BINS]; /* no camera shows it now */
   float blind; /* the ground ahead of the camera is under the picture up to this range */
   float reach; /* the farthest that `seen` could be */
 } ObScan;
@@ -93,6 +109,9 @@ ob_scan_is_open (const ObScan *self, int bin)
   return self->seen[bin] > OB_OPEN_SHARE * self->reach;
 }
 
+/* Ranges within this factor are at one place. */
+#define OB_SAME_RANGE 1.1F
+
 /* A range is in doubt by this factor. */
 #define OB_SEEN_PAST 1.5
 
@@ -103,11 +122,20 @@ ob_scan_sees_past (const ObScan *self, int bin, double range)
   return self->seen[bin] > OB_SEEN_PAST * range || ob_scan_is_open (self, bin);
 }
 
+static inline gboolean
+ob_scan_spans (const ObScan *self, int bin)
+{
+  return ob_scan_bin (bin - self->first) < self->count;
+}
+
 /* Nothing found and nothing seen. */
 void ob_scan_init (ObScan *self);
 
 /* Sets the span to the bearings that hold anything, for a camera that faces `yaw`. */
 void ob_scan_find_span (ObScan *self, double yaw);
+
+/* Takes in `ranges`, one for each bin, wherever they are clearly nearer than what it has. */
+void ob_scan_add_remembered (ObScan *self, const float *ranges, ObGait gait);
 
 typedef struct {
   const char *name; /* static */
@@ -156,6 +184,8 @@ typedef struct {
   GArray *obstacles;  /* of ObObstacle, the most urgent first */
   ObScan scan;
   ObMap labels;
+  double range_error; /* as a share of a range; 0 if it is not known */
+  gboolean is_fused;  /* it was made from all the detections before it, and takes their place */
 
   /* What only some detectors give. */
   ObMap probabilities; /* four bytes a cell: obstacle, ground, distant, unused */
@@ -183,7 +213,10 @@ void ob_obstacles_sort (GArray *obstacles);
 /* For a picture that is stretched by these factors. */
 void ob_obstacles_scale (GArray *obstacles, double scale_x, double scale_y);
 
-/* The nearest that any of these ObDetection found, and how far they agree that the way is clear.
+/* Of these ObDetection, the index of the first whose place no later one has taken. */
+guint ob_detections_find_first (const GPtrArray *detections);
+
+/* The nearest that any from there on found, and how far they agree that the way is clear.
  * One that could have seen farther on a bearing, and did not, ends it there. One that vouches for
  * nothing at all has no say in that. */
 ObScan ob_scan_merge (const GPtrArray *detections);

@@ -28,7 +28,7 @@ ob_parallax_field_read (ObParallaxField *self, const ObFlow *flow, double cell_s
   self->height = ob_reduced_size (flow->result.height, cell_size);
   for (guint i = 0; i < G_N_ELEMENTS (planes); i++)
     ob_plane_ensure (planes[i], self->width, self->height, sizeof (float));
-  ob_flow_resample (flow, cell_size, self->u, self->v, self->confidence);
+  ob_flow_resample (flow, cell_size, self->top, self->u, self->v, self->confidence);
 }
 
 static ObFlowModel
@@ -64,7 +64,7 @@ ob_parallax_field_deviate (ObParallaxField *self, const ObEgoMotion *ego, const 
 {
   ObFlowModel model = model_of (ego, lens);
 
-  for (int y = 0; y < self->height; y++)
+  for (int y = self->top; y < self->height; y++)
     ob_parallax_kernels (ob_cpu_get ())
         ->deviate (&model, OB_ROW (float, self->u, y), OB_ROW (float, self->v, y), &self->carry, y,
             OB_ROW (float, self->off_x, y), OB_ROW (float, self->off_y, y));
@@ -77,7 +77,7 @@ ob_parallax_field_decompose (ObParallaxField *self, const ObLens *lens)
 {
   ObFlowModel model = model_of (&self->ego, lens);
 
-  for (int y = 0; y < self->height; y++)
+  for (int y = self->top; y < self->height; y++)
     ob_parallax_kernels (ob_cpu_get ())
         ->decompose (&model, OB_ROW (float, self->off_x, y), OB_ROW (float, self->off_y, y), y,
             self->width,

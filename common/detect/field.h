@@ -15,17 +15,19 @@
 typedef struct {
   double cell_size;
   int width, height;
+  int top; /* may be set before a frame: the rows above it are then left stale */
   ObPlane *u, *v, *confidence; /* of the step */
 
   /* These add up several steps. See ObParallaxKernels.deviate, and ObParallaxRow. */
   ObPlane *off_x, *off_y;
   ObPlane *along, *across, *ground, *nearness;
   ObEgoMotion ego;   /* with the step's rotation, and the distance of them all */
+  double steps;      /* how many, in effect */
   double noise_gain; /* over the flow of one */
 
   /*< private >*/
   ObCarry carry;
-  double steps, past_distance;
+  double past_distance;
   guint serial;
 } ObParallaxField;
 

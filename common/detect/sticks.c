@@ -92,13 +92,19 @@ group (ObSticks *self, const ObEvidence *evidence)
 }
 
 void
-ob_sticks_find (ObSticks *self, const ObEvidence *evidence)
+ob_sticks_cut (ObSticks *self, const ObEvidence *evidence)
 {
   if (!self->sticks)
     self->sticks = g_array_sized_new (FALSE, FALSE, sizeof (ObStick), 1024);
   g_array_set_size (self->sticks, 0);
   for (int x = 0; x < evidence->nearness->width; x++)
     cut_column (self->sticks, evidence, x);
+}
+
+void
+ob_sticks_find (ObSticks *self, const ObEvidence *evidence)
+{
+  ob_sticks_cut (self, evidence);
   group (self, evidence);
 }
 

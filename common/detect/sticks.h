@@ -23,6 +23,8 @@ typedef struct {
   ObArray parents;
 } ObSticks;
 
+/* The first leaves them ungrouped. */
+void ob_sticks_cut (ObSticks *self, const ObEvidence *evidence);
 void ob_sticks_find (ObSticks *self, const ObEvidence *evidence);
 void ob_sticks_clear (ObSticks *self);
 

@@ -34,6 +34,10 @@
 #define CONFIRMING_SECONDS 0.15
 #define PLAIN_WIDTH 0.15
 
+/* Of a range at middle distances, as shares of it. */
+#define MONO_RANGE_ERROR 0.1
+#define STEREO_RANGE_ERROR 0.02
+
 typedef struct {
   int cells, tallest;
   int cells_by_gait[OB_N_GAITS];
@@ -245,9 +249,9 @@ absorb_slivers (
 }
 
 static gboolean
-is_confirmed (const ObSurvey *self, const ObEvidence *evidence, const Group *group, guint id)
+is_confirmed (const ObEvidence *evidence, const Group *group, double age)
 {
-  return !evidence->motion || ob_tracker_get_age (&self->tracker, id) >= CONFIRMING_SECONDS ||
+  return !evidence->motion || age >= CONFIRMING_SECONDS ||
       (group->right - group->left) > PLAIN_WIDTH * evidence->view.lens.fx;
 }
 
@@ -279,7 +283,7 @@ list_obstacles (ObSurvey *self, const ObEvidence *evidence, double interval, GAr
     ObObstacle obstacle = g_array_index (obstacles, ObObstacle, i);
     Group *group = &groups[g_array_index (found, int, i)];
 
-    group->is_doubted = !is_confirmed (self, evidence, group, obstacle.id);
+    group->is_doubted = !is_confirmed (evidence, group, obstacle.age);
     if (!group->is_doubted)
       g_array_index (obstacles, ObObstacle, kept++) = obstacle;
   }
@@ -314,6 +318,9 @@ ob_survey_run (ObSurvey *self, const ObFrame *frame, const ObEvidence *evidence)
   Group *groups;
   int count;
 
+  detection->range_error = evidence->motion
+      ? hypot (MONO_RANGE_ERROR, ob_known_or (evidence->motion->distance_error, 0))
+      : STEREO_RANGE_ERROR;
   detection->labels = evidence->labels;
   ob_plane_ref (detection->labels.plane);
   ob_mask_erase (evidence->mask, &evidence->labels, frame->width, frame->height);

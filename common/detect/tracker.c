@@ -64,6 +64,7 @@ follow (Track *track, ObObstacle *obstacle)
       (now.y - before.y + (now.height - before.height) / 2 - track->unseen * track->dy) / seconds;
   track->age += track->unseen;
   obstacle->id = track->last.id;
+  obstacle->age = track->age;
   track->last = *obstacle;
   track->unseen = 0;
   track->matched = TRUE;
@@ -142,15 +143,6 @@ ob_tracker_hand_over (ObTracker *self, const ObObstacle *obstacle)
   id = g_array_index (self->tracks, Track, best.track).last.id;
   g_array_remove_index (self->tracks, best.track);
   return id;
-}
-
-double
-ob_tracker_get_age (const ObTracker *self, guint id)
-{
-  for (guint t = 0; t < self->tracks->len; t++)
-    if (g_array_index (self->tracks, Track, t).last.id == id)
-      return g_array_index (self->tracks, Track, t).age;
-  return 0;
 }
 
 void

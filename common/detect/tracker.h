@@ -12,15 +12,12 @@ typedef struct {
   guint last_id;
 } ObTracker;
 
-/* Sets the id of each obstacle, `interval` seconds after the last call. */
+/* Sets the id and the age of each obstacle, `interval` seconds after the last call. */
 void ob_tracker_update (ObTracker *self, GArray *obstacles, double interval);
 
 /* For an obstacle that its caller follows from now on: the id that it had here, or else a new one.
  */
 guint ob_tracker_hand_over (ObTracker *self, const ObObstacle *obstacle);
-
-/* The seconds for which the obstacle with this id has been followed. */
-double ob_tracker_get_age (const ObTracker *self, guint id);
 
 /* Drops the tracks. Their ids are not given out again. */
 void ob_tracker_forget (ObTracker *self);

@@ -4,6 +4,9 @@
 
 #include "image/luma.h"
 
+/* Cells this many times as wide as those of the flow gain nothing by interpolation. */
+#define COARSE 3.5
+
 static void
 rescale (gpointer copy, double scale_x, double scale_y)
 {
@@ -57,27 +60,34 @@ ob_flow_at (const ObFlow *self, double x, double y, float *confidence)
 }
 
 void
-ob_flow_resample (const ObFlow *self, double cell_size, ObPlane *u, ObPlane *v, ObPlane *confidence)
+ob_flow_resample (
+    const ObFlow *self, double cell_size, int top, ObPlane *u, ObPlane *v, ObPlane *confidence)
 {
   float scale_x = (float) self->u.cell_width / (float) cell_size,
         scale_y = (float) self->u.cell_height / (float) cell_size;
   ObBetween columns[OB_MAX_VIEW_SIZE];
+  gboolean is_coarse = cell_size > COARSE * self->u.cell_width;
   int width = u->width;
 
   for (int x = 0; x < width; x++)
     columns[x] =
         ob_map_between ((x + 0.5) * cell_size - 0.5, self->u.cell_width, self->u.plane->width);
-  for (int y = 0; y < u->height; y++) {
+  for (int y = top; y < u->height; y++) {
     ObBetween row =
         ob_map_between ((y + 0.5) * cell_size - 0.5, self->u.cell_height, self->u.plane->height);
     const guint8 *sureness = OB_ROW (guint8, self->confidence.plane, row.near);
     float *out_u = OB_ROW (float, u, y), *out_v = OB_ROW (float, v, y),
           *out_confidence = OB_ROW (float, confidence, y);
 
-    for (int x = 0; x < width; x++) {
+    for (int x = 0; x < width; x++)
+      out_confidence[x] = (float) sureness[columns[x].near] * (1.0F / 255);
+    for (int x = 0; x < width && is_coarse; x++) {
+      out_u[x] = scale_x * ob_float_at (self->u.plane, columns[x].near, row.near);
+      out_v[x] = scale_y * ob_float_at (self->v.plane, columns[x].near, row.near);
+    }
+    for (int x = 0; x < width && !is_coarse; x++) {
       out_u[x] = scale_x * interpolate (self->u.plane, columns[x], row);
       out_v[x] = scale_y * interpolate (self->v.plane, columns[x], row);
-      out_confidence[x] = (float) sureness[columns[x].near] * (1.0F / 255);
     }
   }
 }

@@ -25,7 +25,7 @@ ObFlow *ob_flow_new (int width, int height, ObStatus status);
 /* In frame pixels, interpolated. `confidence`, from 0 to 1, may be NULL. */
 ObPoint ob_flow_at (const ObFlow *self, double x, double y, float *confidence);
 
-/* Fills three planes of floats that cover the frame in cells of `cell_size` pixels. The flow is in
- * those cells, and the confidence from 0 to 1. */
+/* Fills three planes of floats that cover the frame in cells of `cell_size` pixels, from row `top`
+ * on. The flow is in those cells, and the confidence from 0 to 1. */
 void ob_flow_resample (
-    const ObFlow *self, double cell_size, ObPlane *u, ObPlane *v, ObPlane *confidence);
+    const ObFlow *self, double cell_size, int top, ObPlane *u, ObPlane *v, ObPlane *confidence);

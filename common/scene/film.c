@@ -40,7 +40,8 @@ describe_camera (const ObFilmSettings *settings, const ObFrame *frame, int view_
 
   camera->is_calibrated = TRUE;
   camera->lens = ob_lens_from_fov (settings->fov, view_width, frame->height, frame->pixel_aspect);
-  camera->mount.yaw = settings->scene->camera_yaw;
+  camera->mount = settings->mount;
+  camera->mount.yaw += settings->scene->camera_yaw;
   camera->assumptions = 0;
   if (settings->n_views == 2)
     camera->baseline = settings->baseline;

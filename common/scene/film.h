@@ -14,6 +14,7 @@ typedef struct {
   int n_views; /* 1, or 2 side by side */
   double fov, baseline;
   ObPose pose;
+  ObMount mount; /* its yaw adds to that of the scene */
   ObFlaws flaws;
 
   /* Unless it is driven, the vehicle keeps to the scene's route. */

@@ -56,6 +56,11 @@ const ObScene ob_scenes[] = {
   { "plain-wall", "Over a glossy floor to a wall with no texture, 24 m ahead at the start",
     THINGS (AT (PLAIN_WALL, 24, 0)),
     .speed = 3, .gloss = 0.35 },
+  { "traffic", "For cameras on every side: overtaken from behind, past parked cars, with one oncoming",
+    THINGS (MOVING (CAR, -16, 3.4, 9, 0), AT (CAR, 10, -3.3), AT (VAN, 19, -3.4), AT (CAR, 31, -3.3),
+        AT (CONE, 40, -2.2), AT (PERSON, 46, -4), AT (CAR, 55, -3.4), AT (BOX, 66, -2.4),
+        AT (SHADOW, 25, 0), AT (CAR, -8, -3.3), MOVING (CAR, 70, 6.6, -6, 0)),
+    .period = 100, .speed = 5, .bounce = 0.1 },
   { NULL }
 };
 /* clang-format on */

@@ -138,7 +138,7 @@ ob_crossers_update (ObCrossers *self, const GPtrArray *detections, const ObScan 
   }
   self->least_speed = MAX (MIN_SPEED, PHANTOM_SHARE * fabs (travel.distance) / interval);
   self->count = 0;
-  for (guint i = 0; i < detections->len; i++) {
+  for (guint i = ob_detections_find_first (detections); i < detections->len; i++) {
     const ObDetection *detection = detections->pdata[i];
 
     for (guint j = 0; j < detection->obstacles->len && self->count < OB_MAX_CROSSERS; j++) {
@@ -149,6 +149,12 @@ ob_crossers_update (ObCrossers *self, const GPtrArray *detections, const ObScan 
       if (obstacle->kind != OB_LABEL_PROTRUSION || !(obstacle->range < max_range) ||
           isnan (bearing))
         continue;
+      if (detection->is_fused) {
+        if (obstacle->movement == OB_MOVEMENT_MOVING)
+          self->things[self->count++] =
+              (ObCrosser){ i, obstacle->id, obstacle->position, obstacle->velocity, INFINITY };
+        continue;
+      }
       if (!is_whole (detection, obstacle)) {
         if (old)
           old->is_cut = TRUE;

@@ -1,5 +1,4 @@
 common_sources += files(
   'crossers.c',
-  'memory.c',
   'reflex.c',
 )

@@ -72,10 +72,32 @@ find_near_range (const ObReflexSettings *settings, const ObScan *scan)
   return MAX (MAX (scan->blind, settings->halt_range), WIDTHS_TO_VIEW * settings->vehicle_width);
 }
 
-/* What keeps pace beyond `headway` metres is followed: it ends the sight, but blocks nothing. */
+/* What keeps pace beyond `headway` metres is followed: it ends the sight, but blocks nothing. A
+ * fused scan also shows what is being passed, which is too close only if it is in the way. */
 static void
-widen_obstacles (const ObReflex *self, const ObReflexSettings *settings, const ObScan *scan,
-    double headway, Directions *directions)
+add_obstacle (const ObReflexSettings *settings, const ObScan *scan, int bearing, double headway,
+    gboolean is_fused, Directions *directions)
+{
+  int bin = ob_scan_bin (bearing);
+  ObPolar place = { scan->ranges[bin], bearing };
+  ObPoint at = ob_point_from_polar (place);
+  double width = settings->vehicle_width;
+  gboolean is_beside = is_fused && abs (bearing) > settings->max_angle && fabsf (at.y) > width / 2;
+
+  if (scan->is_remembered[bin] || is_beside) {
+    if (at.x > width / 4)
+      add_point (settings, directions, place, REMEMBERED_WIDTH_SHARE * width, place.range,
+          directions->ranges);
+    return;
+  }
+  directions->nearest = MIN (directions->nearest, place.range);
+  if (!(scan->gaits[bin] == OB_GAIT_PACING && place.range > headway))
+    add_point (settings, directions, place, width, place.range, directions->ranges);
+}
+
+static void
+widen_obstacles (const ObReflexSettings *settings, const ObScan *scan, double headway,
+    gboolean is_fused, Directions *directions)
 {
   double near = find_near_range (settings, scan);
 
@@ -85,24 +107,12 @@ widen_obstacles (const ObReflex *self, const ObReflexSettings *settings, const O
   for (int j = 0; j <= 2 * directions->half; j++)
     directions->ranges[j] = directions->seen[j] = INFINITY;
   for (int bearing = -90; bearing <= 90; bearing++) {
-    double range = scan->ranges[ob_scan_bin (bearing)], seen = scan->seen[ob_scan_bin (bearing)];
+    double seen = scan->seen[ob_scan_bin (bearing)];
 
-    directions->nearest = MIN (directions->nearest, range);
-    if (isfinite (range) &&
-        !(scan->gaits[ob_scan_bin (bearing)] == OB_GAIT_PACING && range > headway))
-      add_point (settings, directions, (ObPolar){ range, bearing }, settings->vehicle_width, range,
-          directions->ranges);
+    if (isfinite (scan->ranges[ob_scan_bin (bearing)]))
+      add_obstacle (settings, scan, bearing, headway, is_fused, directions);
     add_point (settings, directions, (ObPolar){ MAX (seen, near), bearing },
         settings->vehicle_width, seen, directions->seen);
-  }
-  for (guint i = 0; self->memory.points && i < self->memory.points->len; i++) {
-    const ObRemembered *point = &g_array_index (self->memory.points, ObRemembered, i);
-
-    if (point->x > settings->vehicle_width / 4)
-      add_point (settings, directions,
-          (ObPolar){ hypot (point->x, point->y), ob_degrees (atan2 (point->y, point->x)) },
-          REMEMBERED_WIDTH_SHARE * settings->vehicle_width, hypot (point->x, point->y),
-          directions->ranges);
   }
 }
 
@@ -174,12 +184,19 @@ choose_side (ObReflex *self, const ObReflexSettings *settings, const Choice best
   return best[side];
 }
 
+static gboolean
+is_fused (const GPtrArray *detections)
+{
+  return detections->len &&
+      ((const ObDetection *) detections->pdata[ob_detections_find_first (detections)])->is_fused;
+}
+
 static double
 soonest_collision (const GPtrArray *detections)
 {
   double soonest = INFINITY;
 
-  for (guint i = 0; i < detections->len; i++) {
+  for (guint i = ob_detections_find_first (detections); i < detections->len; i++) {
     const ObDetection *detection = detections->pdata[i];
 
     for (guint j = 0; j < detection->obstacles->len; j++) {
@@ -274,7 +291,7 @@ decide (ObReflex *self, const ObReflexSettings *settings, const ObReflexInput *i
   Choice best[2] = { { FALSE }, { FALSE } }, choice;
   Directions directions;
 
-  widen_obstacles (self, settings, scan, headway, &directions);
+  widen_obstacles (settings, scan, headway, is_fused (detections), &directions);
   if (directions.nearest < settings->halt_range)
     return OB_HALT_TOO_CLOSE;
   /* Slowing down would only move the meeting, so the vehicle gives way. */
@@ -309,22 +326,28 @@ decide (ObReflex *self, const ObReflexSettings *settings, const ObReflexInput *i
 /* It starts with the first measured step. Over any that is not, the vehicle is taken to have done
  * as it was told. */
 static void
-update_memory (ObReflex *self, const ObReflexSettings *settings, const ObReflexInput *input,
-    const ObScan *scan)
+update_memory (
+    ObReflex *self, const ObReflexSettings *settings, const ObReflexInput *input, ObScan *scan)
 {
   ObTravel travel = { ob_known_or (input->travel.distance, self->last.speed * input->interval),
     ob_known_or (input->travel.turn, 0) };
   gboolean is_measured = !isnan (input->travel.distance + input->travel.turn);
 
-  if (settings->memory > 0 && !isnan (travel.distance) && (is_measured || self->memory.points)) {
-    ob_memory_update (&self->memory, scan, travel, settings->memory);
-    if (input->interval > 0)
-      ob_crossers_update (
-          &self->crossers, input->detections, scan, travel, input->interval, settings->max_range);
-  } else {
-    ob_memory_clear (&self->memory);
+  self->is_travelling =
+      settings->memory > 0 && !isnan (travel.distance) && (is_measured || self->is_travelling);
+  if (!self->is_travelling)
     self->crossers = (ObCrossers){ 0 };
+  else if (input->interval > 0)
+    ob_crossers_update (
+        &self->crossers, input->detections, scan, travel, input->interval, settings->max_range);
+  if (!self->is_travelling || is_fused (input->detections)) {
+    ob_occupancy_clear (&self->grid);
+    return;
   }
+  /* The setting is a distance, so nothing fades while the vehicle stands. */
+  ob_occupancy_move (&self->grid, travel, 0, settings->memory);
+  ob_occupancy_add_scan (&self->grid, scan, (ObScanWeight){ 0 });
+  ob_occupancy_recall (&self->grid, scan);
 }
 
 ObSteering *
@@ -348,6 +371,6 @@ ob_reflex_steer (ObReflex *self, const ObReflexSettings *settings, const ObRefle
 void
 ob_reflex_clear (ObReflex *self)
 {
-  ob_memory_clear (&self->memory);
+  ob_occupancy_clear (&self->grid);
   *self = (ObReflex){ 0 };
 }

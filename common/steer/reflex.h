@@ -5,8 +5,8 @@
 
 #pragma once
 
+#include "detect/occupancy.h"
 #include "steer/crossers.h"
-#include "steer/memory.h"
 #include "steer/steering.h"
 
 #define OB_MAX_DIRECTIONS 361
@@ -41,8 +41,9 @@ typedef struct {
 
 /* Start from all zero. */
 typedef struct {
-  ObMemory memory;
+  ObOccupancy grid; /* unused behind a fused detection, which remembers for it */
   ObCrossers crossers;
+  gboolean is_travelling; /* the two above follow the vehicle's motion */
   ObSteering last;
   double trust, braking; /* seconds for which it may still creep, and must still brake */
   double coasted;        /* seconds for which the speed has been unknown */

@@ -2,6 +2,7 @@
 
 #include "base/core.h"
 
+#include "support/roi.h"
 #include "support/stand-in.h"
 
 #include <gst/obstacle/gstobstaclemeta-private.h>
@@ -21,8 +22,13 @@ static const GstObstacleProperty message_properties[] = {
 };
 
 static const GstObstacleProperty detection_properties[] = {
-  PROPERTY_BOOLEAN (
-      "roi-meta", roi_meta, FALSE, "Also attach a GstVideoRegionOfInterestMeta for each obstacle"),
+  PROPERTY_BOOLEAN ("roi-meta", roi_meta, FALSE,
+      "Also attach a GstVideoRegionOfInterestMeta for each obstacle and, if built with "
+      "GstAnalytics, a detection and a track"),
+  { NULL },
+};
+
+static const GstObstacleProperty mask_properties[] = {
   PROPERTY_STRING ("ignore-region", ignore_region,
       "Parts of the frame to ignore, as \"x,y,width,height;...\" in shares of the frame"),
   { NULL },
@@ -46,6 +52,8 @@ gst_obstacle_core_install_properties (gpointer klass, GstObstacleTraits traits, 
     gst_obstacle_install_properties (klass, message_properties, core_offset);
   if (traits & GST_OBSTACLE_HAS_DETECTION)
     gst_obstacle_install_properties (klass, detection_properties, core_offset);
+  if (traits & GST_OBSTACLE_HAS_MASK)
+    gst_obstacle_install_properties (klass, mask_properties, core_offset);
 }
 
 ObWorkers *
@@ -145,25 +153,6 @@ name_detection (GstObstacleJob *self, GstElement *element, GstBuffer *buffer)
 }
 
 static void
-add_roi_metas (const ObDetection *detection, GstBuffer *buffer)
-{
-  for (guint i = 0; i < detection->obstacles->len; i++) {
-    const ObObstacle *obstacle = ob_detection_obstacle (detection, i);
-    GstVideoRegionOfInterestMeta *meta;
-    int box[4];
-
-    ob_box_round (obstacle->box, box);
-    meta = gst_buffer_add_video_region_of_interest_meta (buffer,
-        gst_obstacle_enum_nick (GST_TYPE_OBSTACLE_LABEL, obstacle->kind), box[0], box[1], box[2],
-        box[3]);
-    meta->id = (int) obstacle->id;
-    gst_video_region_of_interest_meta_add_param (meta,
-        gst_structure_new ("detection", "confidence", G_TYPE_DOUBLE, obstacle->confidence, "range",
-            G_TYPE_DOUBLE, obstacle->range, "ttc", G_TYPE_DOUBLE, obstacle->ttc, NULL));
-  }
-}
-
-static void
 log_status (GstObstacleJob *self, const char *subject, ObStatus status, const char *reason)
 {
   gst_obstacle_log_state (&self->core->log, subject,
@@ -194,7 +183,7 @@ gst_obstacle_job_finish (GstObstacleJob *self, GstBuffer *buffer)
   if (self->detection)
     name_detection (self, element, buffer);
   if (self->detection && core->roi_meta)
-    add_roi_metas (self->detection, buffer);
+    gst_obstacle_roi_write (buffer, self->detection);
 #define ATTACH(Type, field, meta) \
   gst_obstacle_buffer_attach (buffer, meta##_meta_get_info (), g_steal_pointer (&self->field));
   GST_OBSTACLE_SINGLE_RESULTS (ATTACH)

@@ -33,10 +33,11 @@ typedef struct {
 typedef enum {
   GST_OBSTACLE_HAS_THREADS = 1 << 0,   /* n-threads */
   GST_OBSTACLE_HAS_MESSAGES = 1 << 1,  /* post-messages */
-  GST_OBSTACLE_HAS_DETECTION = 1 << 2, /* roi-meta and ignore-region */
+  GST_OBSTACLE_HAS_DETECTION = 1 << 2, /* roi-meta */
   GST_OBSTACLE_HAS_STEPS = 1 << 3,     /* working-width */
-  GST_OBSTACLE_IS_DETECTOR =
-      GST_OBSTACLE_HAS_THREADS | GST_OBSTACLE_HAS_MESSAGES | GST_OBSTACLE_HAS_DETECTION,
+  GST_OBSTACLE_HAS_MASK = 1 << 4,      /* ignore-region */
+  GST_OBSTACLE_IS_DETECTOR = GST_OBSTACLE_HAS_THREADS | GST_OBSTACLE_HAS_MESSAGES |
+      GST_OBSTACLE_HAS_DETECTION | GST_OBSTACLE_HAS_MASK,
 } GstObstacleTraits;
 
 void gst_obstacle_core_install_properties (

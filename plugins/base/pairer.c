@@ -2,22 +2,19 @@
 
 #include "base/pairer.h"
 
-#include "base/pairer-pads.h"
-
 /* Free-running cameras are up to half a frame apart, and jitter adds to that. */
 #define AUTO_SKEW_IN_FRAMES 0.65
 
-/* One late frame is not a stopped camera. The wait for a partner comes on top. */
-#define PERIODS_OF_PATIENCE 2
-
 #define UNPAIRED_BEFORE_WARNING 5
 #define RIGHT_PAD_PATIENCE (3 * G_TIME_SPAN_SECOND)
+#define PAIRER(object) ((GstObstaclePairer *) (object))
+#define PARENT_CLASS GST_AGGREGATOR_CLASS (gst_obstacle_pairer_parent_class)
 #define GET_CLASS(object) ((GstObstaclePairerClass *) G_OBJECT_GET_CLASS (object))
 
 GST_DEBUG_CATEGORY_STATIC (pairer_debug);
 #define GST_CAT_DEFAULT pairer_debug
 
-G_DEFINE_ABSTRACT_TYPE (GstObstaclePairer, gst_obstacle_pairer, GST_TYPE_AGGREGATOR);
+G_DEFINE_ABSTRACT_TYPE (GstObstaclePairer, gst_obstacle_pairer, GST_TYPE_OBSTACLE_JOINER);
 
 #define SETTINGS GstObstaclePairer
 static const GstObstacleProperty properties[] = {
@@ -26,35 +23,27 @@ static const GstObstacleProperty properties[] = {
   { NULL },
 };
 
-static gboolean
-is_live (GstObstaclePairer *self)
+/* A new reference, or NULL if it has not been requested. */
+static GstObstacleJoinerPad *
+get_right_pad (GstObstaclePairer *self)
 {
-  return GST_CLOCK_TIME_IS_VALID (gst_aggregator_get_latency (GST_AGGREGATOR (self)));
+  return GST_OBSTACLE_JOINER_PAD (gst_element_get_static_pad (GST_ELEMENT (self), "sink_right"));
 }
 
 /* A measured rate is followed in steps, since the whole pipeline hears of each new latency. */
 static void
 choose_allowed_skew (GstObstaclePairer *self)
 {
-  GstClockTime period =
-      self->beat.nominal ? self->beat.nominal : gst_obstacle_beat_get_period (&self->beat);
+  GstClockTime period = self->parent.beat.nominal
+      ? self->parent.beat.nominal
+      : gst_obstacle_beat_get_period (&self->parent.beat);
   GstClockTime skew = (GstClockTime) (AUTO_SKEW_IN_FRAMES * (double) period);
 
   if (self->max_skew > 0)
     self->allowed_skew = (GstClockTime) (self->max_skew * GST_SECOND);
-  else if (self->beat.nominal || skew > self->allowed_skew * 9 / 8 ||
+  else if (self->parent.beat.nominal || skew > self->allowed_skew * 9 / 8 ||
       skew < self->allowed_skew * 7 / 8)
     self->allowed_skew = skew;
-}
-
-static void
-report_latency (GstObstaclePairer *self, gboolean has_right_pad)
-{
-  GstClockTime latency = (has_right_pad ? self->allowed_skew : 0) + self->core.pace.latency;
-
-  if (latency != self->latency)
-    gst_aggregator_set_latency (GST_AGGREGATOR (self), latency, latency);
-  self->latency = latency;
 }
 
 /* With a partner at hand, the wait lasts only until any nearer frame would have come. */
@@ -65,7 +54,7 @@ get_partner_deadline (const GstObstaclePairer *self, GstClockTime time)
 
   if (distance > self->allowed_skew)
     return time;
-  return time + distance - MIN (self->latency, time + distance);
+  return time + distance - MIN (self->parent.latency, time + distance);
 }
 
 /* When a live pipeline stops waiting, less its latency. */
@@ -73,57 +62,35 @@ static GstClockTime
 get_next_time (GstAggregator *aggregator)
 {
   GstObstaclePairer *self = PAIRER (aggregator);
-  g_autoptr (GstBuffer) left = gst_aggregator_pad_peek_buffer (self->left_pad);
-  g_autoptr (GstAggregatorPad) right_pad = NULL;
+  g_autoptr (GstBuffer) left = gst_aggregator_pad_peek_buffer (&self->parent.main_pad->parent);
+  g_autoptr (GstObstacleJoinerPad) right_pad = NULL;
   g_autoptr (GstBuffer) right = NULL;
 
   if (left)
-    return get_partner_deadline (self, gst_obstacle_pad_get_running_time (self->left_pad, left));
-  if (GST_CLOCK_TIME_IS_VALID (self->beat.last_time) ||
-      !(right_pad = gst_obstacle_pairer_get_right_pad (self)))
-    return gst_obstacle_beat_get_next_time (&self->beat, PERIODS_OF_PATIENCE);
-  right = gst_aggregator_pad_peek_buffer (right_pad);
+    return get_partner_deadline (
+        self, gst_obstacle_pad_get_running_time (self->parent.main_pad, left));
+  if (GST_CLOCK_TIME_IS_VALID (self->parent.beat.last_time) || !(right_pad = get_right_pad (self)))
+    return gst_obstacle_joiner_get_stand_in_time (&self->parent);
+  right = gst_aggregator_pad_peek_buffer (&right_pad->parent);
   return gst_obstacle_pad_get_running_time (right_pad, right);
-}
-
-static void
-follow_left_segment (GstObstaclePairer *self)
-{
-  GstSegment segment;
-
-  GST_OBJECT_LOCK (self->left_pad);
-  segment = self->left_pad->segment;
-  GST_OBJECT_UNLOCK (self->left_pad);
-  if (segment.format != GST_FORMAT_TIME)
-    gst_segment_init (&segment, GST_FORMAT_TIME);
-  segment.position = segment.start;
-  if (!gst_segment_is_equal (&segment, &self->segment))
-    gst_aggregator_update_segment (GST_AGGREGATOR (self), &segment);
-  self->segment = segment;
 }
 
 static GstFlowReturn
 hand_on (GstObstaclePairer *self, GstObstaclePair *pair)
 {
-  follow_left_segment (self);
-  pair->segment = &self->segment;
-  if (gst_obstacle_pace_should_skip (&self->core.pace,
-          &(GstObstacleArrival){ GST_PAD (self->left_pad), &self->segment, pair->left.buffer,
-              gst_obstacle_beat_get_period (&self->beat), self->latency, pair->is_stand_in })) {
-    gst_obstacle_recorder_skip (&self->core.recorder);
-    gst_buffer_unref (pair->left.buffer);
-    return GST_FLOW_OK;
-  }
-  return GET_CLASS (self)->process (self, pair);
+  if (gst_obstacle_joiner_admit (&self->parent, pair->left.buffer, pair->is_stand_in))
+    return GET_CLASS (self)->process (self, pair);
+  gst_buffer_unref (pair->left.buffer);
+  return GST_FLOW_OK;
 }
 
 /* The camera that still runs must not be held up, even if it is the faster one or its clock is
  * ahead. */
 static void
-drop_frames_until (GstAggregatorPad *pad, GstClockTime time)
+drop_frames_until (GstObstacleJoinerPad *pad, GstClockTime time)
 {
-  while (gst_aggregator_pad_drop_buffer (pad) && GST_CLOCK_TIME_IS_VALID (time)) {
-    g_autoptr (GstBuffer) next = gst_aggregator_pad_peek_buffer (pad);
+  while (gst_aggregator_pad_drop_buffer (&pad->parent) && GST_CLOCK_TIME_IS_VALID (time)) {
+    g_autoptr (GstBuffer) next = gst_aggregator_pad_peek_buffer (&pad->parent);
 
     if (gst_obstacle_pad_get_running_time (pad, next) > time)
       return;
@@ -131,46 +98,41 @@ drop_frames_until (GstAggregatorPad *pad, GstClockTime time)
 }
 
 static GstFlowReturn
-stand_in (GstObstaclePairer *self, GstObstaclePair *pair, GstAggregatorPad *right_pad)
+stand_in (GstObstaclePairer *self, GstObstaclePair *pair, GstObstacleJoinerPad *right_pad)
 {
-  GstClockTime time = GST_CLOCK_TIME_IS_VALID (self->beat.last_time)
-      ? gst_obstacle_beat_get_next_time (&self->beat, PERIODS_OF_PATIENCE)
+  GstClockTime time = GST_CLOCK_TIME_IS_VALID (self->parent.beat.last_time)
+      ? gst_obstacle_joiner_get_stand_in_time (&self->parent)
       : get_next_time (GST_AGGREGATOR (self));
 
   if (right_pad)
     drop_frames_until (right_pad, time);
   if (!GST_CLOCK_TIME_IS_VALID (time))
     return GST_AGGREGATOR_FLOW_NEED_DATA;
-  if (GST_VIDEO_INFO_FORMAT (&pair->left.info) == GST_VIDEO_FORMAT_UNKNOWN)
-    pair->left.info = self->right_info;
-  if (GST_CLOCK_TIME_IS_VALID (self->beat.last_time))
-    ob_warn_once (&self->core.warnings,
+  if (GST_VIDEO_INFO_FORMAT (&pair->left.info) == GST_VIDEO_FORMAT_UNKNOWN && right_pad)
+    pair->left.info = right_pad->info;
+  if (GST_CLOCK_TIME_IS_VALID (self->parent.beat.last_time))
+    ob_warn_once (&self->parent.core.warnings,
         "The camera on sink_left has stopped. The status is no-input until it is back.");
-  follow_left_segment (self);
   pair->is_stand_in = TRUE;
-  pair->left.buffer = gst_buffer_new ();
-  GST_BUFFER_PTS (pair->left.buffer) =
-      gst_segment_position_from_running_time (&self->segment, GST_FORMAT_TIME, time);
-  GST_BUFFER_DURATION (pair->left.buffer) = gst_obstacle_beat_get_period (&self->beat);
-  gst_obstacle_beat_add_stand_in (&self->beat, time);
+  pair->left.buffer = gst_obstacle_joiner_stand_in (&self->parent, time);
   return hand_on (self, pair);
 }
 
 static void
 explain_missing_partner (
-    GstObstaclePairer *self, GstAggregatorPad *right_pad, GstClockTimeDiff skew)
+    GstObstaclePairer *self, GstObstacleJoinerPad *right_pad, GstClockTimeDiff skew)
 {
-  if (gst_aggregator_pad_is_eos (right_pad))
-    ob_warn_once (&self->core.warnings,
+  if (gst_aggregator_pad_is_eos (&right_pad->parent))
+    ob_warn_once (&self->parent.core.warnings,
         "The stream on sink_right ended before the one on sink_left. The status is no-input from "
         "here on.");
   else if (++self->unpaired < UNPAIRED_BEFORE_WARNING)
     return;
   else if (skew == GST_CLOCK_STIME_NONE)
-    ob_warn_once (&self->core.warnings,
+    ob_warn_once (&self->parent.core.warnings,
         "No frames arrive on sink_right in time. The status is no-input until they do.");
   else
-    ob_warn_once (&self->core.warnings,
+    ob_warn_once (&self->parent.core.warnings,
         "The frames on sink_left find no partner: the next one on sink_right is %.3f s later. "
         "Check that both streams have the same clock and rate, or raise max-skew.",
         (double) skew / GST_SECOND);
@@ -178,13 +140,13 @@ explain_missing_partner (
 
 /* Sets pair->right if there is a partner. Returns FALSE if one may yet come. */
 static gboolean
-find_partner (GstObstaclePairer *self, GstAggregatorPad *right_pad, GstClockTime left_time,
+find_partner (GstObstaclePairer *self, GstObstacleJoinerPad *right_pad, GstClockTime left_time,
     gboolean timeout, GstObstaclePair *pair)
 {
   GstClockTimeDiff skew;
   GstObstaclePartnerState state = gst_obstacle_partner_find (&self->partner,
-      &(GstObstacleSearch){
-          right_pad, &self->right_info, left_time, self->allowed_skew, is_live (self), timeout },
+      &(GstObstacleSearch){ right_pad, left_time, self->allowed_skew,
+          gst_obstacle_joiner_is_live (&self->parent), timeout },
       &skew);
 
   if (state == GST_OBSTACLE_PARTNER_MISSING) {
@@ -201,20 +163,21 @@ find_partner (GstObstaclePairer *self, GstAggregatorPad *right_pad, GstClockTime
 /* gst-launch asks for sink_right only once the decoder that feeds it has found its stream, which
  * can be after the first left frame. A file waits for that; a live stream goes on without. */
 static GstFlowReturn
-await_right_pad (GstObstaclePairer *self, GstAggregatorPad **right_pad)
+await_right_pad (GstObstaclePairer *self, GstObstacleJoinerPad **right_pad)
 {
   static const char advice[] = "There is only one view. Link the right camera to sink_right or, if "
                                "each frame holds both views, "
                                "set layout=side-by-side or layout=top-bottom.";
   gint64 end = g_get_monotonic_time () + RIGHT_PAD_PATIENCE;
 
-  if (is_live (self)) {
+  if (gst_obstacle_joiner_is_live (&self->parent)) {
     if (++self->unpaired >= UNPAIRED_BEFORE_WARNING)
-      ob_warn_once (&self->core.warnings, "%s", advice);
+      ob_warn_once (&self->parent.core.warnings, "%s", advice);
     return GST_FLOW_OK;
   }
-  while (!(*right_pad = gst_obstacle_pairer_get_right_pad (self))) {
-    if (GST_PAD_IS_FLUSHING (GST_AGGREGATOR (self)->srcpad) || GST_PAD_IS_FLUSHING (self->left_pad))
+  while (!(*right_pad = get_right_pad (self))) {
+    if (GST_PAD_IS_FLUSHING (GST_AGGREGATOR (self)->srcpad) ||
+        GST_PAD_IS_FLUSHING (self->parent.main_pad))
       return GST_FLOW_FLUSHING;
     if (g_get_monotonic_time () > end)
       return gst_obstacle_post_error (
@@ -225,13 +188,13 @@ await_right_pad (GstObstaclePairer *self, GstAggregatorPad **right_pad)
 }
 
 static GstFlowReturn
-finish (GstObstaclePairer *self, GstAggregatorPad *right_pad)
+finish (GstObstaclePairer *self, GstObstacleJoinerPad *right_pad)
 {
-  if (right_pad && gst_aggregator_pad_has_buffer (right_pad))
-    ob_warn_once (&self->core.warnings,
+  if (right_pad && gst_aggregator_pad_has_buffer (&right_pad->parent))
+    ob_warn_once (&self->parent.core.warnings,
         "The stream on sink_left ended before the one on sink_right, whose other frames are not "
         "used.");
-  gst_obstacle_post_warnings (self, &self->core.warnings);
+  gst_obstacle_post_warnings (self, &self->parent.core.warnings);
   return GST_FLOW_EOS;
 }
 
@@ -239,61 +202,43 @@ static GstFlowReturn
 aggregate (GstAggregator *aggregator, gboolean timeout)
 {
   GstObstaclePairer *self = PAIRER (aggregator);
-  g_autoptr (GstAggregatorPad) right_pad = gst_obstacle_pairer_get_right_pad (self);
-  g_autoptr (GstBuffer) left = gst_obstacle_pad_peek_frame (self->left_pad);
+  g_autoptr (GstObstacleJoinerPad) right_pad = get_right_pad (self);
+  g_autoptr (GstBuffer) left = gst_obstacle_pad_peek_frame (self->parent.main_pad, FALSE);
   g_autoptr (GError) error = NULL;
   GstObstaclePair pair = {
-    .left.info = self->left_info, .has_right_pad = right_pad != NULL, .skew = NAN
+    .left.info = self->parent.main_pad->info, .has_right_pad = right_pad != NULL, .skew = NAN
   };
-  GstClockTime time = gst_obstacle_pad_get_running_time (self->left_pad, left);
+  GstClockTime time = gst_obstacle_pad_get_running_time (self->parent.main_pad, left);
   GstFlowReturn flow;
   gboolean needs_partner;
 
   if (!GET_CLASS (self)->configure (self, &error))
     return gst_obstacle_post_error (self, error);
-  needs_partner = GET_CLASS (self)->needs_partner (self, &self->left_info);
+  needs_partner = GET_CLASS (self)->needs_partner (self, &self->parent.main_pad->info);
   choose_allowed_skew (self);
-  report_latency (self, right_pad != NULL);
-  if (!left && gst_aggregator_pad_is_eos (self->left_pad))
+  gst_obstacle_joiner_report_latency (&self->parent, right_pad ? self->allowed_skew : 0);
+  if (!left && gst_aggregator_pad_is_eos (&self->parent.main_pad->parent))
     return finish (self, right_pad);
   if (!left)
     return timeout ? stand_in (self, &pair, right_pad) : GST_AGGREGATOR_FLOW_NEED_DATA;
-  if (gst_obstacle_beat_is_overtaken (&self->beat, time)) {
-    gst_obstacle_beat_add_frame (&self->beat, time, 0);
-    gst_aggregator_pad_drop_buffer (self->left_pad);
+  if (gst_obstacle_joiner_drop_overtaken (&self->parent, time))
     return GST_AGGREGATOR_FLOW_NEED_DATA;
-  }
   if (!right_pad && needs_partner && (flow = await_right_pad (self, &right_pad)) != GST_FLOW_OK)
     return flow;
   if (right_pad && !find_partner (self, right_pad, time, timeout, &pair))
     return GST_AGGREGATOR_FLOW_NEED_DATA;
 
-  gst_aggregator_pad_drop_buffer (self->left_pad);
+  gst_obstacle_joiner_take_frame (&self->parent, time);
   pair.left.buffer = g_steal_pointer (&left);
-  gst_obstacle_beat_add_frame (&self->beat, time, 0);
-  flow = hand_on (self, &pair);
-  gst_obstacle_pace_rest (&self->core.pace);
-  return flow;
-}
-
-/* The subclass sets the caps when it knows what a pair gives. */
-static gboolean
-negotiate (GstAggregator *aggregator)
-{
-  return TRUE;
+  return hand_on (self, &pair);
 }
 
 static GstFlowReturn
 flush (GstAggregator *aggregator)
 {
-  GstObstaclePairer *self = PAIRER (aggregator);
-
-  gst_segment_init (&self->segment, GST_FORMAT_UNDEFINED);
-  gst_obstacle_beat_reset (&self->beat);
-  gst_obstacle_partner_clear (&self->partner);
-  self->unpaired = 0;
-  self->core.follows_cut = TRUE;
-  return GST_FLOW_OK;
+  gst_obstacle_partner_clear (&PAIRER (aggregator)->partner);
+  PAIRER (aggregator)->unpaired = 0;
+  return PARENT_CLASS->flush (aggregator);
 }
 
 static gboolean
@@ -302,21 +247,17 @@ start (GstAggregator *aggregator)
   GstObstaclePairer *self = PAIRER (aggregator);
   g_autoptr (GError) error = NULL;
 
-  gst_video_info_init (&self->left_info);
-  gst_video_info_init (&self->right_info);
-  self->beat.nominal = self->allowed_skew = 0;
-  flush (aggregator);
-  return GET_CLASS (self)->configure (self, &error) ||
-      gst_obstacle_post_error (self, error) == GST_FLOW_OK;
+  self->allowed_skew = 0;
+  if (!GET_CLASS (self)->configure (self, &error))
+    return gst_obstacle_post_error (self, error) == GST_FLOW_OK;
+  return PARENT_CLASS->start (aggregator);
 }
 
 static gboolean
 stop (GstAggregator *aggregator)
 {
-  gst_obstacle_pairer_stop_pads (PAIRER (aggregator));
   gst_obstacle_partner_clear (&PAIRER (aggregator)->partner);
-  gst_obstacle_core_stop (&PAIRER (aggregator)->core);
-  return TRUE;
+  return PARENT_CLASS->stop (aggregator);
 }
 
 static void
@@ -325,12 +266,12 @@ gst_obstacle_pairer_class_init (GstObstaclePairerClass *klass)
   GstAggregatorClass *aggregator_class = GST_AGGREGATOR_CLASS (klass);
 
   GST_DEBUG_CATEGORY_INIT (pairer_debug, "obstaclepairer", 0, "Pairing of two cameras");
-  gst_obstacle_pairer_class_init_pads (aggregator_class);
+  gst_obstacle_joiner_class_add_pads (
+      klass, "sink_left", "sink_right", GST_TYPE_OBSTACLE_JOINER_PAD, FALSE);
   gst_obstacle_install_properties (klass, properties, 0);
   aggregator_class->start = start;
   aggregator_class->stop = stop;
   aggregator_class->flush = flush;
-  aggregator_class->negotiate = negotiate;
   aggregator_class->get_next_time = get_next_time;
   aggregator_class->aggregate = aggregate;
 }
@@ -338,5 +279,4 @@ gst_obstacle_pairer_class_init (GstObstaclePairerClass *klass)
 static void
 gst_obstacle_pairer_init (GstObstaclePairer *self)
 {
-  gst_obstacle_pairer_init_pads (self);
 }

@@ -2,40 +2,6 @@
 
 #include "base/partner.h"
 
-#include "support/stand-in.h"
-
-GstClockTime
-gst_obstacle_pad_get_running_time (GstAggregatorPad *pad, GstBuffer *buffer)
-{
-  GstClockTime time = GST_CLOCK_TIME_NONE;
-
-  GST_OBJECT_LOCK (pad);
-  if (buffer && pad->segment.format == GST_FORMAT_TIME)
-    time = gst_segment_to_running_time (&pad->segment, GST_FORMAT_TIME, GST_BUFFER_PTS (buffer));
-  GST_OBJECT_UNLOCK (pad);
-  return time;
-}
-
-/* The base class makes empty buffers of gap events. */
-static gboolean
-has_picture (GstBuffer *buffer)
-{
-  return !gst_obstacle_is_stand_in (buffer) &&
-      (gst_buffer_get_size (buffer) || !GST_BUFFER_FLAG_IS_SET (buffer, GST_BUFFER_FLAG_GAP));
-}
-
-GstBuffer *
-gst_obstacle_pad_peek_frame (GstAggregatorPad *pad)
-{
-  GstBuffer *buffer;
-
-  while ((buffer = gst_aggregator_pad_peek_buffer (pad)) && !has_picture (buffer)) {
-    gst_buffer_unref (buffer);
-    gst_aggregator_pad_drop_buffer (pad);
-  }
-  return buffer;
-}
-
 GstClockTime
 gst_obstacle_partner_get_distance (const GstObstaclePartner *self, GstClockTime time)
 {
@@ -50,9 +16,9 @@ hold (
     GstObstaclePartner *self, const GstObstacleSearch *search, GstBuffer *frame, GstClockTime time)
 {
   gst_buffer_replace (&self->shot.buffer, frame);
-  self->shot.info = *search->info;
+  self->shot.info = search->pad->info;
   self->time = time;
-  gst_aggregator_pad_drop_buffer (search->pad);
+  gst_aggregator_pad_drop_buffer (&search->pad->parent);
 }
 
 static gboolean
@@ -60,13 +26,13 @@ is_worth_waiting (const GstObstaclePartner *self, const GstObstacleSearch *searc
 {
   GstClockTime distance = gst_obstacle_partner_get_distance (self, search->time);
 
-  if (search->is_overdue || gst_aggregator_pad_is_eos (search->pad))
+  if (search->is_overdue || gst_aggregator_pad_is_eos (&search->pad->parent))
     return FALSE;
   if (distance > search->max_skew)
     return TRUE;
   /* Cameras that are nearly in step are not delayed for a frame that would have to come in under
    * half its time. */
-  if (search->is_live && distance <= gst_obstacle_info_get_period (search->info) / 4)
+  if (search->is_live && distance <= gst_obstacle_info_get_period (&search->pad->info) / 4)
     return FALSE;
   return self->time < search->time;
 }
@@ -77,7 +43,7 @@ gst_obstacle_partner_find (
 {
   *skew = GST_CLOCK_STIME_NONE;
   for (;;) {
-    g_autoptr (GstBuffer) next = gst_obstacle_pad_peek_frame (search->pad);
+    g_autoptr (GstBuffer) next = gst_obstacle_pad_peek_frame (search->pad, FALSE);
     GstClockTime time = gst_obstacle_pad_get_running_time (search->pad, next);
     GstClockTime distance = gst_obstacle_partner_get_distance (self, search->time);
 

@@ -8,9 +8,7 @@
 
 #pragma once
 
-#include "support/video.h"
-
-#include <gst/base/gstaggregator.h>
+#include "base/joiner.h"
 
 typedef struct {
   GstBuffer *buffer; /* NULL if this camera gave no frame */
@@ -24,9 +22,8 @@ typedef struct {
 } GstObstaclePartner;
 
 typedef struct {
-  GstAggregatorPad *pad; /* the right camera's */
-  const GstVideoInfo *info;
-  GstClockTime time; /* of the left frame. Frames with no time pair in their order */
+  GstObstacleJoinerPad *pad; /* the right camera's */
+  GstClockTime time;         /* of the left frame. Frames with no time pair in their order */
   GstClockTime max_skew;
   gboolean is_live, is_overdue;
 } GstObstacleSearch;
@@ -46,9 +43,3 @@ GstObstaclePartnerState gst_obstacle_partner_find (
 GstClockTime gst_obstacle_partner_get_distance (const GstObstaclePartner *self, GstClockTime time);
 
 void gst_obstacle_partner_clear (GstObstaclePartner *self);
-
-/* A reference to the oldest frame on the pad that has a picture, or NULL. */
-GstBuffer *gst_obstacle_pad_peek_frame (GstAggregatorPad *pad);
-
-/* None if `buffer` is NULL or has no time. */
-GstClockTime gst_obstacle_pad_get_running_time (GstAggregatorPad *pad, GstBuffer *buffer);

@@ -14,7 +14,6 @@
 
 #include "detectors/stereo/detector.h"
 #include "elements.h"
-#include "stereo/output.h"
 #include "stereo/views.h"
 #include "support/limit-properties.h"
 #include "support/presets.h"
@@ -34,7 +33,6 @@ struct _GstStereoDisparity {
 
   ObRig *rig;
   ObStereoDetector *detector;
-  GstStereoOutput output;
   ObRectifier rectifiers[2];
   ObPlane *rectified[2];
 };
@@ -150,10 +148,10 @@ take_left_view (GstStereoDisparity *self, const ObFrame *frame, const GstStereoV
   GstBuffer *out;
 
   if (!rectification)
-    return gst_stereo_output_take_view (&self->output, GST_AGGREGATOR (self), video,
+    return gst_obstacle_output_take_view (&self->parent.parent.output, GST_AGGREGATOR (self), video,
         views->places[0].x, views->places[0].y, !views->is_packed);
   if ((out = gst_obstacle_rectify (&self->rectifiers[0], rectification, frame, &raw,
-           video->pixels.bits, &views->info, self->output.pool)))
+           video->pixels.bits, &views->info, self->parent.parent.output.pool)))
     gst_obstacle_copy_buffer_info (out, raw.buffer, FALSE);
   return out;
 }
@@ -170,7 +168,7 @@ analyse (GstStereoDisparity *self, GstObstacleJob *job, const GstStereoViews *vi
 
   for (int i = 0; i < 2 && views->places[i].shot->buffer; i++) {
     if (!gst_obstacle_video_map (videos[i], &views->places[i].shot->info,
-            views->places[i].shot->buffer, &self->parent.core.grey_bits, error))
+            views->places[i].shot->buffer, &self->parent.parent.core.grey_bits, error))
       return FALSE;
     pixels[i] = ob_pixels_crop (&videos[i]->pixels, views->places[i].x, views->places[i].y,
         job->frame.width, job->frame.height);
@@ -195,6 +193,7 @@ static GstFlowReturn
 process (GstObstaclePairer *pairer, GstObstaclePair *pair)
 {
   GstStereoDisparity *self = GST_STEREO_DISPARITY (pairer);
+  GstObstacleJoiner *joiner = &pairer->parent;
   g_autoptr (GstBuffer) in = pair->left.buffer;
   g_autoptr (GError) error = NULL;
   g_auto (GstObstacleJob) job = { 0 };
@@ -202,10 +201,10 @@ process (GstObstaclePairer *pairer, GstObstaclePair *pair)
   GstStereoViews views;
 
   if (!gst_stereo_views_locate (&views, pair, self->layout, self->swap, &error) ||
-      !gst_obstacle_job_begin (
-          &job, &pairer->core, GST_PAD (pairer->left_pad), pair->segment, &views.info, in, &error))
+      !gst_obstacle_job_begin (&job, &joiner->core, GST_PAD (joiner->main_pad), &joiner->segment,
+          &views.info, in, &error))
     return gst_obstacle_post_error (self, error);
-  if (!gst_stereo_output_negotiate (&self->output, GST_AGGREGATOR (self), &views.info))
+  if (!gst_obstacle_output_negotiate (&joiner->output, GST_AGGREGATOR (self), &views.info))
     return GST_FLOW_NOT_NEGOTIATED;
 
   job.camera = ob_rig_describe (self->rig, &self->rig_settings, &job.frame, upstream_camera (pair));
@@ -220,20 +219,17 @@ process (GstObstaclePairer *pairer, GstObstaclePair *pair)
   if (!job.detection)
     job.detection = ob_detection_new_blind (
         job.frame.width, job.frame.height, OB_STATUS_NO_INPUT, "a frame of one camera is missing");
-  if (!out && !(out = gst_stereo_output_make_blank (&self->output)))
+  if (!out && !(out = gst_obstacle_output_make_blank (&joiner->output)))
     return GST_FLOW_ERROR;
   gst_buffer_copy_into (out, in, GST_BUFFER_COPY_TIMESTAMPS, 0, (gsize) -1);
-  gst_obstacle_job_finish (&job, out);
   gst_clear_buffer (&in);
-  gst_obstacle_pace_finish_work (&pairer->core.pace);
-  return gst_aggregator_finish_buffer (GST_AGGREGATOR (self), out);
+  return gst_obstacle_joiner_finish (joiner, &job, out);
 }
 
 static gboolean
 stop (GstAggregator *aggregator)
 {
   close_algorithm (GST_STEREO_DISPARITY (aggregator));
-  gst_stereo_output_clear (&GST_STEREO_DISPARITY (aggregator)->output);
   return GST_AGGREGATOR_CLASS (gst_stereo_disparity_parent_class)->stop (aggregator);
 }
 
@@ -244,7 +240,7 @@ gst_stereo_disparity_class_init (GstStereoDisparityClass *klass)
       "Filter/Analyzer/Video", "Finds disparity, the ground and obstacles in two views",
       GST_OBSTACLE_AUTHOR);
   gst_obstacle_core_install_properties (
-      klass, GST_OBSTACLE_IS_DETECTOR, offsetof (GstObstaclePairer, core));
+      klass, GST_OBSTACLE_IS_DETECTOR, offsetof (GstObstacleJoiner, core));
   gst_obstacle_install_properties (
       klass, gst_obstacle_rig_properties, offsetof (GstStereoDisparity, rig_settings));
   gst_obstacle_install_properties (

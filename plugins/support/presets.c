@@ -11,19 +11,24 @@
 static const struct {
   const char *name, *detector, *steering;
 } PRESETS[] = {
-  { "car", "min-height=0.25 max-height=2 min-depth=0.12 max-range=40 vehicle-width=1.8 clearance=0",
+  { "car",
+      "min-height=0.25 max-height=2 min-depth=0.12 max-range=40 vehicle-width=1.8 clearance=0 "
+      "memory=15",
       "vehicle-width=2.4 max-range=30 max-angle=25 max-speed=8 halt-range=3 max-level=7 "
       "wheelbase=2.7 memory=10 deceleration=3 hysteresis=8 min-ttc=1.5" },
   { "rover",
-      "min-height=0.18 max-height=1.6 min-depth=0.1 max-range=25 vehicle-width=1 clearance=0",
+      "min-height=0.18 max-height=1.6 min-depth=0.1 max-range=25 vehicle-width=1 clearance=0 "
+      "memory=6",
       "vehicle-width=1.8 max-range=10 max-angle=28 max-speed=3 halt-range=0.8 max-level=8 "
       "wheelbase=1 memory=6 deceleration=1.5 hysteresis=8 min-ttc=0.8" },
   { "indoor",
-      "min-height=0.04 max-height=0.6 min-depth=0.04 max-range=6 vehicle-width=0.35 clearance=0",
+      "min-height=0.04 max-height=0.6 min-depth=0.04 max-range=6 vehicle-width=0.35 clearance=0 "
+      "memory=1.5",
       "vehicle-width=0.45 max-range=3 max-angle=30 max-speed=0.6 halt-range=0.25 max-level=8 "
       "wheelbase=0.2 memory=1.5 deceleration=0.5 hysteresis=8 min-ttc=0.8" },
   { "drone",
-      "min-height=0.15 max-height=2 min-depth=0.12 max-range=20 vehicle-width=0.8 clearance=0.75",
+      "min-height=0.15 max-height=2 min-depth=0.12 max-range=20 vehicle-width=0.8 clearance=0.75 "
+      "memory=4",
       "vehicle-width=1.4 max-range=12 max-angle=28 max-speed=3 halt-range=1.5 max-level=8 "
       "wheelbase=0.5 memory=4 deceleration=2 hysteresis=8 min-ttc=1" },
 };

@@ -76,6 +76,13 @@ describe_motion (const ObMotion *motion)
       G_TYPE_STRING, status_name (ob_motion_get_rate_status (motion)), NULL);
 }
 
+/* A field whose value is not known, and is not a number. */
+static void
+set_null (GstStructure *out, const char *field)
+{
+  gst_structure_set (out, field, G_TYPE_STRING, NULL, NULL);
+}
+
 static void
 set_box (GstStructure *out, ObBox box)
 {
@@ -90,15 +97,44 @@ set_box (GstStructure *out, ObBox box)
 }
 
 static void
+set_pair (GstStructure *out, const char *field, ObPoint pair)
+{
+  GValue array = G_VALUE_INIT;
+
+  gst_value_array_init (&array, 2);
+  g_value_set_double (append (&array, G_TYPE_DOUBLE), pair.x);
+  g_value_set_double (append (&array, G_TYPE_DOUBLE), pair.y);
+  gst_structure_take_value (out, field, &array);
+}
+
+static void
 set_course (GstStructure *out, const ObObstacle *obstacle)
 {
-  GValue epipole = G_VALUE_INIT;
-
-  gst_value_array_init (&epipole, 2);
-  g_value_set_double (append (&epipole, G_TYPE_DOUBLE), obstacle->epipole.x);
-  g_value_set_double (append (&epipole, G_TYPE_DOUBLE), obstacle->epipole.y);
-  gst_structure_take_value (out, "epipole", &epipole);
+  set_pair (out, "epipole", obstacle->epipole);
   gst_structure_set (out, "crossing_speed", G_TYPE_DOUBLE, obstacle->crossing_speed, NULL);
+}
+
+static void
+set_pair_if_known (GstStructure *out, const char *field, ObPoint pair)
+{
+  if (isnan (pair.x))
+    set_null (out, field);
+  else
+    set_pair (out, field, pair);
+}
+
+static void
+set_track (GstStructure *out, const ObObstacle *obstacle)
+{
+  if (!(obstacle->box.width > 0))
+    set_null (out, "box");
+  set_pair_if_known (out, "position", obstacle->position);
+  set_pair_if_known (out, "size", obstacle->size);
+  set_pair_if_known (out, "velocity", obstacle->velocity);
+  gst_structure_set (out, "closing_speed", G_TYPE_DOUBLE, obstacle->closing_speed, "moving",
+      G_TYPE_BOOLEAN, obstacle->movement == OB_MOVEMENT_MOVING, NULL);
+  if (obstacle->movement == OB_MOVEMENT_UNKNOWN)
+    set_null (out, "moving");
 }
 
 static void
@@ -133,6 +169,10 @@ describe_obstacle (const ObDetection *detection, const ObObstacle *obstacle)
     set_course (out, obstacle);
   if (detection->has_windows)
     gst_structure_set (out, "keeps_pace", G_TYPE_BOOLEAN, obstacle->keeps_pace, NULL);
+  if (detection->is_fused)
+    set_track (out, obstacle);
+  if (detection->is_fused || obstacle->label)
+    gst_structure_set (out, "label", G_TYPE_STRING, g_quark_to_string (obstacle->label), NULL);
   return out;
 }
 

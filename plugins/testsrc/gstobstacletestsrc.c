@@ -90,6 +90,12 @@ static const GstObstacleProperty properties[] = {
       "camera-pitch", settings.pose.pitch, -90, 90, 4, "Degrees, positive looking down"),
   PROPERTY_DOUBLE ("camera-roll", settings.pose.roll, -180, 180, 0,
       "Degrees, positive with the right side down"),
+  PROPERTY_DOUBLE ("camera-yaw", settings.mount.yaw, -360, 360, 0,
+      "Degrees to the left of the scene's own view; sources that differ only in their cameras film "
+      "one drive"),
+  PROPERTY_DOUBLE (
+      "camera-x", settings.mount.x, -100, 100, 0, "Metres ahead of the vehicle's origin"),
+  PROPERTY_DOUBLE ("camera-y", settings.mount.y, -100, 100, 0, "Metres to the left of it"),
   { NULL },
 };
 

@@ -267,8 +267,13 @@ place_walker (int frame, double leftwards)
 {
   double x = 30 - frame, y = -6 + 0.1 * frame * leftwards;
 
-  return (ObObstacle){ 1, OB_LABEL_PROTRUSION, { 40, 0, 10, 10 }, 1, hypot (x, y),
-    ob_degrees (atan2 (y, x)), NAN };
+  return (ObObstacle){ .id = 1,
+    .kind = OB_LABEL_PROTRUSION,
+    .box = { 40, 0, 10, 10 },
+    .confidence = 1,
+    .range = hypot (x, y),
+    .bearing = ob_degrees (atan2 (y, x)),
+    .ttc = NAN };
 }
 
 /* Eight such steps. The fifth range is too long by the share `jitter`. */

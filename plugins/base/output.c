@@ -1,18 +1,18 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-#include "stereo/output.h"
+#include "base/output.h"
 
 #include "support/stand-in.h"
 
 gboolean
-gst_stereo_output_negotiate (
-    GstStereoOutput *self, GstAggregator *element, const GstVideoInfo *info)
+gst_obstacle_output_negotiate (
+    GstObstacleOutput *self, GstAggregator *element, const GstVideoInfo *info)
 {
   g_autoptr (GstCaps) caps = NULL;
 
   if (self->pool && gst_video_info_is_equal (info, &self->info))
     return TRUE;
-  gst_stereo_output_clear (self);
+  gst_obstacle_output_clear (self);
   caps = gst_video_info_to_caps (info);
   if (gst_pad_is_linked (element->srcpad) &&
       !gst_pad_peer_query_accept_caps (element->srcpad, caps) &&
@@ -25,7 +25,7 @@ gst_stereo_output_negotiate (
 }
 
 static gboolean
-downstream_takes_video_meta (GstStereoOutput *self, GstAggregator *element)
+downstream_takes_video_meta (GstObstacleOutput *self, GstAggregator *element)
 {
   if (!self->knows_downstream) {
     g_autoptr (GstCaps) caps = gst_video_info_to_caps (&self->info);
@@ -48,7 +48,7 @@ has_default_layout (const GstVideoInfo *part, const GstVideoInfo *plain)
 }
 
 static GstBuffer *
-share (const GstStereoOutput *self, GstVideoFrame *part)
+share (const GstObstacleOutput *self, GstVideoFrame *part)
 {
   GstBuffer *buffer = gst_buffer_new ();
 
@@ -62,7 +62,7 @@ share (const GstStereoOutput *self, GstVideoFrame *part)
 }
 
 static GstBuffer *
-copy (GstStereoOutput *self, const GstVideoFrame *part)
+copy (GstObstacleOutput *self, const GstVideoFrame *part)
 {
   GstVideoFrame frame;
   GstBuffer *buffer = gst_obstacle_pool_acquire_mapped (self->pool, &self->info, &frame);
@@ -75,8 +75,8 @@ copy (GstStereoOutput *self, const GstVideoFrame *part)
 }
 
 GstBuffer *
-gst_stereo_output_take_view (GstStereoOutput *self, GstAggregator *element, GstObstacleVideo *video,
-    int x, int y, gboolean is_whole)
+gst_obstacle_output_take_view (GstObstacleOutput *self, GstAggregator *element,
+    GstObstacleVideo *video, int x, int y, gboolean is_whole)
 {
   GstVideoFrame part = gst_obstacle_video_part (video, &self->info, x, y);
   GstBuffer *buffer;
@@ -94,13 +94,13 @@ gst_stereo_output_take_view (GstStereoOutput *self, GstAggregator *element, GstO
 }
 
 GstBuffer *
-gst_stereo_output_make_blank (GstStereoOutput *self)
+gst_obstacle_output_make_blank (GstObstacleOutput *self)
 {
   return gst_obstacle_stand_in_new (self->pool, &self->info);
 }
 
 void
-gst_stereo_output_clear (GstStereoOutput *self)
+gst_obstacle_output_clear (GstObstacleOutput *self)
 {
   gst_obstacle_pool_clear (&self->pool);
   self->knows_downstream = FALSE;

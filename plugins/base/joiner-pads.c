@@ -1,0 +1,281 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "base/joiner-pads.h"
+
+#include "support/stand-in.h"
+
+#include <string.h>
+
+#define PARENT_CLASS GST_AGGREGATOR_CLASS (g_type_class_peek (GST_TYPE_AGGREGATOR))
+#define GET_CLASS(object) ((GstObstacleJoinerClass *) G_OBJECT_GET_CLASS (object))
+
+#define LEAD_OF_ONE_THREAD (10 * GST_SECOND)
+
+G_DEFINE_TYPE (GstObstacleJoinerPad, gst_obstacle_joiner_pad, GST_TYPE_AGGREGATOR_PAD);
+
+static GstFlowReturn
+flush_pad (GstAggregatorPad *pad, GstAggregator *aggregator)
+{
+  GST_OBSTACLE_JOINER_PAD (pad)->is_cut = TRUE;
+  return GST_FLOW_OK;
+}
+
+static void
+gst_obstacle_joiner_pad_class_init (GstObstacleJoinerPadClass *klass)
+{
+  klass->parent_class.flush = flush_pad;
+}
+
+static void
+gst_obstacle_joiner_pad_init (GstObstacleJoinerPad *self)
+{
+  gst_video_info_init (&self->info);
+}
+
+GstSegment
+gst_obstacle_pad_get_segment (GstObstacleJoinerPad *pad)
+{
+  GstSegment segment;
+
+  GST_OBJECT_LOCK (pad);
+  segment = pad->parent.segment;
+  GST_OBJECT_UNLOCK (pad);
+  return segment;
+}
+
+GstClockTime
+gst_obstacle_pad_get_running_time (GstObstacleJoinerPad *pad, GstBuffer *buffer)
+{
+  GstSegment segment = gst_obstacle_pad_get_segment (pad);
+
+  if (!buffer || segment.format != GST_FORMAT_TIME)
+    return GST_CLOCK_TIME_NONE;
+  return gst_segment_to_running_time (&segment, GST_FORMAT_TIME, GST_BUFFER_PTS (buffer));
+}
+
+/* The base class makes empty buffers of gap events. */
+static gboolean
+has_picture (GstBuffer *buffer, gboolean takes_stand_ins)
+{
+  return (takes_stand_ins || !gst_obstacle_is_stand_in (buffer)) &&
+      (gst_buffer_get_size (buffer) || !GST_BUFFER_FLAG_IS_SET (buffer, GST_BUFFER_FLAG_GAP));
+}
+
+GstBuffer *
+gst_obstacle_pad_peek_frame (GstObstacleJoinerPad *pad, gboolean takes_stand_ins)
+{
+  GstBuffer *buffer;
+
+  while ((buffer = gst_aggregator_pad_peek_buffer (&pad->parent)) &&
+      !has_picture (buffer, takes_stand_ins)) {
+    gst_buffer_unref (buffer);
+    gst_aggregator_pad_drop_buffer (&pad->parent);
+  }
+  return buffer;
+}
+
+/* Under the object lock. */
+static gboolean
+has_shared_feeder (GstObstacleJoiner *self)
+{
+  for (const GList *a = GST_ELEMENT (self)->sinkpads; a; a = a->next) {
+    const GThread *feeder = GST_OBSTACLE_JOINER_PAD (a->data)->feeder;
+
+    for (const GList *b = a->next; b && feeder; b = b->next)
+      if (GST_OBSTACLE_JOINER_PAD (b->data)->feeder == feeder)
+        return TRUE;
+  }
+  return FALSE;
+}
+
+/* A pad holds one frame, so a thread that feeds two would block on the second frame of one before
+ * it got to the first of the other. In a stream that is not live, the latency only sets how much is
+ * held. */
+static void
+allow_for_one_feeder (GstObstacleJoiner *self, GstAggregatorPad *pad)
+{
+  g_autoptr (GstQuery) query = gst_query_new_latency ();
+  gboolean is_one_thread, is_live = FALSE, needs_lead, had_lead;
+  guint64 latency;
+
+  GST_OBJECT_LOCK (self);
+  GST_OBSTACLE_JOINER_PAD (pad)->feeder = g_thread_self ();
+  is_one_thread = has_shared_feeder (self);
+  GST_OBJECT_UNLOCK (self);
+  if (is_one_thread && gst_pad_peer_query (GST_PAD (pad), query))
+    gst_query_parse_latency (query, &is_live, NULL, NULL);
+
+  /* A live stream that follows would be delayed by the lead, so it is taken back. */
+  GST_OBJECT_LOCK (self);
+  had_lead = self->has_lead;
+  needs_lead = has_shared_feeder (self) && (is_one_thread ? !is_live : had_lead);
+  self->has_lead = needs_lead;
+  GST_OBJECT_UNLOCK (self);
+  if (needs_lead == had_lead)
+    return;
+  g_object_get (self, "latency", &latency, NULL);
+  g_object_set (self, "latency",
+      needs_lead ? latency + LEAD_OF_ONE_THREAD
+                 : latency - MIN (latency, (guint64) LEAD_OF_ONE_THREAD),
+      NULL);
+}
+
+static GstFlowReturn
+sink_event_pre_queue (GstAggregator *aggregator, GstAggregatorPad *pad, GstEvent *event)
+{
+  if (GST_EVENT_TYPE (event) == GST_EVENT_SEGMENT || GST_EVENT_TYPE (event) == GST_EVENT_CAPS)
+    allow_for_one_feeder (GST_OBSTACLE_JOINER (aggregator), pad);
+  return PARENT_CLASS->sink_event_pre_queue (aggregator, pad, event);
+}
+
+static gboolean
+sink_event (GstAggregator *aggregator, GstAggregatorPad *pad, GstEvent *event)
+{
+  GstObstacleJoiner *self = GST_OBSTACLE_JOINER (aggregator);
+  GstCaps *caps;
+
+  if (GST_EVENT_TYPE (event) == GST_EVENT_CAPS) {
+    gst_event_parse_caps (event, &caps);
+    if (!gst_video_info_from_caps (&GST_OBSTACLE_JOINER_PAD (pad)->info, caps)) {
+      gst_event_unref (event);
+      return FALSE;
+    }
+    self->beat.nominal = gst_obstacle_info_get_period (&self->main_pad->info);
+  } else if (GST_EVENT_TYPE (event) == GST_EVENT_STREAM_START) {
+    GST_OBSTACLE_JOINER_PAD (pad)->is_cut = TRUE;
+  }
+  return PARENT_CLASS->sink_event (aggregator, pad, event);
+}
+
+/* The main frames go downstream, in their own format but perhaps at half the size. */
+static GstCaps *
+possible_main_caps (GstAggregator *aggregator, GstCaps *template)
+{
+  g_autoptr (GstCaps) wanted =
+      gst_caps_make_writable (gst_pad_peer_query_caps (aggregator->srcpad, NULL));
+
+  for (guint i = 0; !GET_CLASS (aggregator)->keeps_size && i < gst_caps_get_size (wanted); i++)
+    gst_structure_remove_fields (gst_caps_get_structure (wanted, i), "width", "height",
+        "multiview-mode", "multiview-flags", "pixel-aspect-ratio", NULL);
+  return gst_caps_intersect_full (wanted, template, GST_CAPS_INTERSECT_FIRST);
+}
+
+static gboolean
+sink_query (GstAggregator *aggregator, GstAggregatorPad *pad, GstQuery *query)
+{
+  if (GST_QUERY_TYPE (query) == GST_QUERY_CAPS) {
+    g_autoptr (GstCaps) template = gst_pad_get_pad_template_caps (GST_PAD (pad));
+    g_autoptr (GstCaps) possible = pad == &GST_OBSTACLE_JOINER (aggregator)->main_pad->parent
+        ? possible_main_caps (aggregator, template)
+        : gst_caps_ref (template);
+    g_autoptr (GstCaps) result = NULL;
+    GstCaps *filter;
+
+    gst_query_parse_caps (query, &filter);
+    result = filter ? gst_caps_intersect_full (filter, possible, GST_CAPS_INTERSECT_FIRST)
+                    : gst_caps_ref (possible);
+    gst_query_set_caps_result (query, result);
+    return TRUE;
+  }
+  return PARENT_CLASS->sink_query (aggregator, pad, query);
+}
+
+/* Answered at once: in the queue it would wait behind a frame that waits for other cameras. */
+static GstFlowReturn
+sink_query_pre_queue (GstAggregator *aggregator, GstAggregatorPad *pad, GstQuery *query)
+{
+  if (GST_QUERY_TYPE (query) != GST_QUERY_ALLOCATION)
+    return PARENT_CLASS->sink_query_pre_queue (aggregator, pad, query);
+  gst_query_add_allocation_meta (query, GST_VIDEO_META_API_TYPE, NULL);
+  return TRUE;
+}
+
+static gboolean
+src_query (GstAggregator *aggregator, GstQuery *query)
+{
+  return gst_obstacle_stand_ins_answer (query) || PARENT_CLASS->src_query (aggregator, query);
+}
+
+/* It takes caps with no frame rate, as the one-camera elements do. */
+static GstAggregatorPad *
+new_sink_pad (GstPadTemplate *template, const char *name)
+{
+  GstAggregatorPad *pad = g_object_new (GST_PAD_TEMPLATE_GTYPE (template), "name", name,
+      "direction", GST_PAD_SINK, "template", template, NULL);
+
+  GST_PAD_SET_ACCEPT_INTERSECT (pad);
+  return pad;
+}
+
+/* The base class would number a pad whose template has a plain name. */
+static GstAggregatorPad *
+create_new_pad (
+    GstAggregator *aggregator, GstPadTemplate *template, const char *name, const GstCaps *caps)
+{
+  gboolean is_numbered = strchr (template->name_template, '%') != NULL;
+  g_autoptr (GstPad) existing = NULL;
+  GstAggregatorPad *pad;
+
+  name = is_numbered ? name : template->name_template;
+  if (template->presence != GST_PAD_REQUEST ||
+      (name && (existing = gst_element_get_static_pad (GST_ELEMENT (aggregator), name))))
+    return NULL;
+  if (!is_numbered)
+    return new_sink_pad (template, name);
+  if ((pad = PARENT_CLASS->create_new_pad (aggregator, template, name, caps)))
+    GST_PAD_SET_ACCEPT_INTERSECT (pad);
+  return pad;
+}
+
+static void
+add_template (gpointer klass, const char *name, GstPadDirection direction, GstPadPresence presence,
+    GType type)
+{
+  g_autoptr (GstCaps) caps = gst_caps_from_string (GST_OBSTACLE_VIDEO_CAPS);
+
+  gst_element_class_add_pad_template (
+      klass, gst_pad_template_new_with_gtype (name, direction, presence, caps, type));
+}
+
+void
+gst_obstacle_joiner_class_add_pads (gpointer klass, const char *main_name, const char *other_name,
+    GType pad_type, gboolean keeps_size)
+{
+  ((GstObstacleJoinerClass *) klass)->main_name = main_name;
+  ((GstObstacleJoinerClass *) klass)->keeps_size = keeps_size;
+  add_template (klass, main_name, GST_PAD_SINK, GST_PAD_ALWAYS, pad_type);
+  add_template (klass, other_name, GST_PAD_SINK, GST_PAD_REQUEST, pad_type);
+  add_template (klass, "src", GST_PAD_SRC, GST_PAD_ALWAYS, GST_TYPE_AGGREGATOR_PAD);
+}
+
+void
+gst_obstacle_joiner_class_init_pads (GstAggregatorClass *klass)
+{
+  klass->create_new_pad = create_new_pad;
+  klass->sink_event_pre_queue = sink_event_pre_queue;
+  klass->sink_event = sink_event;
+  klass->sink_query = sink_query;
+  klass->sink_query_pre_queue = sink_query_pre_queue;
+  klass->src_query = src_query;
+}
+
+void
+gst_obstacle_joiner_add_main_pad (GstObstacleJoiner *self)
+{
+  const char *name = GET_CLASS (self)->main_name;
+
+  self->main_pad = GST_OBSTACLE_JOINER_PAD (
+      new_sink_pad (gst_element_get_pad_template (GST_ELEMENT (self), name), name));
+  gst_element_add_pad (GST_ELEMENT (self), GST_PAD (self->main_pad));
+}
+
+void
+gst_obstacle_joiner_stop_pads (GstObstacleJoiner *self)
+{
+  GST_OBJECT_LOCK (self);
+  for (GList *link = GST_ELEMENT (self)->sinkpads; link; link = link->next) {
+    GST_OBSTACLE_JOINER_PAD (link->data)->feeder = NULL;
+    gst_video_info_init (&GST_OBSTACLE_JOINER_PAD (link->data)->info);
+  }
+  GST_OBJECT_UNLOCK (self);
+}
