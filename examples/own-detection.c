@@ -38,11 +38,8 @@ detect (GstPad *pad, GstPadProbeInfo *probe, gpointer data)
     return GST_PAD_PROBE_OK;
   found = infer (probe->data, &video);
   builder = gst_obstacle_builder_new ("network", video.width, video.height, GST_OBSTACLE_STATUS_OK);
-  gst_obstacle_builder_add_obstacle (builder, &found);
-
-  /* This does not copy the pixels. */
-  probe->data = gst_buffer_make_writable (probe->data);
-  gst_obstacle_builder_attach (builder, probe->data);
+  gst_obstacle_builder_add_labelled_obstacle (builder, &found, "crate");
+  gst_obstacle_builder_attach_in_probe (builder, pad, probe);
   return GST_PAD_PROBE_OK;
 }
 

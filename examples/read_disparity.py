@@ -1,6 +1,6 @@
 #!/usr/bin/python3
 # SPDX-License-Identifier: LGPL-2.1-or-later
-"""Prints the obstacles of each frame, and reads its disparity as a numpy array."""
+"""Prints the obstacles of each frame, and reads its depth as a numpy array."""
 import gi  # type: ignore[import]
 import numpy
 
@@ -16,17 +16,15 @@ pipeline.set_state(Gst.State.PLAYING)
 
 while sample := sink.emit("pull-sample"):
     buffer = sample.get_buffer()
-    detection = GstObstacle.Detection.from_buffer(buffer, 0)
+    detection = GstObstacle.Detection.find(buffer, "stereodisparity")
     for index in range(detection.get_n_obstacles()):
         _, obstacle = detection.get_obstacle(index)
         print(f"obstacle {obstacle.id} at {obstacle.range:.1f} m, {obstacle.bearing:.1f} degrees")
 
     disparity = GstObstacle.Disparity.from_buffer(buffer)
     width, height = disparity.get_size()
-    pixels = numpy.frombuffer(disparity.to_bytes().get_data(), numpy.float32).reshape(height, width)
-
-    camera = GstObstacle.Camera.from_buffer(buffer)
-    depth = camera.get_intrinsics().fx * camera.get_baseline() / pixels
+    floats = disparity.depth_to_bytes().get_data()
+    depth = numpy.frombuffer(floats, numpy.float32).reshape(height, width)
     middle = depth[height * 2 // 5:height // 2, width * 2 // 5:width * 3 // 5]
     print(f"depth ahead {numpy.nanmedian(middle):.1f} m")
 

@@ -132,16 +132,6 @@ write_flow (const ObFlow *flow, int y, guint16 *out)
   }
 }
 
-static void
-write_labels (const ObDetection *detection, int y, guint8 *out)
-{
-  const ObMap *labels = &detection->labels;
-  const guint8 *row = OB_ROW (guint8, labels->plane, ob_map_row (labels, y));
-
-  for (int x = 0; x < detection->result.width; x++)
-    out[x] = row[ob_map_column (labels, x)];
-}
-
 static GstFlowReturn
 transform (GstBaseTransform *transform, GstBuffer *in, GstBuffer *out)
 {
@@ -159,7 +149,7 @@ transform (GstBaseTransform *transform, GstBuffer *in, GstBuffer *out)
     guint8 *row = mapped.data + (gssize) y * info->stride[0];
 
     if (self->map == MAP_LABELS && labelled)
-      write_labels (labelled, y, row);
+      ob_detection_read_labels (labelled, y, row);
     else if (self->map == MAP_FLOW && results.flow && results.flow->status == OB_STATUS_OK)
       write_flow (results.flow, y, (guint16 *) row);
     else if ((self->map == MAP_DISPARITY || self->map == MAP_DEPTH) && results.disparity)

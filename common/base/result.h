@@ -28,6 +28,8 @@ typedef struct {
 typedef struct {
   const ObResultClass *klass;
   int width, height; /* of the frame that it describes */
+  gboolean
+      fits_any_frame; /* that size is only its maker's own, so it is stretched to the real one */
 } ObResult;
 
 /* A zeroed result. */

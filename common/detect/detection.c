@@ -99,6 +99,15 @@ ob_scan_merge (const GPtrArray *detections)
   return merged;
 }
 
+void
+ob_detection_read_labels (const ObDetection *self, int y, guint8 *out)
+{
+  const guint8 *row = OB_ROW (guint8, self->labels.plane, ob_map_row (&self->labels, y));
+
+  for (int x = 0; x < self->result.width; x++)
+    out[x] = row[ob_map_column (&self->labels, x)];
+}
+
 static int
 by_urgency (gconstpointer first, gconstpointer second)
 {

@@ -184,8 +184,9 @@ typedef struct {
   GArray *obstacles;  /* of ObObstacle, the most urgent first */
   ObScan scan;
   ObMap labels;
-  double range_error; /* as a share of a range; 0 if it is not known */
-  gboolean is_fused;  /* it was made from all the detections before it, and takes their place */
+  double range_error;    /* as a share of a range; 0 if it is not known */
+  gboolean is_fused;     /* it was made from all the detections before it, and takes their place */
+  gboolean is_all_round; /* and from further cameras */
 
   /* What only some detectors give. */
   ObMap probabilities; /* four bytes a cell: obstacle, ground, distant, unused */
@@ -206,6 +207,16 @@ ob_detection_obstacle (const ObDetection *self, guint index)
 {
   return &g_array_index (self->obstacles, ObObstacle, index);
 }
+
+/* Whether it goes under `name`, or its element does. */
+static inline gboolean
+ob_detection_is_named (const ObDetection *self, const char *name)
+{
+  return g_strcmp0 (name, self->name) == 0 || g_strcmp0 (name, self->element) == 0;
+}
+
+/* Of one that has labels: those of each pixel in row `y` of the frame. */
+void ob_detection_read_labels (const ObDetection *self, int y, guint8 *out);
 
 /* Collisions first, and then the sooner or else the nearer. */
 void ob_obstacles_sort (GArray *obstacles);

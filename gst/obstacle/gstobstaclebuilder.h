@@ -24,9 +24,13 @@ GST_OBSTACLE_API void gst_obstacle_builder_unref (GstObstacleBuilder *self);
 
 GST_OBSTACLE_API void gst_obstacle_builder_add_obstacle (
     GstObstacleBuilder *self, const GstObstacleInfo *info);
+GST_OBSTACLE_API void gst_obstacle_builder_add_labelled_obstacle (
+    GstObstacleBuilder *self, const GstObstacleInfo *info, const gchar *label);
 GST_OBSTACLE_API void gst_obstacle_builder_add_seen (
     GstObstacleBuilder *self, gdouble from_bearing, gdouble to_bearing, gdouble range);
 GST_OBSTACLE_API gboolean gst_obstacle_builder_attach (GstObstacleBuilder *self, GstBuffer *buffer);
+GST_OBSTACLE_API gboolean gst_obstacle_builder_attach_in_probe (
+    GstObstacleBuilder *self, GstPad *pad, GstPadProbeInfo *info);
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstObstacleBuilder, gst_obstacle_builder_unref)
 

@@ -10,6 +10,12 @@ GST_OBSTACLE_DEFINE_RESULT (GstObstacleDetection, gst_obstacle_detection, TRUE)
 
 G_STATIC_ASSERT ((int) GST_OBSTACLE_STATUS_UNRELIABLE == (int) OB_STATUS_UNRELIABLE);
 G_STATIC_ASSERT ((int) GST_OBSTACLE_LABEL_DISTANT == (int) OB_LABEL_DISTANT);
+G_STATIC_ASSERT ((int) GST_OBSTACLE_MOVEMENT_MOVING == (int) OB_MOVEMENT_MOVING);
+
+/* Callers allocate it, so what follows `keeps_pace` must fill the first release's padding. */
+G_STATIC_ASSERT (
+    offsetof (GstObstacleInfo, _gst_reserved) + sizeof ((GstObstacleInfo *) NULL)->_gst_reserved ==
+    offsetof (GstObstacleInfo, keeps_pace) + (1 + GST_PADDING_LARGE) * sizeof (gpointer));
 
 G_DEFINE_BOXED_TYPE (
     GstObstacleInfo, gst_obstacle_info, gst_obstacle_info_copy, gst_obstacle_info_free)
@@ -43,6 +49,41 @@ GstObstacleDetection *
 gst_obstacle_detection_from_buffer (GstBuffer *buffer, guint index)
 {
   return gst_obstacle_meta_get (buffer, gst_obstacle_detection_meta_api_get_type (), index);
+}
+
+/**
+ * gst_obstacle_detection_find:
+ * @buffer: a video buffer
+ * @name: that a detection goes under, such as "obstaclefuse", or that of its element
+ *
+ * Returns: (transfer full) (nullable): the first such detection
+ */
+GstObstacleDetection *
+gst_obstacle_detection_find (GstBuffer *buffer, const gchar *name)
+{
+  const ObDetection *detection;
+  gpointer state = NULL;
+
+  g_return_val_if_fail (GST_IS_BUFFER (buffer) && name != NULL, NULL);
+
+  do
+    detection =
+        gst_obstacle_meta_iterate (buffer, gst_obstacle_detection_meta_api_get_type (), &state);
+  while (detection && !ob_detection_is_named (detection, name));
+  return detection ? ob_result_ref (detection) : NULL;
+}
+
+/**
+ * gst_obstacle_detection_get_size:
+ * @self: a #GstObstacleDetection
+ * @width: (out) (optional): of the frame
+ * @height: (out) (optional): of the frame
+ */
+void
+gst_obstacle_detection_get_size (const GstObstacleDetection *self, gint *width, gint *height)
+{
+  GST_OBSTACLE_SET_OUT (width, DETECTION (self)->result.width);
+  GST_OBSTACLE_SET_OUT (height, DETECTION (self)->result.height);
 }
 
 /**
@@ -94,20 +135,27 @@ gst_obstacle_detection_get_obstacle (
     const GstObstacleDetection *self, guint index, GstObstacleInfo *info)
 {
   gboolean has_epipoles = DETECTION (self)->has_epipoles;
-  const ObObstacle *obstacle;
+  static const ObObstacle untracked = {
+    .position = { NAN, NAN }, .size = { NAN, NAN }, .velocity = { NAN, NAN }, .closing_speed = NAN
+  };
+  const ObObstacle *obstacle, *track;
+  ObBox box;
 
   g_return_val_if_fail (info != NULL, FALSE);
 
   if (index >= DETECTION (self)->obstacles->len)
     return FALSE;
   obstacle = ob_detection_obstacle (DETECTION (self), index);
+  track = DETECTION (self)->is_fused ? obstacle : &untracked;
+  box = obstacle->box.width > 0 || !DETECTION (self)->is_fused ? obstacle->box
+                                                               : (ObBox){ NAN, NAN, NAN, NAN };
   *info = (GstObstacleInfo){
     .id = obstacle->id,
     .kind = (GstObstacleLabel) obstacle->kind,
-    .x = obstacle->box.x,
-    .y = obstacle->box.y,
-    .width = obstacle->box.width,
-    .height = obstacle->box.height,
+    .x = box.x,
+    .y = box.y,
+    .width = box.width,
+    .height = box.height,
     .confidence = obstacle->confidence,
     .range = obstacle->range,
     .bearing = obstacle->bearing,
@@ -117,6 +165,15 @@ gst_obstacle_detection_get_obstacle (
     .epipole_y = has_epipoles ? obstacle->epipole.y : NAN,
     .crossing_speed = has_epipoles ? obstacle->crossing_speed : NAN,
     .keeps_pace = DETECTION (self)->has_windows && obstacle->keeps_pace,
+    .moving = (GstObstacleMovement) track->movement,
+    .position_x = track->position.x,
+    .position_y = track->position.y,
+    .size_width = track->size.x,
+    .size_height = track->size.y,
+    .velocity_x = track->velocity.x,
+    .velocity_y = track->velocity.y,
+    .closing_speed = track->closing_speed,
+    .label = g_quark_to_string (obstacle->label),
   };
   return TRUE;
 }
@@ -145,6 +202,45 @@ gst_obstacle_detection_get_scan_at (
   GST_OBSTACLE_SET_OUT (range, isfinite (scan->ranges[bin]) ? scan->ranges[bin] : NAN);
   GST_OBSTACLE_SET_OUT (seen, scan->seen[bin]);
   return isfinite (scan->ranges[bin]) || scan->seen[bin] > 0;
+}
+
+/**
+ * gst_obstacle_detection_scan_to_bytes:
+ * @self: a #GstObstacleDetection
+ *
+ * Returns: (transfer full): two floats for each bearing from 0 to 359 degrees, the range and how
+ *     far it was seen, as gst_obstacle_detection_get_scan_at() gives them
+ */
+GBytes *
+gst_obstacle_detection_scan_to_bytes (const GstObstacleDetection *self)
+{
+  const ObScan *scan = &DETECTION (self)->scan;
+  gfloat values[OB_SCAN_BINS][2];
+
+  for (gint bin = 0; bin < OB_SCAN_BINS; bin++) {
+    values[bin][0] = isfinite (scan->ranges[bin]) ? scan->ranges[bin] : NAN;
+    values[bin][1] = scan->seen[bin];
+  }
+  return g_bytes_new (values, sizeof values);
+}
+
+/**
+ * gst_obstacle_detection_labels_to_bytes:
+ * @self: a #GstObstacleDetection
+ *
+ * Returns: (transfer full): the #GstObstacleLabel of every pixel of the frame, row by row, as a
+ *     byte; all unknown if the detector has no label map
+ */
+GBytes *
+gst_obstacle_detection_labels_to_bytes (const GstObstacleDetection *self)
+{
+  const ObResult *frame = &DETECTION (self)->result;
+  gsize width = frame->width, count = width * frame->height;
+  guint8 *labels = g_malloc0 (count);
+
+  for (gint y = 0; DETECTION (self)->labels.plane && y < frame->height; y++)
+    ob_detection_read_labels (DETECTION (self), y, labels + y * width);
+  return g_bytes_new_take (labels, count);
 }
 
 /* The bytes of the cell under a pixel; NULL outside the frame, or if there is no such map. */

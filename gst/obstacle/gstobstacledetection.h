@@ -45,6 +45,20 @@ typedef enum {
 } GstObstacleLabel;
 
 /**
+ * GstObstacleMovement:
+ * @GST_OBSTACLE_MOVEMENT_UNKNOWN: it is not known
+ * @GST_OBSTACLE_MOVEMENT_STILL: it stands still
+ * @GST_OBSTACLE_MOVEMENT_MOVING: it moves over the ground
+ *
+ * Whether an obstacle moves.
+ */
+typedef enum {
+  GST_OBSTACLE_MOVEMENT_UNKNOWN,
+  GST_OBSTACLE_MOVEMENT_STILL,
+  GST_OBSTACLE_MOVEMENT_MOVING,
+} GstObstacleMovement;
+
+/**
  * GstObstacleInfo:
  * @id: stays with the obstacle from frame to frame
  * @kind: a protrusion or a depression
@@ -61,8 +75,17 @@ typedef enum {
  * @epipole_y: the row of that point
  * @crossing_speed: to the left; epipolettc only, else NaN
  * @keeps_pace: whether it travels with the vehicle or is catching up; warpobstacle only
+ * @moving: whether it moves; obstaclefuse only, as are the numbers that follow, which are else NaN
+ * @position_x: of its middle, forwards
+ * @position_y: of its middle, to the left
+ * @size_width: in metres, across the line of sight
+ * @size_height: in metres
+ * @velocity_x: over the ground, forwards
+ * @velocity_y: over the ground, to the left
+ * @closing_speed: how fast @range falls
+ * @label: (nullable): what another detector called it; the string is never freed
  *
- * One obstacle.
+ * One obstacle. Its box is NaN if obstaclefuse follows it outside the frame.
  */
 typedef struct {
   guint id;
@@ -73,9 +96,16 @@ typedef struct {
   gboolean collision;
   gdouble epipole_x, epipole_y, crossing_speed;
   gboolean keeps_pace;
+  GstObstacleMovement moving;
+  gdouble position_x, position_y, size_width, size_height, velocity_x, velocity_y, closing_speed;
+  const gchar *label;
 
   /*< private >*/
-  gpointer _gst_reserved[GST_PADDING_LARGE];
+#if GLIB_SIZEOF_VOID_P == 8
+  gpointer _gst_reserved[12];
+#else
+  gpointer _gst_reserved[4];
+#endif
 } GstObstacleInfo;
 
 #define GST_TYPE_OBSTACLE_INFO (gst_obstacle_info_get_type ())
@@ -103,6 +133,10 @@ GST_OBSTACLE_API void gst_obstacle_detection_unref (GstObstacleDetection *self);
 
 GST_OBSTACLE_API GstObstacleDetection *gst_obstacle_detection_from_buffer (
     GstBuffer *buffer, guint index);
+GST_OBSTACLE_API GstObstacleDetection *gst_obstacle_detection_find (
+    GstBuffer *buffer, const gchar *name);
+GST_OBSTACLE_API void gst_obstacle_detection_get_size (
+    const GstObstacleDetection *self, gint *width, gint *height);
 GST_OBSTACLE_API const gchar *gst_obstacle_detection_get_name (const GstObstacleDetection *self);
 GST_OBSTACLE_API GstObstacleStatus gst_obstacle_detection_get_status (
     const GstObstacleDetection *self);
@@ -111,6 +145,8 @@ GST_OBSTACLE_API gboolean gst_obstacle_detection_get_obstacle (
     const GstObstacleDetection *self, guint index, GstObstacleInfo *info);
 GST_OBSTACLE_API gboolean gst_obstacle_detection_get_scan_at (
     const GstObstacleDetection *self, gdouble bearing, gdouble *range, gdouble *seen);
+GST_OBSTACLE_API GBytes *gst_obstacle_detection_scan_to_bytes (const GstObstacleDetection *self);
+GST_OBSTACLE_API GBytes *gst_obstacle_detection_labels_to_bytes (const GstObstacleDetection *self);
 GST_OBSTACLE_API GstObstacleLabel gst_obstacle_detection_get_label_at (
     const GstObstacleDetection *self, gint x, gint y);
 GST_OBSTACLE_API gboolean gst_obstacle_detection_get_probabilities_at (

@@ -70,6 +70,22 @@ gst_obstacle_disparity_get_depth_at (const GstObstacleDisparity *self, gint x, g
   return depth > 0 ? depth : NAN;
 }
 
+static GBytes *
+read_frame (const ObDisparity *self, gboolean as_depth)
+{
+  gsize width = self->result.width, count = width * self->result.height;
+  gfloat *values = g_new0 (gfloat, count);
+
+  for (gint y = 0; y < self->result.height; y++)
+    ob_disparity_read_row (self, 0, y, self->result.width, values + y * width);
+  for (gsize i = 0; i < count; i++) {
+    gfloat value = as_depth ? (gfloat) ob_disparity_to_depth (self, values[i]) : values[i];
+
+    values[i] = value > 0 ? value : NAN;
+  }
+  return g_bytes_new_take (values, count * sizeof *values);
+}
+
 /**
  * gst_obstacle_disparity_to_bytes:
  * @self: a #GstObstacleDisparity
@@ -80,13 +96,18 @@ gst_obstacle_disparity_get_depth_at (const GstObstacleDisparity *self, gint x, g
 GBytes *
 gst_obstacle_disparity_to_bytes (const GstObstacleDisparity *self)
 {
-  const ObResult *frame = &DISPARITY (self)->result;
-  gsize width = frame->width, count = width * frame->height;
-  gfloat *values = g_new0 (gfloat, count);
+  return read_frame (DISPARITY (self), FALSE);
+}
 
-  for (gint y = 0; y < frame->height; y++)
-    ob_disparity_read_row (DISPARITY (self), 0, y, frame->width, values + y * width);
-  for (gsize i = 0; i < count; i++)
-    values[i] = values[i] > 0 ? values[i] : NAN;
-  return g_bytes_new_take (values, count * sizeof *values);
+/**
+ * gst_obstacle_disparity_depth_to_bytes:
+ * @self: a #GstObstacleDisparity
+ *
+ * Returns: (transfer full): the depth of every pixel of the frame, row by row, as floats;
+ *     NaN where it is unknown
+ */
+GBytes *
+gst_obstacle_disparity_depth_to_bytes (const GstObstacleDisparity *self)
+{
+  return read_frame (DISPARITY (self), TRUE);
 }

@@ -28,6 +28,7 @@ GST_OBSTACLE_API gdouble gst_obstacle_disparity_get_at (
     const GstObstacleDisparity *self, gint x, gint y);
 GST_OBSTACLE_API gdouble gst_obstacle_disparity_get_depth_at (
     const GstObstacleDisparity *self, gint x, gint y);
+GST_OBSTACLE_API GBytes *gst_obstacle_disparity_depth_to_bytes (const GstObstacleDisparity *self);
 GST_OBSTACLE_API GBytes *gst_obstacle_disparity_to_bytes (const GstObstacleDisparity *self);
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstObstacleDisparity, gst_obstacle_disparity_unref)

@@ -60,6 +60,23 @@ gst_obstacle_meta_choose_name (GstBuffer *buffer, const char *wanted, const char
   }
 }
 
+/* Takes over a buffer and returns one that metas can be added to, with the same pixels uncopied. */
+static inline GstBuffer *
+gst_obstacle_buffer_make_writable (GstBuffer *buffer)
+{
+  GstBuffer *copy;
+
+  if (gst_buffer_is_writable (buffer))
+    return buffer;
+  /* Without the parent meta, a pool discards a buffer that comes back while its memory is shared.
+   */
+  copy = gst_buffer_copy (buffer);
+  if (buffer->pool)
+    gst_buffer_add_parent_buffer_meta (copy, buffer);
+  gst_buffer_unref (buffer);
+  return copy;
+}
+
 /* A new reference to result number `index` of one kind, or NULL. */
 gpointer gst_obstacle_meta_get (GstBuffer *buffer, GType api, guint index);
 

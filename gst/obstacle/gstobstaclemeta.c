@@ -49,14 +49,14 @@ scale (const ObResult *result, const GstVideoMetaTransform *scaling)
 {
   const GstVideoInfo *in = scaling->in_info, *out = scaling->out_info;
 
-  if (in->width != result->width || in->height != result->height)
+  if (!result->fits_any_frame && (in->width != result->width || in->height != result->height))
     return NULL;
   if (!keeps_shape (scaling)) {
     GST_WARNING ("dropping a result: %dx%d to %dx%d changes the picture's shape", in->width,
         in->height, out->width, out->height);
     return NULL;
   }
-  if (out->width == in->width && out->height == in->height)
+  if (out->width == result->width && out->height == result->height)
     return ob_result_ref (result);
   return ob_result_resize (result, out->width, out->height);
 }

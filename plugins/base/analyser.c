@@ -5,6 +5,8 @@
 #include "support/beat.h"
 #include "support/stand-in.h"
 
+#include <gst/obstacle/gstobstaclemeta-private.h>
+
 #define ANALYSER(object) ((GstObstacleAnalyser *) (object))
 
 G_DEFINE_ABSTRACT_TYPE (GstObstacleAnalyser, gst_obstacle_analyser, GST_TYPE_BASE_TRANSFORM);

@@ -4,6 +4,8 @@
 
 #include "support/stand-in.h"
 
+#include <gst/obstacle/gstobstaclemeta-private.h>
+
 gboolean
 gst_obstacle_output_negotiate (
     GstObstacleOutput *self, GstAggregator *element, const GstVideoInfo *info)

@@ -201,6 +201,17 @@ warn_of_silence (GstObstacleFuse *self, const GPtrArray *pads, GstClockTime time
         "upstream, with no crop, flip or change of shape after it.");
 }
 
+static void
+share_labels (GstObstacleJob *job)
+{
+  const ObDetection *labelled = gst_obstacle_results_find_labelled (&job->upstream, NULL);
+
+  if (labelled) {
+    job->detection->labels = labelled->labels;
+    ob_plane_ref (labelled->labels.plane);
+  }
+}
+
 static GstFlowReturn
 process (GstObstacleFuse *self, const GPtrArray *pads, GstBuffer *buffer, GstClockTime time,
     gboolean has_picture)
@@ -227,6 +238,7 @@ process (GstObstacleFuse *self, const GPtrArray *pads, GstBuffer *buffer, GstClo
           &error))
     return gst_obstacle_post_error (self, error);
   job.detection = ob_fuser_report (self->fuser, &self->settings);
+  share_labels (&job);
   job.motion = job.upstream.motion ? NULL : ob_fuser_get_motion (self->fuser);
   ob_trace_stage (job.frame.trace, "report");
   self->first_time = MIN (self->first_time, time);

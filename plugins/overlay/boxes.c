@@ -17,6 +17,9 @@
 /* Seconds. */
 #define SOON 5
 
+/* Bytes. */
+#define MAX_LABEL 24
+
 typedef void (*DrawObstacle) (const Canvas *canvas, const ObObstacle *obstacle);
 
 /* A piece of something that is boxed already. */
@@ -75,6 +78,11 @@ is_near_path (const Canvas *canvas, const ObDetection *detection, const ObObstac
 static gboolean
 matters (const Canvas *canvas, const ObDetection *detection, const ObObstacle *obstacle)
 {
+  if (obstacle->label)
+    return TRUE;
+  /* All that stands still ahead has a time to collision. */
+  if (detection->is_fused)
+    return obstacle->movement == OB_MOVEMENT_MOVING || is_near_path (canvas, detection, obstacle);
   /* Every bush is a cluster with a time to collision. */
   if (detection->has_epipoles)
     return !isnan (obstacle->crossing_speed) && obstacle->ttc < SOON &&
@@ -88,16 +96,18 @@ static void
 for_each_shown (const Canvas *canvas, DrawObstacle draw)
 {
   for (guint i = 0; i < canvas->results->detections->len; i++) {
-    const ObDetection *detection = canvas_get_detection (canvas, i);
+    const ObDetection *detection = canvas_get_current_detection (canvas, i);
     const ObObstacle *shown[MAX_BOXES];
     int count = 0;
 
     for (guint j = 0; detection && j < detection->obstacles->len && count < MAX_BOXES; j++) {
       const ObObstacle *obstacle = ob_detection_obstacle (detection, j);
 
+      if (!(obstacle->box.width > 0))
+        continue;
       if (obstacle->collision ||
-          (obstacle->confidence >= MIN_CONFIDENCE && matters (canvas, detection, obstacle) &&
-              !is_fragment (obstacle, shown, count))) {
+          ((obstacle->confidence >= MIN_CONFIDENCE || obstacle->label) &&
+              matters (canvas, detection, obstacle) && !is_fragment (obstacle, shown, count))) {
         shown[count++] = obstacle;
         draw (canvas, obstacle);
       }
@@ -147,17 +157,23 @@ draw_box (const Canvas *canvas, const ObObstacle *obstacle)
 static double
 set_label (const Canvas *canvas, const ObObstacle *obstacle)
 {
-  const char *kind = obstacle->kind == OB_LABEL_DEPRESSION ? "hole " : "";
+  g_autoptr (GString) text = g_string_new (obstacle->kind == OB_LABEL_DEPRESSION ? "hole" : NULL);
+  gboolean is_timed = isfinite (obstacle->ttc) &&
+      (obstacle->collision || obstacle->movement == OB_MOVEMENT_UNKNOWN ||
+          (obstacle->movement == OB_MOVEMENT_MOVING && obstacle->ttc < SOON));
 
-  if (isfinite (obstacle->ttc) && isfinite (obstacle->range))
-    return canvas_set_text (
-        canvas, 11.5, "%.1f s · %.*f m", obstacle->ttc, obstacle->range < 9.95, obstacle->range);
-  if (isfinite (obstacle->ttc))
-    return canvas_set_text (canvas, 11.5, "%.1f s", obstacle->ttc);
+  if (obstacle->label) {
+    g_autofree char *start = g_strndup (g_quark_to_string (obstacle->label), MAX_LABEL);
+    g_autofree char *valid = g_utf8_make_valid (start, -1);
+
+    g_string_assign (text, valid);
+  }
+  if (is_timed)
+    g_string_append_printf (text, "%s%.1f s", text->len ? " " : "", obstacle->ttc);
   if (isfinite (obstacle->range))
-    return canvas_set_text (
-        canvas, 11.5, "%s%.*f m", kind, obstacle->range < 9.95, obstacle->range);
-  return 0;
+    g_string_append_printf (text, "%s%s%.*f m", is_timed ? " ·" : "", text->len ? " " : "",
+        obstacle->range < 9.95, obstacle->range);
+  return text->len ? canvas_set_text (canvas, 11.5, "%s", text->str) : 0;
 }
 
 static void

@@ -180,3 +180,13 @@ canvas_get_detection (const Canvas *self, guint index)
 
   return gst_obstacle_detection_matches (detection, self->detector) ? detection : NULL;
 }
+
+const ObDetection *
+canvas_get_current_detection (const Canvas *self, guint index)
+{
+  gboolean is_chosen = self->detector && *self->detector;
+
+  return is_chosen || index >= ob_detections_find_first (self->results->detections)
+      ? canvas_get_detection (self, index)
+      : NULL;
+}

@@ -75,3 +75,6 @@ gboolean canvas_project (const Canvas *self, double forward, double left, double
 
 /* Detection `index` if it is to be shown, else NULL. */
 const ObDetection *canvas_get_detection (const Canvas *self, guint index);
+
+/* The same, but unless one is chosen, NULL also where a fused detection has taken its place. */
+const ObDetection *canvas_get_current_detection (const Canvas *self, guint index);

@@ -1,14 +1,21 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* The bird's-eye view: what was seen free, the obstacles, and the path. The camera faces up. */
+/* The bird's-eye view: what was seen free, the obstacles, and the path. The camera faces up or,
+ * with cameras all round, the vehicle does. */
 
+#include "detect/point.h"
 #include "overlay/layers.h"
 
 #define MARGIN 8
 #define SIDE 124
+#define ALL_ROUND_GAIN 1.4
+
+/* Of motion that an arrow shows. */
+#define ARROW_SECONDS 0.7
 
 typedef struct {
   const Canvas *canvas;
+  ObMount mount;
   ObBox box;
   double x, y;  /* of the vehicle's origin */
   double range; /* shown */
@@ -18,7 +25,7 @@ typedef struct {
 static void
 locate (const Inset *self, double range, double bearing, double *x, double *y)
 {
-  const ObMount *mount = &self->canvas->view.mount;
+  const ObMount *mount = &self->mount;
   double angle = ob_radians (bearing - mount->yaw) * ob_mount_get_hand (mount);
 
   *x = self->x - self->scale * range * sin (angle);
@@ -66,8 +73,10 @@ draw_rings (const Inset *self)
 }
 
 static void
-draw_seen (const Inset *self, const ObScan *scan)
+draw_seen (const Inset *self, const ObDetection *detection)
 {
+  const ObScan *scan = &detection->scan;
+
   cairo_move_to (self->canvas->cr, self->x, self->y);
   for (int bearing = scan->first; bearing < scan->first + scan->count; bearing++) {
     double seen = MIN (scan->seen[ob_scan_bin (bearing)], self->range);
@@ -80,8 +89,10 @@ draw_seen (const Inset *self, const ObScan *scan)
 }
 
 static void
-draw_found (const Inset *self, const ObScan *scan)
+draw_found (const Inset *self, const ObDetection *detection)
 {
+  const ObScan *scan = &detection->scan;
+
   for (int bearing = scan->first; bearing < scan->first + scan->count; bearing++) {
     double range = scan->ranges[ob_scan_bin (bearing)], x, y;
 
@@ -89,7 +100,8 @@ draw_found (const Inset *self, const ObScan *scan)
       continue;
     locate (self, range, bearing, &x, &y);
     cairo_arc (self->canvas->cr, x, y, 1.6 * self->canvas->unit, 0, 2 * G_PI);
-    canvas_set_colour (self->canvas, canvas_range_colour (self->canvas, range), 1);
+    canvas_set_colour (self->canvas, canvas_range_colour (self->canvas, range),
+        scan->is_remembered[ob_scan_bin (bearing)] ? 0.4 : 1);
     cairo_fill (self->canvas->cr);
   }
 }
@@ -117,38 +129,74 @@ draw_vehicle (const Inset *self, const ObSteering *steering)
 }
 
 static void
-for_each_scan (const Inset *self, void (*draw) (const Inset *, const ObScan *))
+draw_movers (const Inset *self, const ObDetection *detection)
+{
+  cairo_t *cr = self->canvas->cr;
+
+  for (guint i = 0; detection->is_fused && i < detection->obstacles->len; i++) {
+    const ObObstacle *obstacle = ob_detection_obstacle (detection, i);
+    ObPoint end = ob_point_add (obstacle->position, ARROW_SECONDS, obstacle->velocity);
+    double x, y;
+
+    if (obstacle->movement != OB_MOVEMENT_MOVING)
+      continue;
+    locate (self, ob_point_length (obstacle->position), obstacle->bearing, &x, &y);
+    canvas_set_colour (self->canvas, obstacle->collision ? COLOUR_DANGER : COLOUR_TEXT, 1);
+    cairo_arc (cr, x, y, 2.4 * self->canvas->unit, 0, 2 * G_PI);
+    cairo_fill (cr);
+    cairo_move_to (cr, x, y);
+    line_to (self, ob_point_length (end), ob_point_bearing (end));
+    cairo_set_line_width (cr, 1.2 * self->canvas->unit);
+    cairo_stroke (cr);
+  }
+}
+
+static void
+for_each_detection (const Inset *self, void (*draw) (const Inset *, const ObDetection *))
 {
   for (guint i = 0; i < self->canvas->results->detections->len; i++)
-    if (canvas_get_detection (self->canvas, i))
-      draw (self, &canvas_get_detection (self->canvas, i)->scan);
+    if (canvas_get_current_detection (self->canvas, i))
+      draw (self, canvas_get_current_detection (self->canvas, i));
+}
+
+static gboolean
+shows_all_round (const Canvas *canvas)
+{
+  for (guint i = 0; i < canvas->results->detections->len; i++)
+    if (canvas_get_current_detection (canvas, i) &&
+        canvas_get_current_detection (canvas, i)->is_all_round)
+      return TRUE;
+  return FALSE;
 }
 
 void
 draw_inset (const Canvas *canvas)
 {
+  gboolean is_all_round = shows_all_round (canvas);
   double unit = canvas->unit,
-         side = MIN (
-             SIDE * unit, (canvas->is_small ? 0.25 : 0.36) * MIN (canvas->width, canvas->height));
+         side = (is_all_round ? ALL_ROUND_GAIN : 1) *
+      MIN (SIDE * unit, (canvas->is_small ? 0.25 : 0.36) * MIN (canvas->width, canvas->height));
   const ObSteering *steering = canvas->results->steering;
   Inset self = { .canvas = canvas,
+    .mount = is_all_round ? (ObMount){ 0 } : canvas->view.mount,
     .box = { canvas->width - side - MARGIN * unit, MARGIN * unit, side, side } };
 
   if (!canvas->results->detections->len)
     return;
   self.x = self.box.x + side / 2;
-  self.y = self.box.y + side - 11 * unit;
-  self.range = round_range (steering ? steering->max_range : 30);
-  self.scale = MAX (side - 17 * unit, 1) / self.range;
+  self.y = self.box.y + (is_all_round ? side / 2 : side - 11 * unit);
+  self.range = round_range ((steering ? steering->max_range : 30) / (is_all_round ? 2 : 1));
+  self.scale = MAX (self.y - self.box.y - 6 * unit, 1) / self.range;
 
   canvas_draw_panel (canvas, self.box);
   cairo_save (canvas->cr);
   cairo_rectangle (
       canvas->cr, ceil (self.box.x), ceil (self.box.y), floor (side) - 1, floor (side) - 1);
   cairo_clip (canvas->cr);
-  for_each_scan (&self, draw_seen);
+  for_each_detection (&self, draw_seen);
   draw_rings (&self);
   draw_vehicle (&self, steering);
-  for_each_scan (&self, draw_found);
+  for_each_detection (&self, draw_found);
+  for_each_detection (&self, draw_movers);
   cairo_restore (canvas->cr);
 }

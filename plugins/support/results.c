@@ -58,6 +58,12 @@ gst_obstacle_ground_test_meta_get_info (void)
   return register_work (&info, "GstObstacleGroundTestMeta", "GstObstacleGroundTestMetaAPI");
 }
 
+static gboolean
+is_for_another_size (const ObResult *result, int width, int height)
+{
+  return result->width && (result->width != width || result->height != height);
+}
+
 static gconstpointer
 next_result (GstBuffer *buffer, GType api, gpointer *state, int width, int height)
 {
@@ -65,7 +71,7 @@ next_result (GstBuffer *buffer, GType api, gpointer *state, int width, int heigh
 
   do
     result = gst_obstacle_meta_iterate (buffer, api, state);
-  while (result && result->width && (result->width != width || result->height != height));
+  while (result && !result->fits_any_frame && is_for_another_size (result, width, height));
   return result;
 }
 
@@ -83,14 +89,17 @@ gst_obstacle_results_read (GstBuffer *buffer, int width, int height)
   GstObstacleResults self = {
 #define READ(Type, field, meta) \
   .field = first_result (buffer, meta##_meta_get_info ()->api, width, height),
-    GST_OBSTACLE_SINGLE_RESULTS (READ).detections = g_ptr_array_new (),
+    GST_OBSTACLE_SINGLE_RESULTS (READ).detections =
+        g_ptr_array_new_with_free_func (ob_result_unref),
   };
   gpointer state = NULL;
   gconstpointer detection;
 
   while ((detection = next_result (
               buffer, gst_obstacle_detection_meta_api_get_type (), &state, width, height)))
-    g_ptr_array_add (self.detections, (gpointer) detection);
+    g_ptr_array_add (self.detections,
+        is_for_another_size (detection, width, height) ? ob_result_resize (detection, width, height)
+                                                       : ob_result_ref (detection));
   return self;
 }
 
@@ -103,8 +112,7 @@ gst_obstacle_results_clear (GstObstacleResults *self)
 gboolean
 gst_obstacle_detection_matches (const ObDetection *detection, const char *name)
 {
-  return !name || !*name || g_strcmp0 (name, detection->name) == 0 ||
-      g_strcmp0 (name, detection->element) == 0;
+  return !name || !*name || ob_detection_is_named (detection, name);
 }
 
 const ObDetection *

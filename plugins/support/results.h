@@ -38,7 +38,7 @@ typedef struct {
   GPtrArray *detections; /* in the order of the pipeline */
 } GstObstacleResults;
 
-/* Leaves out what was made for a frame of another size. */
+/* Leaves out what was made for a frame of another size, unless that fits any. */
 GstObstacleResults gst_obstacle_results_read (GstBuffer *buffer, int width, int height);
 void gst_obstacle_results_clear (GstObstacleResults *self);
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (GstObstacleResults, gst_obstacle_results_clear)

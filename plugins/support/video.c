@@ -222,19 +222,3 @@ gst_obstacle_copy_buffer_info (GstBuffer *to, GstBuffer *from, gboolean keeps_ge
                 meta->info->api, g_quark_from_static_string (GST_META_TAG_VIDEO_SIZE_STR))))
       meta->info->transform_func (to, meta, from, _gst_meta_transform_copy, &whole);
 }
-
-GstBuffer *
-gst_obstacle_buffer_make_writable (GstBuffer *buffer)
-{
-  GstBuffer *copy;
-
-  if (gst_buffer_is_writable (buffer))
-    return buffer;
-  /* Without the parent meta, a pool discards a buffer that comes back while its memory is shared.
-   */
-  copy = gst_buffer_copy (buffer);
-  if (buffer->pool)
-    gst_buffer_add_parent_buffer_meta (copy, buffer);
-  gst_buffer_unref (buffer);
-  return copy;
-}

@@ -75,6 +75,3 @@ gboolean gst_obstacle_keep_picture_metas (
 /* Copies flags, timestamps, and the metas that are not about the memory. Those with coordinates
  * follow only if the picture `keeps_geometry`. */
 void gst_obstacle_copy_buffer_info (GstBuffer *to, GstBuffer *from, gboolean keeps_geometry);
-
-/* Takes over a buffer and returns one that metas can be added to, with the same pixels uncopied. */
-GstBuffer *gst_obstacle_buffer_make_writable (GstBuffer *buffer);

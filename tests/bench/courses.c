@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* Drives seeded courses with one camera and with two: courses [FIRST_SEED COUNT [CAMERAS]]
+/* Drives seeded courses with one camera and with two: courses [FIRST_SEED COUNT [CAMERAS [fused]]]
  *
  * Exits with 1 if the collisions or the finished courses miss their targets. */
 
@@ -33,13 +33,14 @@ typedef struct {
 } Outcome;
 
 static Outcome
-drive (const Rig *rig, int seed)
+drive (const Rig *rig, gboolean is_fused, int seed)
 {
   g_autofree char *description =
       g_strdup_printf ("obstacletestsrc scene=course seed=%d driven=true post-messages=true "
                        "camera-pitch=10 num-buffers=%d %s,framerate=%d/1 ! "
-                       "%s ! reflexsteer @preset=rover %s ! fakesink",
-          seed, SECONDS * rig->rate, rig->source, rig->rate, rig->detector, rig->steering);
+                       "%s %s ! reflexsteer @preset=rover %s ! fakesink",
+          seed, SECONDS * rig->rate, rig->source, rig->rate, rig->detector,
+          is_fused ? "! obstaclefuse @preset=rover" : "", rig->steering);
   g_autoptr (GstElement) pipeline = gst_object_ref_sink (gst_parse_launch (description, NULL));
   Outcome outcome = { 0 };
 
@@ -61,12 +62,12 @@ drive (const Rig *rig, int seed)
 }
 
 static gboolean
-drive_all (const Rig *rig, int first, int count)
+drive_all (const Rig *rig, gboolean is_fused, int first, int count)
 {
   int passable = 0, finished = 0, collisions = 0;
 
   for (int seed = first; seed < first + count; seed++) {
-    Outcome outcome = drive (rig, seed);
+    Outcome outcome = drive (rig, is_fused, seed);
     gboolean is_finished = outcome.progress >= OB_COURSE_LENGTH;
 
     passable += ob_course_is_passable (seed);
@@ -92,6 +93,6 @@ main (int argc, char **argv)
   gst_init (NULL, NULL);
   for (int cameras = 2; cameras >= 1; cameras--)
     if (argc < 4 || strtol (argv[3], NULL, 10) == cameras)
-      met &= drive_all (&RIGS[cameras - 1], first, count);
+      met &= drive_all (&RIGS[cameras - 1], argc > 4, first, count);
   return !met;
 }

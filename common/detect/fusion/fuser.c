@@ -47,7 +47,8 @@ struct _ObFuser {
   GPtrArray *cameras;
   double time, report_time; /* NaN at first */
   ObEgo ego;
-  double coasted; /* seconds */
+  gboolean has_had_others; /* than the main camera */
+  double coasted;          /* seconds */
   ObOccupancy grid;
   ObTrackedObjects objects;
 };
@@ -353,6 +354,7 @@ ob_fuser_add_shot (
 
   if (breaks_off (self, number, shot))
     ob_fuser_reset (self);
+  self->has_had_others |= number != 0;
   camera = get_camera (self, number, shot);
   camera->interval =
       shot->time > camera->time ? shot->time - camera->time : ob_frame_get_duration (shot->frame);
@@ -457,6 +459,7 @@ ob_fuser_report (ObFuser *self, const ObFusionSettings *settings)
 
   clear_ranges (blind);
   detection->is_fused = TRUE;
+  detection->is_all_round = self->has_had_others;
   for (guint i = 0; i < self->cameras->len; i++) {
     const Camera *camera = self->cameras->pdata[i];
     ObScan scan;
