@@ -4,7 +4,7 @@ if not check_dep.found() or not json_dep.found()
   subdir_done()
 endif
 
-support_deps = [common_dep, obstacle_dep, gst_video_dep, check_dep, json_dep]
+support_deps = [common_dep, obstacle_dep, gst_video_dep, gst_analytics_dep, check_dep, json_dep]
 support_inc = include_directories('.', '../plugins')
 support_lib = static_library('support',
   '../plugins/support/results.c',
@@ -49,7 +49,10 @@ foreach name : [
   'common/camera/doubts',
   'common/camera/formats',
   'common/camera/telemetry',
+  'common/detect/fusion',
   'common/detect/labeller',
+  'common/detect/objects',
+  'common/detect/occupancy',
   'common/detectors/invariant',
   'common/detectors/stereo',
   'common/detectors/stereo-alignment',
@@ -72,6 +75,7 @@ foreach name : [
   'common/steer/reflex',
   'common/tracking/bundle',
   'elements/footage',
+  'elements/fuse',
   'elements/metas',
   'elements/outputs',
   'elements/overlay',

@@ -177,8 +177,7 @@ ob_occupancy_recall (const ObOccupancy *self, ObScan *scan)
 {
   float ranges[OB_SCAN_BINS];
 
-  for (int bin = 0; bin < OB_SCAN_BINS; bin++)
-    ranges[bin] = INFINITY;
+  ob_ranges_clear (ranges);
   for (guint i = 0; self->cells && i < self->cells->len; i++) {
     const Cell *cell = get_cell (self, i);
     double half =

@@ -49,25 +49,31 @@ carry_ranges (const ObScan *self, const ObShift *shift, ObScan *carried)
   }
 }
 
-/* The rim of what was seen is carried. Where the sight ended abruptly, so does the rim. */
+/* The rim of what was seen is carried. A bearing that enters it by a side has come through the
+ * unknown. */
 static void
 carry_sight (const ObScan *self, const ObShift *shift, ObScan *carried)
 {
-  float rim[OB_SCAN_BINS];
+  float exits[OB_SCAN_BINS], entries[OB_SCAN_BINS];
 
-  for (int bin = 0; bin < OB_SCAN_BINS; bin++)
-    rim[bin] = INFINITY;
+  ob_ranges_clear (exits);
+  ob_ranges_clear (entries);
   for (int bearing = self->first - 1; bearing < self->first + self->count; bearing++) {
     float seen = self->seen[ob_scan_bin (bearing)], next = self->seen[ob_scan_bin (bearing + 1)];
+    ObPoint a, b;
 
+    if (seen == 0 && next == 0)
+      continue;
     /* Nothing nearer than the blind range was seen, so that is where a side of the view begins. */
-    if (seen > 0 || next > 0)
-      ob_ranges_draw (rim,
-          carry_place (shift, seen > 0 ? seen : MIN (self->blind, next), bearing + (seen == 0)),
-          carry_place (shift, next > 0 ? next : MIN (self->blind, seen), bearing + (next > 0)));
+    a = carry_place (shift, seen > 0 ? seen : MIN (self->blind, next), bearing + (seen == 0));
+    b = carry_place (shift, next > 0 ? next : MIN (self->blind, seen), bearing + (next > 0));
+    ob_ranges_draw (
+        (seen > 0 && next > 0) || ob_point_dot (b, ob_point_turn_left (a)) >= 0 ? exits : entries,
+        a, b);
   }
   for (int bin = 0; bin < OB_SCAN_BINS; bin++)
-    carried->seen[bin] = isfinite (rim[bin]) ? MIN (rim[bin], carried->ranges[bin]) : 0;
+    carried->seen[bin] =
+        isfinite (exits[bin]) && isinf (entries[bin]) ? MIN (exits[bin], carried->ranges[bin]) : 0;
 }
 
 ObScan

@@ -138,7 +138,9 @@ ob_crossers_update (ObCrossers *self, const GPtrArray *detections, const ObScan 
   }
   self->least_speed = MAX (MIN_SPEED, PHANTOM_SHARE * fabs (travel.distance) / interval);
   self->count = 0;
-  for (guint i = ob_detections_find_first (detections); i < detections->len; i++) {
+  /* A fused detection comes first. One camera's own boxes still count, since they show a walker
+   * sooner than its flow does. */
+  for (guint i = detections->len; i-- > 0;) {
     const ObDetection *detection = detections->pdata[i];
 
     for (guint j = 0; j < detection->obstacles->len && self->count < OB_MAX_CROSSERS; j++) {

@@ -74,13 +74,25 @@ gst_obstacle_joiner_drop_overtaken (GstObstacleJoiner *self, GstClockTime time)
 }
 
 gboolean
+gst_obstacle_joiner_take_cut (GstObstacleJoiner *self)
+{
+  gboolean is_cut = atomic_exchange (&self->main_pad->is_cut, FALSE);
+
+  self->core.follows_cut |= is_cut;
+  return is_cut;
+}
+
+gboolean
 gst_obstacle_joiner_admit (GstObstacleJoiner *self, GstBuffer *frame, gboolean is_analysed)
 {
+  guint64 allowed;
+
+  g_object_get (self, "latency", &allowed, NULL);
   follow_main_segment (self);
-  self->core.follows_cut |= atomic_exchange (&self->main_pad->is_cut, FALSE);
+  gst_obstacle_joiner_take_cut (self);
   if (!gst_obstacle_pace_should_skip (&self->core.pace,
           &(GstObstacleArrival){ GST_PAD (self->main_pad), &self->segment, frame,
-              gst_obstacle_beat_get_period (&self->beat), self->latency, is_analysed }))
+              gst_obstacle_beat_get_period (&self->beat), self->latency + allowed, is_analysed }))
     return TRUE;
   gst_obstacle_recorder_skip (&self->core.recorder);
   return FALSE;

@@ -79,6 +79,9 @@ gboolean gst_obstacle_joiner_drop_overtaken (GstObstacleJoiner *self, GstClockTi
 /* Takes that frame off its pad. */
 void gst_obstacle_joiner_take_frame (GstObstacleJoiner *self, GstClockTime time);
 
+/* Whether the main camera has been flushed or has started a new stream since the last call. */
+gboolean gst_obstacle_joiner_take_cut (GstObstacleJoiner *self);
+
 /* Call before the work on a frame or a stand-in. Returns FALSE if it is too late, and skipped. */
 gboolean gst_obstacle_joiner_admit (
     GstObstacleJoiner *self, GstBuffer *frame, gboolean is_analysed);

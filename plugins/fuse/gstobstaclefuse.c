@@ -292,6 +292,21 @@ go_on_without_main (GstObstacleFuse *self, const GPtrArray *pads)
   return is_due ? stand_in (self, pads, time) : GST_AGGREGATOR_FLOW_NEED_DATA;
 }
 
+static void
+start_afresh (GstObstacleFuse *self)
+{
+  g_autoptr (GPtrArray) pads = list_cameras (self);
+
+  g_ptr_array_add (pads, gst_object_ref (self->parent.main_pad));
+  for (guint i = 0; i < pads->len; i++)
+    gst_obstacle_fuse_pad_reset (pads->pdata[i]);
+  if (self->fuser)
+    ob_fuser_reset (self->fuser);
+  gst_obstacle_alerter_end (&self->alerter, GST_ELEMENT (self));
+  self->first_time = GST_CLOCK_TIME_NONE;
+  self->knows_upstream = FALSE;
+}
+
 static GstFlowReturn
 aggregate (GstAggregator *aggregator, gboolean timeout)
 {
@@ -310,6 +325,8 @@ aggregate (GstAggregator *aggregator, gboolean timeout)
   }
   if (!frame)
     return timeout ? go_on_without_main (self, pads) : GST_AGGREGATOR_FLOW_NEED_DATA;
+  if (gst_obstacle_joiner_take_cut (joiner))
+    start_afresh (self);
   if (!self->knows_upstream)
     self->makes_stand_ins = !gst_obstacle_stand_ins_come_from_upstream (GST_PAD (joiner->main_pad));
   self->knows_upstream = TRUE;
@@ -326,17 +343,7 @@ aggregate (GstAggregator *aggregator, gboolean timeout)
 static GstFlowReturn
 flush (GstAggregator *aggregator)
 {
-  GstObstacleFuse *self = GST_OBSTACLE_FUSE (aggregator);
-  g_autoptr (GPtrArray) pads = list_cameras (self);
-
-  g_ptr_array_add (pads, gst_object_ref (self->parent.main_pad));
-  for (guint i = 0; i < pads->len; i++)
-    gst_obstacle_fuse_pad_reset (pads->pdata[i]);
-  if (self->fuser)
-    ob_fuser_reset (self->fuser);
-  gst_obstacle_alerter_end (&self->alerter, GST_ELEMENT (self));
-  self->first_time = GST_CLOCK_TIME_NONE;
-  self->knows_upstream = FALSE;
+  start_afresh (GST_OBSTACLE_FUSE (aggregator));
   return PARENT_CLASS->flush (aggregator);
 }
 

@@ -5,7 +5,7 @@
 #include "support/check.h"
 
 static const char *const detectors[] = { "stereodisparity", "flowtemplate", "flowinvariant",
-  "warpobstacle" };
+  "warpobstacle", "obstaclefuse" };
 
 static double
 preset_value (const char *factory, const char *preset, const char *property)

@@ -28,9 +28,12 @@ feed_new (const char *description, const char *caps, FeedFlags flags)
   self->outputs = g_ptr_array_new_with_free_func ((GDestroyNotify) gst_buffer_unref);
   self->bus = gst_bus_new ();
   gst_element_set_bus (bin, self->bus);
-  if (flags & FEED_TWO_PADS) {
-    g_autoptr (GstElement) stereo = gst_bin_get_by_name (GST_BIN (bin), "stereo");
-    g_autoptr (GstPad) right = gst_element_request_pad_simple (stereo, "sink_right");
+  if (flags & (FEED_TWO_PADS | FEED_FURTHER_PAD)) {
+    gboolean is_pair = flags & FEED_TWO_PADS;
+    g_autoptr (GstElement) joiner =
+        gst_bin_get_by_name (GST_BIN (bin), is_pair ? "stereo" : "fuse");
+    g_autoptr (GstPad) right =
+        gst_element_request_pad_simple (joiner, is_pair ? "sink_right" : "sink_0");
 
     gst_element_add_pad (bin, gst_ghost_pad_new ("right", right));
     self->pads[1] = attach (bin, "right", NULL, flags);

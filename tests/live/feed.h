@@ -33,7 +33,8 @@ typedef struct {
 typedef enum {
   FEED_FILE = 0,
   FEED_LIVE = 1 << 0,
-  FEED_TWO_PADS = 1 << 1, /* the second is sink_right of the element named "stereo" */
+  FEED_TWO_PADS = 1 << 1,    /* the second is sink_right of the element named "stereo" */
+  FEED_FURTHER_PAD = 1 << 2, /* it is sink_0 of the one named "fuse" */
 } FeedFlags;
 
 Feed *feed_new (const char *description, const char *caps, FeedFlags flags);

@@ -33,6 +33,8 @@ static const struct {
   { "stereodisparity name=s videotestsrc num-buffers=3 ! " VIEW_CAPS " ! s.sink_left "
     "videotestsrc num-buffers=1 ! " VIEW_CAPS " ! s.sink_right s." },
   { "videotestsrc is-live=true num-buffers=3 ! " TINY_CAPS " ! obstaclecamera ! epipolettc" },
+  { "obstaclefuse name=f roi-meta=true post-messages=true " SOURCE " ! stereodisparity ! f.sink "
+    "videotestsrc num-buffers=9 ! " VIEW_CAPS " ! warpobstacle ! f.sink_0 f. ! obstacleoverlay" },
   { SOURCE " ! obstaclecamera ! flowtemplate", TRUE },
   { SOURCE " ! stereodisparity ignore-region=1", TRUE },
 };

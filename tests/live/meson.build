@@ -13,7 +13,7 @@ if get_option('b_sanitize').contains('thread')
     'report_mutex_bugs=0:suppressions=' + meson.current_source_dir() / 'races.supp')
 endif
 
-foreach name : ['cameras', 'chain', 'events', 'outage', 'pairing']
+foreach name : ['cameras', 'chain', 'events', 'fusion', 'outage', 'pairing']
   test('live-' + name, executable('live_' + name, name + '.c', locks, dependencies: feed_dep),
     env: threads_env, depends: plugin, suite: 'threads', timeout: 600)
 endforeach

@@ -9,6 +9,9 @@
 #define TURN_SECONDS 2.0
 #define STEERING_ERROR 0.02
 
+/* Of the error of a velocity: a hit that is likelier than not must not wait to be certain. */
+#define HEEDED 0.5
+
 /* Seconds beyond which nobody can tell the way of either. */
 #define FORESIGHT 4
 
@@ -34,8 +37,9 @@ is_on_course (const ObTracked *self, const ObFusionSettings *settings, const ObE
 
   if (self->movement != OB_MOVEMENT_STILL)
     error = hypot (error,
-        sqrt (
-            ob_filter_get_variance (&self->filter, OB_FILTER_VELOCITY, ob_point_turn_left (axis))));
+        HEEDED *
+            sqrt (ob_filter_get_variance (
+                &self->filter, OB_FILTER_VELOCITY, ob_point_turn_left (axis))));
   ob_outline_bound (&self->outline, axis, &least, &most);
   return self->may_collide && ttc < FORESIGHT && most.x > 0 &&
       MIN (most.y, -least.y) + settings->vehicle_width / 2 > error * ttc;

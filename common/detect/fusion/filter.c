@@ -5,7 +5,8 @@
 /* Standard deviations from which a measure is far off, and the share of its miss that the filter
  * is then less sure by. */
 #define FAR_OFF 2
-#define SHAKEN 0.4
+#define SHAKEN_PLACE 0.4
+#define SHAKEN_VELOCITY 0.1
 
 static void
 add_variance (ObFilter *self, ObFilterPart part, ObPoint axis, double variance)
@@ -81,5 +82,6 @@ ob_filter_correct (ObFilter *self, ObFilterPart part, ObPoint axis, double value
     for (int j = 0; j < 4; j++)
       self->covariance[i][j] -= link[i] * link[j] / variance;
   if (is_far_off)
-    add_variance (self, part, axis, ob_square (SHAKEN * miss));
+    add_variance (self, part, axis,
+        ob_square ((part == OB_FILTER_PLACE ? SHAKEN_PLACE : SHAKEN_VELOCITY) * miss));
 }

@@ -265,13 +265,6 @@ update_objects (ObFuser *self, Camera *camera, double lag)
           observer->sightings });
 }
 
-static void
-clear_ranges (float *ranges)
-{
-  for (int bin = 0; bin < OB_SCAN_BINS; bin++)
-    ranges[bin] = INFINITY;
-}
-
 /* What moves leaves the grid sooner, and what keeps pace can be followed. */
 static void
 mark_movers (const ObFuser *self, ObScan *scan)
@@ -283,7 +276,7 @@ mark_movers (const ObFuser *self, ObScan *scan)
 
     if (gait == OB_GAIT_STILL || !ob_tracked_is_listed (object))
       continue;
-    clear_ranges (ranges);
+    ob_ranges_clear (ranges);
     ob_outline_draw (&object->outline, ranges);
     for (int bin = 0; bin < OB_SCAN_BINS; bin++) {
       float range = ob_minf (ranges[bin],
@@ -417,7 +410,7 @@ remember_object (const ObTracked *object, ObGait gait, const float *blind, ObSca
 {
   float ranges[OB_SCAN_BINS];
 
-  clear_ranges (ranges);
+  ob_ranges_clear (ranges);
   ob_outline_draw (&object->outline, ranges);
   for (int bin = 0; !object->seen.label && bin < OB_SCAN_BINS; bin++)
     ranges[bin] = ranges[bin] < blind[bin] ? ranges[bin] : INFINITY;
@@ -457,7 +450,7 @@ ob_fuser_report (ObFuser *self, const ObFusionSettings *settings)
       ob_detection_new_blind (scenery->width, scenery->height, main->status, main->reason);
   float blind[OB_SCAN_BINS];
 
-  clear_ranges (blind);
+  ob_ranges_clear (blind);
   detection->is_fused = TRUE;
   detection->is_all_round = self->has_had_others;
   for (guint i = 0; i < self->cameras->len; i++) {

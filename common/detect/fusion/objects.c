@@ -14,6 +14,9 @@
 #define SLIDE 0.25
 #define SLIDE_SHARE 0.15
 
+/* Of that: the slide of a thing that its finder follows, and sees whole. */
+#define STEADY 0.3
+
 /* Seconds: to be confirmed, unless it spans these radians; to be missed in plain view and still be
  * listed, or be kept; to be out of sight. */
 #define CONFIRMING 0.15
@@ -46,7 +49,7 @@
 #define MAX_STILL_ERROR 1.5
 
 /* It must be so fast by this many standard deviations, and for so long. */
-#define MOVING_SIGMAS 3
+#define MOVING_SIGMAS 2
 #define MEASURED_SECONDS 0.15
 #define OUTLINE_PROOF_SECONDS 0.6
 
@@ -101,7 +104,8 @@ ob_tracked_objects_predict (ObTrackedObjects *self, double seconds, ObTravel tra
     for (int j = 0; j < object->outline.count; j++)
       object->outline.ages[j] += (float) seconds;
     ob_filter_predict (&object->filter, seconds, shift.forward,
-        SLIDE * object->unit + SLIDE_SHARE * get_extent (&object->outline),
+        (object->is_steady ? STEADY : 1) *
+            (SLIDE * object->unit + SLIDE_SHARE * get_extent (&object->outline)),
         DRIFT * object->unit + DRIFT_SHARE * ob_point_length (object->filter.velocity));
     object->identity.lifetime += seconds;
     object->unseen += seconds;
@@ -254,6 +258,7 @@ take_sighting (ObTracked *object, const ObLook *look, const ObSighting *sighting
   object->unseen = object->missed = 0;
   object->is_fresh = TRUE;
   object->is_whole = !sighting->is_bound && !sighting->is_cut[0] && !sighting->is_cut[1];
+  object->is_steady = object->is_whole && sighting->is_confirmed;
   object->may_collide = sighting->is_sure || sighting->is_confirmed;
   object->is_confirmed |= sighting->is_confirmed || object->age >= CONFIRMING ||
       seen->aspect.left - seen->aspect.right > PLAIN_WIDTH;

@@ -22,6 +22,7 @@ typedef struct {
   double stir; /* from 1 on, it has been seen to move */
   gboolean is_confirmed;
   gboolean is_whole;    /* its camera shows all of it now */
+  gboolean is_steady;   /* its latest sighting had it whole, and confirmed */
   gboolean is_part;     /* of a vehicle that another object stands for */
   gboolean may_collide; /* its latest sighting is good enough to say so */
   gboolean is_fresh;    /* the latest picture of the camera that saw it last has it */

@@ -63,7 +63,7 @@ describe_scenery (const ObFusionSettings *settings, const ObShot *shot)
   /* What flies is far higher than it is large. */
   return (ObScenery){ ob_view_new (shot->camera->lens, terrain.pose, shot->camera->mount), terrain,
     shot->frame->width, shot->frame->height, MIN (terrain.pose.height, 2 * settings->vehicle_width),
-    settings->max_range };
+    settings->max_range, shot->disparity ? shot->camera->baseline : 0 };
 }
 
 /* The surest detection that has labels, and whose labels go with the disparity if there is one. */

@@ -167,11 +167,13 @@ void
 ob_outline_extend (ObOutline *self, const ObOutline *old, const ObViewpoint *viewpoint,
     gboolean is_left, double max_age)
 {
+  float end = get_angle (viewpoint, self->at[is_left ? self->count - 1 : 0]);
+
   for (int step = 0; step < old->count; step++) {
     int i = is_left ? step : old->count - 1 - step;
     float angle = get_angle (viewpoint, old->at[i]);
 
-    if (old->ages[i] > max_age || (is_left ? angle <= viewpoint->left : angle >= viewpoint->right))
+    if (old->ages[i] > max_age || (is_left ? angle <= end : angle >= end))
       continue;
     if (self->count == OB_OUTLINE_POINTS)
       make_room (self);

@@ -50,7 +50,7 @@ void ob_outline_scale (ObOutline *self, ObPoint eye, double factor);
  * side at most `length` long. The corner stays on the line. */
 void ob_outline_fold (ObOutline *self, ObPoint eye, ObPoint heading, double width, double length);
 
-/* Adds the points of `old` that lie out of view on the right, or on the left, and are younger than
+/* Adds the points of `old` that lie beyond its right end, or its left one, and are younger than
  * `max_age`. */
 void ob_outline_extend (ObOutline *self, const ObOutline *old, const ObViewpoint *viewpoint,
     gboolean is_left, double max_age);

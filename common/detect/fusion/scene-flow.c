@@ -6,7 +6,7 @@
 #define PIXELS 30000
 
 /* Standard deviations: of a corner in those pixels, and of a disparity in its own cells. */
-#define CORNER_NOISE 0.25
+#define CORNER_NOISE 0.125
 #define DISPARITY_NOISE 0.15
 
 /* The fit heeds corners within so many pixels at first, and halves that down to twice the noise. It
@@ -18,6 +18,9 @@
 /* The ground surely stands still, so its corners count for more. */
 #define GROUND_WEIGHT 3
 
+/* A corner that grows by this share in a step counts half, since its patch no longer fits. */
+#define MAX_STRETCH 0.05
+
 /* Of the corners: the least that must agree, and the share from which no other start is tried. */
 #define MIN_AGREEING 10
 #define MIN_SHARE 0.25
@@ -28,6 +31,9 @@
 #define MAX_ERROR_SHARE 0.2
 #define MAX_ERROR 0.2
 #define STANDING 0.04
+
+/* Of the speed: by how much it may differ from that of the step before, besides that error. */
+#define MAX_CHANGE 0.15
 
 /* Of a speed: what errors of the calibration leave, however many corners there are. */
 #define SCALE_ERROR 0.02
@@ -103,7 +109,8 @@ improve (const ObSceneFlow *self, double scale, Fit *fit)
     double z = 1 / MAX (q.z, 0.1), u = q.x * z, v = q.y * z, n = point->nearness * z,
            du = point->old_ray.x - u, dv = point->old_ray.y - v,
            miss = (du * du + dv * dv) / (scale * scale),
-           weight = point->weight / ob_square ((1 + miss) * self->pixel_noise);
+           weight = point->weight / ob_square ((1 + miss) * self->pixel_noise) /
+        (1 + ob_square (fit->travel.z * point->nearness / MAX_STRETCH));
 
     all += point->weight;
     agreed += miss < 4 ? point->weight : 0;
@@ -154,7 +161,7 @@ fit_motion (const ObSceneFlow *self, double interval)
 }
 
 static void
-describe_motion (const Fit *fit, const ObShot *shot, const ObScenery *scenery, ObMotion *motion)
+describe_motion (const Fit *fit, const ObScenery *scenery, ObMotion *motion)
 {
   double length = ob_vec3_length (fit->travel), slow = scenery->unit * motion->interval;
   gboolean stands = length < MAX (STANDING * slow, 2 * fit->error);
@@ -172,7 +179,17 @@ describe_motion (const Fit *fit, const ObShot *shot, const ObScenery *scenery, O
     motion->status = OB_STATUS_LOW_TEXTURE;
     motion->reason = "all corners are too far to show the speed";
   }
-  ob_motion_derive_velocities (motion, shot->camera);
+}
+
+/* Whether the step before was at about the same velocity. */
+static gboolean
+bears_out (const ObSceneFlow *self, const Fit *fit, const ObScenery *scenery, double interval)
+{
+  return self->interval > 0 &&
+      ob_vec3_length (
+          ob_vec3_sub (fit->travel, ob_vec3_scale (self->travel, interval / self->interval))) <
+      MAX_CHANGE * ob_vec3_length (fit->travel) + MAX_ERROR * scenery->unit * interval +
+          3 * fit->error;
 }
 
 static void
@@ -185,9 +202,15 @@ follow (ObSceneFlow *self, const ObShot *shot, const ObScenery *scenery, ObMotio
     motion->reason = "too few corners agree on a motion";
     return;
   }
+  describe_motion (&fit, scenery, motion);
+  /* New corners have no past to be sought by, and on a fast road many stay where they were. */
+  if (ob_motion_is_known (motion) && !bears_out (self, &fit, scenery, motion->interval)) {
+    motion->status = OB_STATUS_WARMING_UP;
+    motion->reason = "the speed has not settled";
+  }
+  ob_motion_derive_velocities (motion, shot->camera);
   self->rotation = fit.rotation;
   self->travel = fit.travel;
-  describe_motion (&fit, shot, scenery, motion);
 }
 
 ObMotion *
@@ -215,7 +238,8 @@ ob_scene_flow_run (
       gather_points (self, shot, tracks, factor, labels);
       follow (self, shot, scenery, motion);
     }
-    self->interval = ob_motion_is_known (motion) ? motion->interval : 0;
+    self->interval = motion->knows_rotation ? motion->interval : 0;
+    self->is_known = ob_motion_is_known (motion);
     self->serial = step->serial;
     g_clear_pointer (&self->before, ob_result_unref);
     self->before = ob_result_ref (disparity);
@@ -249,7 +273,7 @@ ob_scene_flow_measure (const ObSceneFlow *self, const ObScenery *scenery, ObSigh
   ObSpread *error = &sighting->velocity_error;
   int count = 0;
 
-  for (const Point *point = self->points.data; self->interval > 0 &&
+  for (const Point *point = self->points.data; self->is_known &&
        point < (const Point *) self->points.data + self->count && count < MAX_SAMPLES;
        point++) {
     ObVec3 still;

@@ -22,6 +22,7 @@ typedef struct {
   ObMat3 rotation;
   ObVec3 travel;
   double interval;
+  gboolean is_known;                  /* and they are to be believed */
   double pixel_noise, nearness_noise; /* in radians, and in 1 / metres */
 } ObSceneFlow;
 

@@ -54,7 +54,9 @@ ob_sighting_finish (ObSighting *self, const ObScenery *scenery)
     outline->at[i] = other;
   }
   self->is_cut[is_mirrored] = box.x + box.width > (1 - EDGE) * scenery->width;
-  self->is_cut[!is_mirrored] = box.x < EDGE * scenery->width;
+  /* The right camera does not see the left one's margin. */
+  self->is_cut[!is_mirrored] =
+      box.x < EDGE * scenery->width + scenery->view.lens.fx * scenery->baseline / self->near;
   self->height = self->obstacle.kind == OB_LABEL_PROTRUSION
       ? MAX (top.z - ob_terrain_rise (&scenery->terrain, top.x), 0)
       : NAN;

@@ -41,6 +41,7 @@ typedef struct {
   int width, height;
   double unit; /* metres that stand for a camera's height in every constant */
   double max_range;
+  double baseline; /* 0 for one camera */
 } ObScenery;
 
 /* The place on the ground plan of what a pixel shows at `depth`. */
