@@ -62,7 +62,7 @@ static const GstObstacleProperty properties[] = {
       "Metres between the axles, which bend each direction into a path (0 = straight rays)"),
   PROPERTY_DOUBLE ("memory", memory, 0, 100, 0,
       "Metres of travel for which an obstacle that has left the view is kept; needs the speed and "
-      "the yaw rate (0 = none)"),
+      "the yaw rate (0 = none). Behind obstaclefuse, which remembers, it only turns on giving way"),
   PROPERTY_DOUBLE ("deceleration", deceleration, 0, 100, 0,
       "m/s^2 with which the vehicle must be able to stop within what was seen (0 = as it takes "
       "to stop from max-speed at the nearest ring that passes)"),

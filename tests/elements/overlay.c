@@ -183,6 +183,31 @@ GST_START_TEST (only_what_is_near_the_path_is_boxed)
 }
 GST_END_TEST
 
+/* The inset is 121 pixels wide, and its middle 66 from the top right corner. */
+static gboolean
+is_inset_green (Run *run, int below_middle)
+{
+  const guint8 *pixel =
+      run_bytes (run, 0) + (gssize) 4 * (320 * (66 + below_middle) + 320 - 66 + 6);
+
+  return pixel[1] > pixel[2] + 25;
+}
+
+GST_START_TEST (the_inset_shows_what_a_rear_camera_has_seen)
+{
+#define ALL_ROUND(yaw) \
+  "obstacletestsrc scene=empty stereo=true num-buffers=1 camera-yaw=" yaw \
+  " ! video/x-raw,width=640,height=240,format=BGRx ! stereodisparity ! "
+  g_autoptr (Run) run =
+      run_launch ("obstaclefuse name=f " ALL_ROUND ("0") "f.sink " ALL_ROUND (
+                      "%d") "f.sink_0 f. ! obstacleoverlay " ALL_OFF " show-inset=1",
+          __i__ ? 180 : 90);
+
+  fail_unless (is_inset_green (run, -28));
+  fail_unless_equals_int (is_inset_green (run, 28), __i__);
+}
+GST_END_TEST
+
 /* clang-format off */
 TESTS (overlay,
     EACH (each_layer_can_be_switched, layers);
@@ -192,5 +217,6 @@ TESTS (overlay,
     ONCE (a_tint_takes_several_frames_to_come_and_go);
     ONCE (unknown_is_hatched_and_ground_is_green);
     tcase_add_loop_test (cases, only_what_is_near_the_path_is_boxed, 0, 2);
+    tcase_add_loop_test (cases, the_inset_shows_what_a_rear_camera_has_seen, 0, 2);
     EACH (a_halt_is_plain_to_see, stop_widths))
 /* clang-format on */

@@ -45,6 +45,13 @@ class Examples(InFolder):
         self.assertAlmostEqual(numbers(r"depth ahead (\S+)", output)[-1], 6, delta=0.3)
         self.assertAlmostEqual(numbers(r"obstacle \d+ at (\S+)", output)[-1], 6, delta=0.3)
 
+    def test_own_detection_from_python(self) -> None:
+        output = run(ROOT / "examples/own_detection.py")
+        self.assertAlmostEqual(numbers(r"wall \d+ at (\S+) m", output)[-1], 12.6, delta=0.5)
+        self.assertAlmostEqual(numbers(r"closing at (\S+)", output)[-1], 3, delta=0.2)
+        self.assertAlmostEqual(numbers(r"free for (\S+)", output)[-1], 12.6, delta=0.5)
+        self.assertAlmostEqual(numbers(r"(\d+)% of the picture", output)[-1], 46, delta=3)
+
     def test_controller(self) -> None:
         output = run(ROOT / "examples/controller.py")
         self.assertLess(min(numbers(r"steer (\S+)", output)), -2)
@@ -73,7 +80,7 @@ class Demo(InFolder):
         cases: list[list[str | Path]] = [
             [video], [video.as_uri(), "--detector=flowinvariant", "fov=70"],
             [video, "--detector=warpobstacle"], [video, "--detector=epipolettc"], [video, video],
-            ["--detector=flowtemplate", "--frames=4"]]
+            ["--detector=flowtemplate", "--frames=4"], ["--all-round", "--frames=4"]]
         for index, arguments in enumerate(cases):
             with self.subTest(arguments):
                 run(DEMO, f"--output={index}.mp4", *arguments)

@@ -156,6 +156,16 @@ class LaunchLines(InFolder):
         alarms = shell(stand_in("blind_spot_alarm", "rear")).splitlines()
         self.assertEqual(set(alarms), {'"name":"left","alarm":true'})
 
+    def test_front_and_rear_cameras(self) -> None:
+        launch(f"obstacletestsrc camera-yaw=180 camera-x=-2 num-buffers={FRAMES}"
+               " ! video/x-raw,format=I420,framerate=10/1"
+               " ! jpegenc quality=95 ! matroskamux ! filesink location=back.mkv")
+        name = "front_and_rear_cameras"
+        record = self.watch(name, stand_in(name, "left", "back"), "obstaclefuse")
+        scan = record["detectors"]["obstaclefuse"]["scan"]
+        seen = {(scan["angle_min"] + i) % 360: far for i, far in enumerate(scan["seen"])}
+        self.assertEqual([seen.get(bearing, 0) > 5 for bearing in (0, 90, 180)], [True, False, True])
+
     def test_json_over_tcp(self) -> None:
         with socket.create_server(("127.0.0.1", 0)) as spare:
             address = spare.getsockname()

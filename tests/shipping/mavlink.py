@@ -56,6 +56,14 @@ class Mavlink(InFolder):
     def test_a_rear_camera_behind_the_origin(self) -> None:
         self.assert_cones(decode(CONES.format("camera-yaw=180 camera-x=-1"))[-1], 180, 7.1)
 
+    def test_two_cameras_fill_one_message(self) -> None:
+        front, back = (CONES.format(f"camera-yaw={yaw}").rsplit(" ! ", 1)[0] for yaw in (0, 180))
+        message = decode(f"obstaclefuse name=f {front} ! f.sink {back} ! f.sink_0"
+                         " f. ! obstaclemavlinkenc max-range=8")[-1]
+        self.assertEqual({round(angle / 180) for angle in obstacles(message)}, {1, 2})
+        self.assertEqual([message["distances"][angle // 5] for angle in (10, 90, 190, 270)],
+                         [801, UNKNOWN, 801, UNKNOWN])
+
     def test_a_heartbeat_each_second_and_nothing_clear_when_blind(self) -> None:
         messages = decode("videotestsrc pattern=black num-buffers=4 ! video/x-raw,framerate=2/1"
                           " ! stereodisparity layout=side-by-side ! obstaclemavlinkenc system-id=7")

@@ -261,6 +261,31 @@ GST_START_TEST (remembers_what_turns_unknown_but_not_what_has_left)
 }
 GST_END_TEST
 
+static const struct {
+  Wall wall;
+  gboolean is_remembered;
+  ObHalt halt;
+} surroundings[] = {
+  { { -2, 2, 4 }, FALSE, OB_HALT_TOO_CLOSE },
+  { { -2, 2, 4 }, TRUE, OB_HALT_BLOCKED },
+  /* Within the halt range, but 3.9 aside of a way that is 6 wide. */
+  { { 60, 120, 4.5F }, FALSE, OB_HALT_NONE },
+  { { 35, 40, 4.5F }, FALSE, OB_HALT_TOO_CLOSE },
+  { { 170, 190, 1 }, FALSE, OB_HALT_NONE },
+};
+
+/* The detection before it would block the way. */
+GST_START_TEST (a_fused_scan_takes_the_place_of_the_others_and_halts_for_what_is_in_the_way)
+{
+  ObDetection *fused = detect (100, surroundings[__i__].wall);
+
+  fused->is_fused = TRUE;
+  memset (fused->scan.is_remembered, surroundings[__i__].is_remembered, OB_SCAN_BINS);
+  fail_unless_equals_int (
+      steer (&PAPER, detect (100, (Wall){ -45, 45, 10 }), fused).halt, surroundings[__i__].halt);
+}
+GST_END_TEST
+
 /* Someone who starts 30 ahead and 6 to the right, after `frame` steps of 1. */
 static ObObstacle
 place_walker (int frame, double leftwards)
@@ -429,6 +454,8 @@ TESTS (reflex,
     ONCE (keeps_to_the_goal_and_can_stop_in_what_it_sees);
     ONCE (a_long_vehicle_steers_harder);
     tcase_add_loop_test (cases, does_not_dither, 0, 2);
+    EACH (a_fused_scan_takes_the_place_of_the_others_and_halts_for_what_is_in_the_way,
+        surroundings);
     ONCE (remembers_what_turns_unknown_but_not_what_has_left);
     tcase_add_loop_test (cases, gives_way_to_someone_who_will_cross_its_path, 0, 6);
     tcase_add_loop_test (cases, wrong_first_ranges_leave_no_wrong_course, 0, 2);
