@@ -14,9 +14,12 @@
 /* The belief from which a cell is occupied, and that at which it is forgotten. Certainty fades to
  * the first over the grid's radius, or in the seconds below. */
 #define OCCUPIED 0.3679F
-#define FORGOTTEN 0.1F
+#define FORGOTTEN 0.05F
 #define STILL_SECONDS 30
 #define MOVER_SECONDS 0.3
+
+/* The least belief in a new hit, so that it outlasts a frame however short that is. */
+#define NOTICED 0.08F
 
 /* A detector must look for this many seconds, times its range error, to be fairly sure. */
 #define SECONDS_TO_ERROR 4
@@ -95,6 +98,13 @@ is_in_view (const ObScan *scan, ObPolar place)
       scan->seen[ob_scan_bin (place.bearing + EDGE_MARGIN)] > 0;
 }
 
+static gboolean
+is_at_blind_range (const ObScan *scan, int bin)
+{
+  return scan->ranges[bin] * OB_SAME_RANGE > scan->blind &&
+      scan->ranges[bin] < BLIND_MARGIN * scan->blind;
+}
+
 /* A cell hands its belief on to the hit that takes its place, and loses it if it is seen past. One
  * that has merely turned unknown, as a hole does from close by, stays. */
 static void
@@ -111,7 +121,9 @@ revise_cells (
 
     if (ratio < spread && ratio * spread > 1 && (is_shown || weight.range_error > 0)) {
       inherited[bin] = MAX (inherited[bin], cell->belief);
-      cell->belief = 0;
+      /* What is leaving by the picture's bottom seems to stay at the blind range. */
+      if (is_shown || ratio < 1 || !is_at_blind_range (scan, bin))
+        cell->belief = 0;
     } else if (is_shown && (ratio < spread || ob_scan_sees_past (scan, bin, cell->place.range))) {
       cell->belief *= 1 - gain;
     }
@@ -168,7 +180,7 @@ ob_occupancy_add_scan (ObOccupancy *self, const ObScan *scan, ObScanWeight weigh
     /* Only what is properly in view: the rest is in the grid already, or was never sure. */
     if (place.range <= self->radius && scan->gaits[bin] != OB_GAIT_PACING &&
         (weight.range_error > 0 || is_in_view (scan, place)))
-      add_hit (self, place, scan->gaits[bin], MAX (before + gain * (1 - before), FORGOTTEN));
+      add_hit (self, place, scan->gaits[bin], MAX (before + gain * (1 - before), NOTICED));
   }
 }
 

@@ -212,7 +212,7 @@ GST_START_TEST (the_named_object_goes_back_out_as_a_region_and_a_track)
   gpointer state = NULL, related = NULL;
   GstAnalyticsTrackingMtd track;
   GstAnalyticsODMtd object;
-  GstClockTime first, last;
+  GstClockTime since, last;
   gboolean is_lost;
   guint64 id;
 
@@ -223,9 +223,9 @@ GST_START_TEST (the_named_object_goes_back_out_as_a_region_and_a_track)
   fail_unless (gst_analytics_relation_meta_get_direct_related (meta, object.id,
       GST_ANALYTICS_REL_TYPE_RELATE_TO, gst_analytics_tracking_mtd_get_mtd_type (), &related,
       &track));
-  fail_unless (gst_analytics_tracking_mtd_get_info (&track, &id, &first, &last, &is_lost));
+  fail_unless (gst_analytics_tracking_mtd_get_info (&track, &id, &since, &last, &is_lost));
   fail_unless_equals_uint64 (id, wall.id);
-  assert_near (first, 0, GST_MSECOND);
+  assert_near (since, 0, GST_MSECOND);
   fail_unless_equals_uint64 (last, GST_BUFFER_PTS (run_buffer (run, -1)));
 #endif
 }

@@ -85,7 +85,7 @@ project (const ObTracked *self, const ObScenery *scenery)
     ObPoint at = self->outline.at[i / 2];
     ObVec3 point = ob_mount_from_polar (
         &scenery->view.mount, (ObPolar){ ob_point_length (at), ob_point_bearing (at) });
-    double x, y;
+    double x = 0, y = 0;
 
     point.z =
         ob_terrain_rise (&scenery->terrain, point.x) + (i % 2) * ob_known_or (self->height, 0);

@@ -2,6 +2,8 @@
 
 #include "detect/fusion/observer.h"
 
+#include <stdlib.h>
+
 /* Of a box's width and height: the middle, which surely lies on the thing. */
 #define CORE 0.5
 #define MAX_SAMPLES 128
@@ -291,7 +293,7 @@ is_piece_of (const ObScenery *scenery, const ObSighting *piece, const ObSighting
 }
 
 static int
-by_falling_area (gconstpointer a, gconstpointer b, gpointer data)
+by_falling_area (gconstpointer a, gconstpointer b)
 {
   return (get_area (a) < get_area (b)) - (get_area (a) > get_area (b));
 }
@@ -303,8 +305,8 @@ absorb_pieces (ObObserver *self, guint first)
   guint kept = first;
 
   if (first < self->sightings->len)
-    g_qsort_with_data (get_sighting (self, first), (int) (self->sightings->len - first),
-        sizeof (ObSighting), by_falling_area, NULL);
+    qsort (get_sighting (self, first), self->sightings->len - first, sizeof (ObSighting),
+        by_falling_area);
   for (guint i = first; i < self->sightings->len; i++) {
     const ObSighting *piece = get_sighting (self, i);
     guint j = 0;

@@ -118,6 +118,23 @@ GST_START_TEST (one_odd_frame_of_one_camera_clears_no_way)
 }
 GST_END_TEST
 
+/* A hole 2 m long passes under the picture, whose bottom shows the ground 3 m ahead. */
+GST_START_TEST (a_near_rim_is_not_dragged_along_at_the_blind_range)
+{
+  ObOccupancy grid = { 0 };
+
+  for (int i = 0; i <= 40; i++) {
+    ObScan scan = look (ob_point (MAX (5.5 - 0.1 * i, 3), 0));
+
+    scan.blind = 3;
+    ob_occupancy_move (&grid, (ObTravel){ 0.1 }, 0.03, RADIUS);
+    ob_occupancy_add_scan (&grid, &scan, (ObScanWeight){ 0.03, 0.1 });
+  }
+  assert_near (recall (&grid).x, 1.5, 0.15);
+  ob_occupancy_clear (&grid);
+}
+GST_END_TEST
+
 GST_START_TEST (a_line_is_drawn_at_its_true_ranges)
 {
   float ranges[OB_SCAN_BINS];
@@ -170,6 +187,7 @@ TESTS (occupancy,
     tcase_add_loop_test (cases, a_post_stays_where_it_is_on_the_ground, 0, 8);
     EACH (evidence_adds_up_and_fades, memories);
     ONCE (one_odd_frame_of_one_camera_clears_no_way);
+    ONCE (a_near_rim_is_not_dragged_along_at_the_blind_range);
     ONCE (a_line_is_drawn_at_its_true_ranges);
     tcase_add_loop_test (cases, carrying_a_scan_clears_nothing_new, 0, 12))
 /* clang-format on */
