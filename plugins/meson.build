@@ -2,6 +2,7 @@ plugin_sources = files(
   'base/analyser.c',
   'base/core.c',
   'base/encoder.c',
+  'base/joiner-latency.c',
   'base/joiner-pads.c',
   'base/joiner.c',
   'base/mono.c',

@@ -9,7 +9,7 @@ ob_scan_init (ObScan *self)
   self->blind = 0;
   self->reach = INFINITY;
   for (int i = 0; i < OB_SCAN_BINS; i++) {
-    self->ranges[i] = INFINITY;
+    self->ranges[i] = self->hidden[i] = INFINITY;
     self->seen[i] = 0;
     self->gaits[i] = OB_GAIT_STILL;
     self->is_remembered[i] = FALSE;
@@ -35,6 +35,7 @@ ob_scan_add_remembered (ObScan *self, const float *ranges, ObGait gait)
 {
   for (int bin = 0; bin < OB_SCAN_BINS; bin++) {
     if (ranges[bin] * OB_SAME_RANGE < self->ranges[bin]) {
+      self->hidden[bin] = ob_scan_get_shown (self, bin);
       self->ranges[bin] = ranges[bin];
       self->seen[bin] = MIN (self->seen[bin], ranges[bin]);
       self->gaits[bin] = gait;
@@ -74,6 +75,7 @@ ob_scan_merge (const GPtrArray *detections)
     const ObScan *scan = &((const ObDetection *) detections->pdata[i])->scan;
 
     for (int bin = 0; bin < OB_SCAN_BINS; bin++) {
+      merged.hidden[bin] = MIN (merged.hidden[bin], ob_scan_get_shown (scan, bin));
       if (scan->ranges[bin] < merged.ranges[bin]) {
         merged.ranges[bin] = scan->ranges[bin];
         merged.gaits[bin] = scan->gaits[bin];

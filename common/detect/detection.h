@@ -89,6 +89,7 @@ typedef struct {
   float seen[OB_SCAN_BINS];
   guint8 gaits[OB_SCAN_BINS];         /* the ObGait of what was found */
   guint8 is_remembered[OB_SCAN_BINS]; /* no camera shows it now */
+  float hidden[OB_SCAN_BINS]; /* behind what is remembered, the range of what a camera does show */
   float blind; /* the ground ahead of the camera is under the picture up to this range */
   float reach; /* the farthest that `seen` could be */
 } ObScan;
@@ -120,6 +121,13 @@ static inline gboolean
 ob_scan_sees_past (const ObScan *self, int bin, double range)
 {
   return self->seen[bin] > OB_SEEN_PAST * range || ob_scan_is_open (self, bin);
+}
+
+/* The range of what a camera shows now. */
+static inline float
+ob_scan_get_shown (const ObScan *self, int bin)
+{
+  return self->is_remembered[bin] ? self->hidden[bin] : self->ranges[bin];
 }
 
 static inline gboolean

@@ -153,7 +153,7 @@ ob_ties_find (ObTies *self, const ObPyramid views[2], const ObMask *mask,
     Outcome outcome;
     ObPatch patch;
     ObPoint left = pick_patch (pairs, (ObPoint){ (float) x - 0.5F, (float) y - 0.5F }, 1, &patch),
-            there = ob_point_to_level (left, -level), shift;
+            there = ob_point_to_level (left, -level), shift = { 0, 0 };
 
     if (ob_tensor_weakest (patch.tensor) < MIN_TEXTURE ||
         ob_mask_covers (mask, (double) x / pairs->width, (double) y / pairs->height))

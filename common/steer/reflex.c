@@ -72,6 +72,14 @@ find_near_range (const ObReflexSettings *settings, const ObScan *scan)
   return MAX (MAX (scan->blind, settings->halt_range), WIDTHS_TO_VIEW * settings->vehicle_width);
 }
 
+static void
+add_passed_point (const ObReflexSettings *settings, ObPolar place, Directions *directions)
+{
+  if (ob_point_from_polar (place).x > settings->vehicle_width / 4)
+    add_point (settings, directions, place, REMEMBERED_WIDTH_SHARE * settings->vehicle_width,
+        place.range, directions->ranges);
+}
+
 /* What keeps pace beyond `headway` metres is followed: it ends the sight, but blocks nothing. A
  * fused scan also shows what is being passed, which is too close only if it is in the way. */
 static void
@@ -79,20 +87,22 @@ add_obstacle (const ObReflexSettings *settings, const ObScan *scan, int bearing,
     gboolean is_fused, Directions *directions)
 {
   int bin = ob_scan_bin (bearing);
-  ObPolar place = { scan->ranges[bin], bearing };
-  ObPoint at = ob_point_from_polar (place);
-  double width = settings->vehicle_width;
-  gboolean is_beside = is_fused && abs (bearing) > settings->max_angle && fabsf (at.y) > width / 2;
+  ObPolar place = { ob_scan_get_shown (scan, bin), bearing };
+  gboolean is_followed = scan->gaits[bin] == OB_GAIT_PACING && scan->ranges[bin] > headway;
 
-  if (scan->is_remembered[bin] || is_beside) {
-    if (at.x > width / 4)
-      add_point (settings, directions, place, REMEMBERED_WIDTH_SHARE * width, place.range,
-          directions->ranges);
+  if (scan->is_remembered[bin] && !is_followed)
+    add_passed_point (settings, (ObPolar){ scan->ranges[bin], bearing }, directions);
+  if (isinf (place.range))
+    return;
+  if (is_fused && abs (bearing) > settings->max_angle &&
+      fabsf (ob_point_from_polar (place).y) > settings->vehicle_width / 2) {
+    add_passed_point (settings, place, directions);
     return;
   }
   directions->nearest = MIN (directions->nearest, place.range);
-  if (!(scan->gaits[bin] == OB_GAIT_PACING && place.range > headway))
-    add_point (settings, directions, place, width, place.range, directions->ranges);
+  if (!is_followed || scan->is_remembered[bin])
+    add_point (
+        settings, directions, place, settings->vehicle_width, place.range, directions->ranges);
 }
 
 static void

@@ -2,6 +2,7 @@
 
 #include "base/joiner-pads.h"
 
+#include "base/joiner-latency.h"
 #include "support/stand-in.h"
 
 #include <string.h>
@@ -9,15 +10,24 @@
 #define PARENT_CLASS GST_AGGREGATOR_CLASS (g_type_class_peek (GST_TYPE_AGGREGATOR))
 #define GET_CLASS(object) ((GstObstacleJoinerClass *) G_OBJECT_GET_CLASS (object))
 
-#define LEAD_OF_ONE_THREAD (10 * GST_SECOND)
-
 G_DEFINE_TYPE (GstObstacleJoinerPad, gst_obstacle_joiner_pad, GST_TYPE_AGGREGATOR_PAD);
 
 static GstFlowReturn
 flush_pad (GstAggregatorPad *pad, GstAggregator *aggregator)
 {
   GST_OBSTACLE_JOINER_PAD (pad)->is_cut = TRUE;
+  GST_OBSTACLE_JOINER_PAD (pad)->is_closed = FALSE;
   return GST_FLOW_OK;
+}
+
+static GstPadProbeReturn
+refuse_if_closed (GstPad *pad, GstPadProbeInfo *probe, gpointer data)
+{
+  if (!GST_OBSTACLE_JOINER_PAD (pad)->is_closed)
+    return GST_PAD_PROBE_OK;
+  gst_buffer_unref (probe->data);
+  GST_PAD_PROBE_INFO_FLOW_RETURN (probe) = GST_FLOW_EOS;
+  return GST_PAD_PROBE_HANDLED;
 }
 
 static void
@@ -30,6 +40,8 @@ static void
 gst_obstacle_joiner_pad_init (GstObstacleJoinerPad *self)
 {
   gst_video_info_init (&self->info);
+  gst_pad_add_probe (GST_PAD (self), GST_PAD_PROBE_TYPE_BUFFER, refuse_if_closed, NULL, NULL);
+  gst_obstacle_pad_watch_latency (self);
 }
 
 GstSegment
@@ -74,57 +86,13 @@ gst_obstacle_pad_peek_frame (GstObstacleJoinerPad *pad, gboolean takes_stand_ins
   return buffer;
 }
 
-/* Under the object lock. */
-static gboolean
-has_shared_feeder (GstObstacleJoiner *self)
-{
-  for (const GList *a = GST_ELEMENT (self)->sinkpads; a; a = a->next) {
-    const GThread *feeder = GST_OBSTACLE_JOINER_PAD (a->data)->feeder;
-
-    for (const GList *b = a->next; b && feeder; b = b->next)
-      if (GST_OBSTACLE_JOINER_PAD (b->data)->feeder == feeder)
-        return TRUE;
-  }
-  return FALSE;
-}
-
-/* A pad holds one frame, so a thread that feeds two would block on the second frame of one before
- * it got to the first of the other. In a stream that is not live, the latency only sets how much is
- * held. */
-static void
-allow_for_one_feeder (GstObstacleJoiner *self, GstAggregatorPad *pad)
-{
-  g_autoptr (GstQuery) query = gst_query_new_latency ();
-  gboolean is_one_thread, is_live = FALSE, needs_lead, had_lead;
-  guint64 latency;
-
-  GST_OBJECT_LOCK (self);
-  GST_OBSTACLE_JOINER_PAD (pad)->feeder = g_thread_self ();
-  is_one_thread = has_shared_feeder (self);
-  GST_OBJECT_UNLOCK (self);
-  if (is_one_thread && gst_pad_peer_query (GST_PAD (pad), query))
-    gst_query_parse_latency (query, &is_live, NULL, NULL);
-
-  /* A live stream that follows would be delayed by the lead, so it is taken back. */
-  GST_OBJECT_LOCK (self);
-  had_lead = self->has_lead;
-  needs_lead = has_shared_feeder (self) && (is_one_thread ? !is_live : had_lead);
-  self->has_lead = needs_lead;
-  GST_OBJECT_UNLOCK (self);
-  if (needs_lead == had_lead)
-    return;
-  g_object_get (self, "latency", &latency, NULL);
-  g_object_set (self, "latency",
-      needs_lead ? latency + LEAD_OF_ONE_THREAD
-                 : latency - MIN (latency, (guint64) LEAD_OF_ONE_THREAD),
-      NULL);
-}
-
 static GstFlowReturn
 sink_event_pre_queue (GstAggregator *aggregator, GstAggregatorPad *pad, GstEvent *event)
 {
   if (GST_EVENT_TYPE (event) == GST_EVENT_SEGMENT || GST_EVENT_TYPE (event) == GST_EVENT_CAPS)
-    allow_for_one_feeder (GST_OBSTACLE_JOINER (aggregator), pad);
+    gst_obstacle_joiner_review_latency (GST_OBSTACLE_JOINER (aggregator), GST_OBSTACLE_JOINER_PAD (pad));
+  else if (GST_EVENT_TYPE (event) == GST_EVENT_STREAM_START)
+    GST_OBSTACLE_JOINER_PAD (pad)->is_closed = FALSE;
   return PARENT_CLASS->sink_event_pre_queue (aggregator, pad, event);
 }
 
@@ -267,6 +235,21 @@ gst_obstacle_joiner_add_main_pad (GstObstacleJoiner *self)
   self->main_pad = GST_OBSTACLE_JOINER_PAD (
       new_sink_pad (gst_element_get_pad_template (GST_ELEMENT (self), name), name));
   gst_element_add_pad (GST_ELEMENT (self), GST_PAD (self->main_pad));
+}
+
+static gboolean
+close_pad (GstElement *element, GstPad *pad, gpointer data)
+{
+  GST_OBSTACLE_JOINER_PAD (pad)->is_closed = TRUE;
+  while (gst_aggregator_pad_drop_buffer (GST_AGGREGATOR_PAD (pad)))
+    continue;
+  return TRUE;
+}
+
+void
+gst_obstacle_joiner_close_pads (GstObstacleJoiner *self)
+{
+  gst_element_foreach_sink_pad (GST_ELEMENT (self), close_pad, NULL);
 }
 
 void

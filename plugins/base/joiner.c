@@ -110,6 +110,16 @@ gst_obstacle_joiner_finish (GstObstacleJoiner *self, GstObstacleJob *job, GstBuf
   return flow;
 }
 
+static GstFlowReturn
+aggregate (GstAggregator *aggregator, gboolean timeout)
+{
+  GstFlowReturn flow = ((GstObstacleJoinerClass *) G_OBJECT_GET_CLASS (aggregator))->join (aggregator, timeout);
+
+  if (flow == GST_FLOW_EOS)
+    gst_obstacle_joiner_close_pads (GST_OBSTACLE_JOINER (aggregator));
+  return flow;
+}
+
 /* The subclass sets the caps when it knows what its frames are like. */
 static gboolean
 negotiate (GstAggregator *aggregator)
@@ -164,6 +174,7 @@ gst_obstacle_joiner_class_init (GstObstacleJoinerClass *klass)
   aggregator_class->stop = stop;
   aggregator_class->flush = flush;
   aggregator_class->negotiate = negotiate;
+  aggregator_class->aggregate = aggregate;
 }
 
 static void

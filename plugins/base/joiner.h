@@ -21,6 +21,8 @@ typedef struct {
 
   GThread *feeder;    /* that started its stream; under the element's object lock */
   atomic_bool is_cut; /* its next frame does not follow from the last */
+  atomic_bool is_closed; /* the output has ended, so its frames are refused */
+  atomic_bool owes_latency; /* the pipeline's was worked out without this pad's */
 
   GstVideoInfo info; /* belongs to the element's streaming thread */
 } GstObstacleJoinerPad;
@@ -46,6 +48,9 @@ typedef struct {
 
 typedef struct {
   GstAggregatorClass parent_class;
+
+  /* In place of the aggregator's `aggregate`. */
+  GstFlowReturn (*join) (GstAggregator *aggregator, gboolean timeout);
 
   /*< private >*/
   const char *main_name;

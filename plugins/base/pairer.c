@@ -199,7 +199,7 @@ finish (GstObstaclePairer *self, GstObstacleJoinerPad *right_pad)
 }
 
 static GstFlowReturn
-aggregate (GstAggregator *aggregator, gboolean timeout)
+join (GstAggregator *aggregator, gboolean timeout)
 {
   GstObstaclePairer *self = PAIRER (aggregator);
   g_autoptr (GstObstacleJoinerPad) right_pad = get_right_pad (self);
@@ -273,7 +273,7 @@ gst_obstacle_pairer_class_init (GstObstaclePairerClass *klass)
   aggregator_class->stop = stop;
   aggregator_class->flush = flush;
   aggregator_class->get_next_time = get_next_time;
-  aggregator_class->aggregate = aggregate;
+  klass->parent_class.join = join;
 }
 
 static void

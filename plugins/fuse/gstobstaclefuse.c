@@ -99,6 +99,8 @@ get_next_time (GstAggregator *aggregator)
 
   if (GST_CLOCK_TIME_IS_VALID (time))
     return time;
+  if (gst_aggregator_pad_is_eos (&self->parent.main_pad->parent))
+    return 0;
   time = get_stand_in_time (self);
   for (guint i = 0; i < pads->len; i++) {
     GstClockTime own = peek_time (pads->pdata[i]);
@@ -259,15 +261,37 @@ process (GstObstacleFuse *self, const GPtrArray *pads, GstBuffer *buffer, GstClo
   return out ? gst_obstacle_joiner_finish (joiner, &job, out) : GST_FLOW_ERROR;
 }
 
-/* A main camera that has never started borrows the caps of another. */
+/* For a main camera that has never started: as like those of another as downstream allows. */
+static gboolean
+borrow_caps (GstObstacleFuse *self, const GstVideoInfo *other)
+{
+  g_autoptr (GstCaps) caps = gst_pad_get_allowed_caps (GST_AGGREGATOR (self)->srcpad);
+  GstStructure *wanted;
+
+  if (GST_VIDEO_INFO_FORMAT (other) == GST_VIDEO_FORMAT_UNKNOWN || !caps ||
+      gst_caps_is_empty (caps))
+    return FALSE;
+  caps = gst_caps_make_writable (gst_caps_truncate (caps));
+  wanted = gst_caps_get_structure (caps, 0);
+  gst_structure_fixate_field_string (wanted, "format", GST_VIDEO_INFO_NAME (other));
+  gst_structure_fixate_field_nearest_int (wanted, "width", other->width);
+  gst_structure_fixate_field_nearest_int (wanted, "height", other->height);
+  gst_structure_fixate_field_nearest_fraction (wanted, "framerate", other->fps_n, other->fps_d);
+  if (gst_structure_has_field (wanted, "pixel-aspect-ratio"))
+    gst_structure_fixate_field_nearest_fraction (wanted, "pixel-aspect-ratio", 1, 1);
+  caps = gst_caps_fixate (caps);
+  return gst_video_info_from_caps (&self->parent.main_pad->info, caps);
+}
+
 static GstFlowReturn
 stand_in (GstObstacleFuse *self, const GPtrArray *pads, GstClockTime time)
 {
-  GstVideoInfo *info = &self->parent.main_pad->info;
+  gboolean has_caps =
+      GST_VIDEO_INFO_FORMAT (&self->parent.main_pad->info) != GST_VIDEO_FORMAT_UNKNOWN;
 
-  for (guint i = 0; i < pads->len && GST_VIDEO_INFO_FORMAT (info) == GST_VIDEO_FORMAT_UNKNOWN; i++)
-    *info = GST_OBSTACLE_JOINER_PAD (pads->pdata[i])->info;
-  if (GST_VIDEO_INFO_FORMAT (info) == GST_VIDEO_FORMAT_UNKNOWN) {
+  for (guint i = 0; i < pads->len && !has_caps; i++)
+    has_caps = borrow_caps (self, &GST_OBSTACLE_JOINER_PAD (pads->pdata[i])->info);
+  if (!has_caps) {
     self->first_time = GST_CLOCK_TIME_NONE;
     return GST_AGGREGATOR_FLOW_NEED_DATA;
   }
@@ -308,7 +332,7 @@ start_afresh (GstObstacleFuse *self)
 }
 
 static GstFlowReturn
-aggregate (GstAggregator *aggregator, gboolean timeout)
+join (GstAggregator *aggregator, gboolean timeout)
 {
   GstObstacleFuse *self = GST_OBSTACLE_FUSE (aggregator);
   GstObstacleJoiner *joiner = &self->parent;
@@ -379,7 +403,7 @@ gst_obstacle_fuse_class_init (GstObstacleFuseClass *klass)
   aggregator_class->stop = stop;
   aggregator_class->flush = flush;
   aggregator_class->get_next_time = get_next_time;
-  aggregator_class->aggregate = aggregate;
+  klass->parent_class.join = join;
 }
 
 static void

@@ -165,6 +165,75 @@ GST_START_TEST (boxes_alone_vouch_for_nothing)
 }
 GST_END_TEST
 
+/* The faint picture has no corners, so the speed comes from the ranges, and ripples as they do. */
+GST_START_TEST (with_its_own_motion_unknown_a_wall_still_closes)
+{
+  g_autoptr (Run) run = run_with_network (
+      run_new (STEREO_WALL " ! videobalance contrast=0.02 ! obstaclefuse"), attach_region);
+  GstObstacleInfo wall = find_labelled (run, -1);
+  double closing_speed = 0;
+
+  fail_unless_equals_int (run_results (run, -1)->motion->status, OB_STATUS_LOW_TEXTURE);
+  fail_unless (wall.moving == GST_OBSTACLE_MOVEMENT_UNKNOWN && isnan (wall.velocity_x));
+  for (guint i = 0; i < run_detection (run, -1)->obstacles->len; i++)
+    fail_if (ob_detection_obstacle (run_detection (run, -1), i)->closing_speed < 1);
+  for (int i = 8; i < 16; i++)
+    closing_speed += find_labelled (run, i).closing_speed / 8;
+  assert_near (closing_speed, 3, 0.3);
+}
+GST_END_TEST
+
+static void
+attach_collision (GstPad *pad, GstPadProbeInfo *probe, const int box[4])
+{
+  g_autoptr (GstObstacleBuilder) builder =
+      gst_obstacle_builder_new ("radar", 320, 240, GST_OBSTACLE_STATUS_OK);
+
+  gst_obstacle_builder_add_obstacle (builder,
+      &(GstObstacleInfo){ .x = 280,
+          .y = 100,
+          .width = 30,
+          .height = 30,
+          .range = 41,
+          .ttc = 1,
+          .collision = TRUE });
+  gst_obstacle_builder_attach_in_probe (builder, pad, probe);
+}
+
+#define PLAIN "obstacletestsrc num-buffers=2 camera-yaw=%d ! video/x-raw,width=320,height=240"
+
+/* Just past the range, far past it, and outside the picture of a second fusion. */
+static const char *const relays[] = {
+  PLAIN " ! identity name=in ! obstaclefuse",
+  PLAIN " ! identity name=in ! obstaclefuse max-range=5",
+  PLAIN
+  " ! identity name=in ! f.sink_0 videotestsrc num-buffers=2 ! obstaclefuse name=f ! obstaclefuse"
+};
+
+GST_START_TEST (no_flagged_collision_is_lost)
+{
+  g_autofree char *chain = g_strdup_printf (relays[__i__], 90);
+  g_autoptr (Run) run = run_with_network (run_new ("%s ! reflexsteer", chain), attach_collision);
+
+  fail_unless_equals_int (run_results (run, -1)->steering->halt, OB_HALT_COLLISION);
+}
+GST_END_TEST
+
+GST_START_TEST (a_squeezed_frame_keeps_its_heights)
+{
+  g_autoptr (Run) run = run_launch (WALL (
+      "true", "640") " ! identity eos-after=4 ! stereodisparity ! videoscale ! "
+                     "video/x-raw,width=160,height=240,pixel-aspect-ratio=2/1 ! obstaclefuse");
+  const ObDetection *world = run_detection (run, -1);
+  const ObObstacle *widest = ob_detection_obstacle (world, 0);
+
+  for (guint i = 0; i < world->obstacles->len; i++)
+    if (ob_detection_obstacle (world, i)->box.width > widest->box.width)
+      widest = ob_detection_obstacle (world, i);
+  assert_near (widest->size.y, 2.5, 0.5);
+}
+GST_END_TEST
+
 GST_START_TEST (nothing_to_fuse_is_no_input)
 {
   g_autoptr (Run) run =
@@ -339,6 +408,9 @@ GST_END_TEST
 TESTS (fuse,
     EACH (a_networks_box_gets_a_range_and_a_time, networks);
     ONCE (boxes_alone_vouch_for_nothing);
+    ONCE (with_its_own_motion_unknown_a_wall_still_closes);
+    EACH (no_flagged_collision_is_lost, relays);
+    ONCE (a_squeezed_frame_keeps_its_heights);
     ONCE (nothing_to_fuse_is_no_input);
     EACH (a_builder_of_another_size_is_stretched, plain_chains);
     ONCE (the_named_object_goes_back_out_as_a_region_and_a_track);

@@ -234,6 +234,54 @@ GST_START_TEST (the_end_of_the_main_camera_is)
 }
 GST_END_TEST
 
+/* Behind an element that makes the stand-ins, no deadline of its own wakes it. */
+GST_START_TEST (the_end_passes_a_camera_that_never_started)
+{
+  g_autoptr (Run) run = run_launch (
+      FUSE " videotestsrc is-live=true num-buffers=2 ! " TINY_CAPS " ! epipolettc ! fuse.sink "
+           "videotestsrc is-live=true ! " TINY_CAPS " ! valve drop=true ! fuse.sink_0 fuse.");
+
+  fail_unless (run->buffers->len > 0);
+}
+GST_END_TEST
+
+GST_START_TEST (stand_ins_for_a_main_camera_that_never_started_suit_downstream)
+{
+  g_autoptr (Run) run = run_new (
+      FUSE " videotestsrc is-live=true ! valve drop=true ! fuse.sink "
+           "videotestsrc is-live=true ! " TINY_CAPS " ! fuse.sink_0 fuse. ! video/x-raw,width=48");
+
+  run_until (run, 1);
+  run_stop (run);
+  fail_unless_equals_string (run->error->str, "");
+  fail_unless_equals_int (run->info.width, 48);
+}
+GST_END_TEST
+
+static GstPadProbeReturn
+fail_latency_query (GstPad *pad, GstPadProbeInfo *probe, gpointer data)
+{
+  return GST_QUERY_TYPE (probe->data) == GST_QUERY_LATENCY ? GST_PAD_PROBE_DROP : GST_PAD_PROBE_OK;
+}
+
+static const char *const dead_and_live[][3] = { { FUSE, "sink", "sink_0" }, { FUSE, "sink_0", "sink" },
+  { "stereodisparity name=fuse", "sink_right", "sink_left" } };
+
+GST_START_TEST (a_camera_that_cannot_tell_its_latency_stalls_no_other)
+{
+  const char *const *names = dead_and_live[__i__];
+  g_autoptr (Run) run = run_new ("%s videotestsrc is-live=true ! valve name=dead drop=true ! fuse.%s "
+      "videotestsrc is-live=true ! " TINY_CAPS " ! fuse.%s fuse.", names[0], names[1], names[2]);
+  g_autoptr (GstPad) pad = gst_element_get_static_pad (run_element (run, "dead"), "src");
+
+  gst_pad_add_probe (pad, GST_PAD_PROBE_TYPE_QUERY_UPSTREAM, fail_latency_query, NULL, NULL);
+  run_until (run, 3);
+  run_stop (run);
+  fail_unless_equals_string (run->error->str, "");
+  fail_unless (run->buffers->len >= 3);
+}
+GST_END_TEST
+
 static void
 flush (Feed *feed, int camera)
 {
@@ -418,6 +466,9 @@ TESTS (fusion,
     EACH (the_others_go_on_without_the_main_camera, lives);
     EACH (the_end_of_a_further_camera_is_not_the_end, sources);
     EACH (the_end_of_the_main_camera_is, sources);
+    ONCE (the_end_passes_a_camera_that_never_started);
+    ONCE (stand_ins_for_a_main_camera_that_never_started_suit_downstream);
+    EACH (a_camera_that_cannot_tell_its_latency_stalls_no_other, dead_and_live);
     ONCE (a_flush_starts_a_camera_afresh);
     ONCE (cameras_come_and_go_while_playing);
     EACH (one_thread_may_run_ahead_on_either_pad, leaders);

@@ -261,7 +261,7 @@ update_objects (ObFuser *self, Camera *camera, double lag)
   ob_tracked_objects_update (&self->objects,
       &(ObLook){ camera->number, get_viewpoint (self, &observer->scenery, &shift),
           observer->scenery.unit, camera->interval, camera->status == OB_STATUS_OK,
-          observer->motion && !observer->scene_flow.before ? camera->scan.blind : 0,
+          observer->scenery.baseline == 0 ? camera->scan.blind : 0, isfinite (self->ego.error),
           observer->sightings });
 }
 
@@ -388,18 +388,10 @@ add_unplaced (const Camera *camera, GArray *obstacles)
 {
   for (guint i = 0; camera->observer.unplaced && i < camera->observer.unplaced->len; i++) {
     ObObstacle obstacle = g_array_index (camera->observer.unplaced, ObObstacle, i);
-    ObBox box = obstacle.box;
 
     obstacle.id = UNPLACED_IDS |
         (camera->number << UNPLACED_BITS | obstacle.id % (1U << UNPLACED_BITS)) % UNPLACED_IDS;
-    obstacle.bearing = ob_point_bearing (ob_scenery_flatten (&camera->observer.scenery,
-        ob_lens_ray (
-            &camera->observer.scenery.view.lens, box.x + box.width / 2, box.y + box.height / 2)));
-    obstacle.box = camera->number == 0 ? box : (ObBox){ 0 };
-    obstacle.position = obstacle.size = obstacle.velocity = obstacle.epipole =
-        (ObPoint){ NAN, NAN };
-    obstacle.closing_speed = NAN;
-    obstacle.movement = OB_MOVEMENT_UNKNOWN;
+    obstacle.box = camera->number == 0 ? obstacle.box : (ObBox){ 0 };
     g_array_append_val (obstacles, obstacle);
   }
 }
@@ -432,7 +424,7 @@ add_objects (ObFuser *self, const ObFusionSettings *settings, const ObScenery *m
     if (!ob_tracked_is_listed (object))
       continue;
     obstacle = ob_tracked_describe (object, settings, &self->ego, main, interval);
-    if (obstacle.range > settings->max_range)
+    if (obstacle.range > settings->max_range && !obstacle.collision)
       continue;
     if (!object->is_part || obstacle.collision)
       g_array_append_val (detection->obstacles, obstacle);

@@ -195,8 +195,9 @@ correct_velocity (
       ob_point_sub (sighting->velocity, look->viewpoint.velocity));
   ObPoint parts = ob_point_resolve (velocity, axis);
 
-  if (sighting->passes_for_still && object->movement == OB_MOVEMENT_MOVING &&
-      object->unmeasured < TRUSTED_SECONDS)
+  if (sighting->passes_for_still &&
+      (!look->knows_ground ||
+          (object->movement == OB_MOVEMENT_MOVING && object->unmeasured < TRUSTED_SECONDS)))
     return;
   if (!sighting->passes_for_still)
     object->unmeasured = 0;

@@ -51,6 +51,7 @@ typedef struct {
   double unit, interval;
   gboolean can_see; /* it would have found what is in its view, beyond `blind` metres */
   double blind;
+  gboolean knows_ground; /* the vehicle's own motion, without which nothing passes for still */
   GArray *sightings;
 } ObLook;
 

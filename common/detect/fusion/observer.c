@@ -36,6 +36,9 @@
 /* Radians beside a thing in which what lies behind it gets no depth. */
 #define HIDDEN_MARGIN 0.02
 
+/* The lattice needs square cells, which a scaler may have squeezed by more than this share. */
+#define MAX_SQUEEZE 0.02
+
 /* The ranges of the keys of each kind of source. */
 enum {
   KEY_BITS = 24,
@@ -114,6 +117,9 @@ ob_observer_begin (ObObserver *self, const ObFusionSettings *settings, const ObS
 static void
 read_lattice (ObObserver *self, const ObShot *shot)
 {
+  if (self->source &&
+      fabs (self->source->labels.cell_width / self->source->labels.cell_height - 1) > MAX_SQUEEZE)
+    self->source = NULL;
   if (self->source && shot->disparity) {
     ob_lattice_read_disparity (&self->lattice, shot->disparity, &self->source->labels);
   } else if (self->source && shot->flow && shot->flow->status == OB_STATUS_OK && shot->step &&
@@ -223,11 +229,25 @@ place_by_range (const ObObserver *self, const ObDetection *detection, const ObOb
 }
 
 static void
+add_unplaced (ObObserver *self, ObObstacle obstacle)
+{
+  ObBox box = obstacle.box;
+
+  obstacle.id = 0;
+  obstacle.bearing = ob_point_bearing (ob_scenery_flatten (&self->scenery,
+      ob_lens_ray (&self->scenery.view.lens, box.x + box.width / 2, box.y + box.height / 2)));
+  obstacle.position = obstacle.size = obstacle.velocity = obstacle.epipole = (ObPoint){ NAN, NAN };
+  obstacle.closing_speed = NAN;
+  obstacle.movement = OB_MOVEMENT_UNKNOWN;
+  g_array_append_val (self->unplaced, obstacle);
+}
+
+static void
 add_box (ObObserver *self, const ObObstacle *obstacle, ObSighting sighting, guint key)
 {
   if (!(sighting.near < self->scenery.max_range)) {
-    if (obstacle->collision || (obstacle->label && isinf (sighting.near)))
-      g_array_append_vals (self->unplaced, obstacle, 1);
+    if (obstacle->collision || (isinf (sighting.near) && (obstacle->label || obstacle->ttc > 0)))
+      add_unplaced (self, *obstacle);
     return;
   }
   sighting.obstacle = *obstacle;
@@ -443,6 +463,15 @@ find_hidden_sides (const ObObserver *self)
   }
 }
 
+/* What an earlier fusion follows outside this picture. */
+static void
+pass_on_unboxed (const ObObserver *self, const ObDetection *detection)
+{
+  for (guint i = 0; detection->is_fused && i < detection->obstacles->len; i++)
+    if (!(ob_detection_obstacle (detection, i)->box.width > 0))
+      g_array_append_vals (self->unplaced, ob_detection_obstacle (detection, i), 1);
+}
+
 void
 ob_observer_look (ObObserver *self, const ObShot *shot, double interval)
 {
@@ -469,9 +498,9 @@ ob_observer_look (ObObserver *self, const ObShot *shot, double interval)
       ob_scene_flow_measure (&self->scene_flow, &self->scenery, sighting);
   }
   find_hidden_sides (self);
-  for (guint i = 0; i < self->unplaced->len; i++)
-    g_array_index (self->unplaced, ObObstacle, i).id = 0;
   ob_tracker_update (&self->unplaced_ids, self->unplaced, interval);
+  if (shot->detections->len)
+    pass_on_unboxed (self, shot->detections->pdata[ob_detections_find_first (shot->detections)]);
   ob_trace_stage (shot->frame->trace, "sightings");
 }
 

@@ -15,7 +15,7 @@ typedef struct {
   ObScenery scenery;
   ObMotion *motion;  /* as found upstream, or here from two views; may be NULL */
   GArray *sightings; /* of ObSighting */
-  GArray *unplaced;  /* of ObObstacle: named or flagged, but with no range */
+  GArray *unplaced;  /* of ObObstacle: worth listing, but with no range or no box */
 
   /*< private >*/
   double interval;

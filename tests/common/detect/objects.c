@@ -94,7 +94,7 @@ look (World *self, guint camera, double yaw, ObPoint at)
       &(ObLook){ camera,
           { { 0, 0 }, ob_point_from_polar ((ObPolar){ 1, yaw }), -0.61F, 0.61F,
               self->ego.velocity },
-          1.5, INTERVAL, TRUE, 0, sightings });
+          1.5, INTERVAL, TRUE, 0, TRUE, sightings });
 }
 
 static ObTravel

@@ -286,6 +286,19 @@ GST_START_TEST (a_fused_scan_takes_the_place_of_the_others_and_halts_for_what_is
 }
 GST_END_TEST
 
+GST_START_TEST (what_is_remembered_hides_nothing_that_is_seen)
+{
+  ObDetection *detection = detect (100, (Wall){ 40, 40, 4.8F });
+  float remembered[OB_SCAN_BINS];
+
+  ob_ranges_clear (remembered);
+  remembered[40] = 1;
+  ob_scan_add_remembered (&detection->scan, remembered, OB_GAIT_STILL);
+  fail_unless_equals_int (
+      steer (&PAPER, detection, detect (100, (Wall){ 0 })).halt, OB_HALT_TOO_CLOSE);
+}
+GST_END_TEST
+
 /* Someone who starts 30 ahead and 6 to the right, after `frame` steps of 1. */
 static ObObstacle
 place_walker (int frame, double leftwards)
@@ -456,6 +469,7 @@ TESTS (reflex,
     tcase_add_loop_test (cases, does_not_dither, 0, 2);
     EACH (a_fused_scan_takes_the_place_of_the_others_and_halts_for_what_is_in_the_way,
         surroundings);
+    ONCE (what_is_remembered_hides_nothing_that_is_seen);
     ONCE (remembers_what_turns_unknown_but_not_what_has_left);
     tcase_add_loop_test (cases, gives_way_to_someone_who_will_cross_its_path, 0, 6);
     tcase_add_loop_test (cases, wrong_first_ranges_leave_no_wrong_course, 0, 2);
