@@ -54,7 +54,8 @@ answer_latency (GstPad *pad, GstPadProbeInfo *probe, gpointer data)
 void
 gst_obstacle_pad_watch_latency (GstObstacleJoinerPad *pad)
 {
-  gst_pad_add_probe (GST_PAD (pad), GST_PAD_PROBE_TYPE_QUERY_UPSTREAM | GST_PAD_PROBE_TYPE_PUSH, answer_latency, NULL, NULL);
+  gst_pad_add_probe (GST_PAD (pad), GST_PAD_PROBE_TYPE_QUERY_UPSTREAM | GST_PAD_PROBE_TYPE_PUSH,
+      answer_latency, NULL, NULL);
 }
 
 /* Under the object lock. */

@@ -90,7 +90,8 @@ static GstFlowReturn
 sink_event_pre_queue (GstAggregator *aggregator, GstAggregatorPad *pad, GstEvent *event)
 {
   if (GST_EVENT_TYPE (event) == GST_EVENT_SEGMENT || GST_EVENT_TYPE (event) == GST_EVENT_CAPS)
-    gst_obstacle_joiner_review_latency (GST_OBSTACLE_JOINER (aggregator), GST_OBSTACLE_JOINER_PAD (pad));
+    gst_obstacle_joiner_review_latency (
+        GST_OBSTACLE_JOINER (aggregator), GST_OBSTACLE_JOINER_PAD (pad));
   else if (GST_EVENT_TYPE (event) == GST_EVENT_STREAM_START)
     GST_OBSTACLE_JOINER_PAD (pad)->is_closed = FALSE;
   return PARENT_CLASS->sink_event_pre_queue (aggregator, pad, event);

@@ -19,9 +19,9 @@
 typedef struct {
   GstAggregatorPad parent;
 
-  GThread *feeder;    /* that started its stream; under the element's object lock */
-  atomic_bool is_cut; /* its next frame does not follow from the last */
-  atomic_bool is_closed; /* the output has ended, so its frames are refused */
+  GThread *feeder;          /* that started its stream; under the element's object lock */
+  atomic_bool is_cut;       /* its next frame does not follow from the last */
+  atomic_bool is_closed;    /* the output has ended, so its frames are refused */
   atomic_bool owes_latency; /* the pipeline's was worked out without this pad's */
 
   GstVideoInfo info; /* belongs to the element's streaming thread */

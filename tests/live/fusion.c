@@ -264,14 +264,16 @@ fail_latency_query (GstPad *pad, GstPadProbeInfo *probe, gpointer data)
   return GST_QUERY_TYPE (probe->data) == GST_QUERY_LATENCY ? GST_PAD_PROBE_DROP : GST_PAD_PROBE_OK;
 }
 
-static const char *const dead_and_live[][3] = { { FUSE, "sink", "sink_0" }, { FUSE, "sink_0", "sink" },
-  { "stereodisparity name=fuse", "sink_right", "sink_left" } };
+static const char *const dead_and_live[][3] = { { FUSE, "sink", "sink_0" },
+  { FUSE, "sink_0", "sink" }, { "stereodisparity name=fuse", "sink_right", "sink_left" } };
 
 GST_START_TEST (a_camera_that_cannot_tell_its_latency_stalls_no_other)
 {
   const char *const *names = dead_and_live[__i__];
-  g_autoptr (Run) run = run_new ("%s videotestsrc is-live=true ! valve name=dead drop=true ! fuse.%s "
-      "videotestsrc is-live=true ! " TINY_CAPS " ! fuse.%s fuse.", names[0], names[1], names[2]);
+  g_autoptr (Run) run =
+      run_new ("%s videotestsrc is-live=true ! valve name=dead drop=true ! fuse.%s "
+               "videotestsrc is-live=true ! " TINY_CAPS " ! fuse.%s fuse.",
+          names[0], names[1], names[2]);
   g_autoptr (GstPad) pad = gst_element_get_static_pad (run_element (run, "dead"), "src");
 
   gst_pad_add_probe (pad, GST_PAD_PROBE_TYPE_QUERY_UPSTREAM, fail_latency_query, NULL, NULL);

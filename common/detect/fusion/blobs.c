@@ -35,8 +35,6 @@
 #define BLEED 2
 #define HIGHER_EDGE 1.3
 
-/* Of a box's width and height: the middle, which surely lies on the thing. */
-#define CORE 0.5
 #define MAX_SAMPLES 64
 
 /* Neighbouring cells share their flow's patches, so this many count as one. */
@@ -122,8 +120,8 @@ get_foot (const ObBlobFinder *self, ObBox box)
 static gboolean
 seed (ObBlobFinder *self, ObBox box, ObBlob *blob)
 {
-  double size = self->lattice->cell_size, width = MAX (CORE * box.width, size),
-         height = MAX (CORE * box.height, size);
+  double size = self->lattice->cell_size, width = MAX (OB_BOX_CORE * box.width, size),
+         height = MAX (OB_BOX_CORE * box.height, size);
   ObCellBox core = ob_lattice_find_cells (self->lattice,
       (ObBox){ box.x + (box.width - width) / 2, box.y + (box.height - height) / 2, width, height });
   int stride =

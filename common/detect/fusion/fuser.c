@@ -3,6 +3,7 @@
 #include "detect/fusion/fuser.h"
 
 #include "detect/fusion/describe.h"
+#include "detect/fusion/objects.h"
 #include "detect/fusion/observer.h"
 #include "detect/occupancy.h"
 
@@ -12,15 +13,8 @@
 #define MAX_FRESH_SECONDS 0.5
 #define FORGET_SECONDS 5
 
-/* For which the vehicle is taken to go on as it did, when no camera knows its motion. */
-#define COASTING_SECONDS 0.5
-
 /* A step in time of more than this is another drive. */
 #define MAX_STEP 2
-
-/* In m/s: the errors of a given speed, and the least of one that was found. */
-#define GIVEN_ERROR 0.01
-#define FOUND_ERROR 0.02
 
 /* A scan's range belongs to an object within this factor. */
 #define SAME_OBJECT 1.35F
@@ -103,30 +97,6 @@ is_fresh (const ObFuser *self, const Camera *camera)
   return self->time - camera->time <= MIN (FRESH_FRAMES * camera->interval, MAX_FRESH_SECONDS);
 }
 
-/* What is given counts before what was found. The ground shows a speed best to a camera that looks
- * along the way. */
-static ObEgo
-read_ego (const ObCamera *camera, const ObMotion *motion)
-{
-  gboolean is_found = motion && isfinite (motion->velocity.x + motion->velocity.y + motion->speed);
-  ObEgo ego = { .yaw_rate = ob_known_or (camera->yaw_rate, motion ? motion->turn_rate.z : NAN),
-    .error = INFINITY };
-  double turn = ob_radians (ob_known_or (ego.yaw_rate, 0));
-
-  if (is_found) {
-    ego.velocity = ob_point (
-        motion->velocity.x + turn * camera->mount.y, motion->velocity.y - turn * camera->mount.x);
-    ego.error = (FOUND_ERROR + fabs (motion->speed) * ob_known_or (motion->distance_error, 0)) /
-        (camera->baseline > 0 ? 1 : MAX (ob_square (cos (ob_radians (camera->mount.yaw))), 0.25));
-  }
-  if (isfinite (camera->speed)) {
-    /* A wheel's speed does not tell the slip, but two views do. */
-    ego.velocity = ob_point (camera->speed, camera->baseline > 0 ? ego.velocity.y : 0);
-    ego.error = GIVEN_ERROR;
-  }
-  return ego;
-}
-
 /* From the surest camera. While it was unknown, the objects' velocities were against a ground that
  * moved as the vehicle last did. */
 static void
@@ -137,17 +107,11 @@ update_ego (ObFuser *self, double seconds)
   for (guint i = 0; i < self->cameras->len; i++) {
     const Camera *camera = self->cameras->pdata[i];
 
-    if (is_fresh (self, camera) && camera->ego.error < best.error)
-      best = (ObEgo){ camera->ego.velocity, ob_known_or (camera->ego.yaw_rate, best.yaw_rate),
-        camera->ego.error };
-    else if (is_fresh (self, camera))
-      best.yaw_rate = ob_known_or (best.yaw_rate, camera->ego.yaw_rate);
+    if (is_fresh (self, camera))
+      ob_ego_take_surer (&best, &camera->ego);
   }
   self->coasted = isinf (best.error) ? self->coasted + seconds : 0;
-  if (isinf (best.error) && self->coasted < COASTING_SECONDS)
-    best.error = self->ego.error;
-  best.yaw_rate = ob_known_or (
-      best.yaw_rate, self->coasted > 0 && isfinite (best.error) ? self->ego.yaw_rate : 0);
+  ob_ego_coast (&best, &self->ego, self->coasted);
   for (guint i = 0; isinf (self->ego.error) && isfinite (best.error) &&
        i < ob_tracked_objects_count (&self->objects);
        i++) {
@@ -160,13 +124,6 @@ update_ego (ObFuser *self, double seconds)
   self->ego = best;
 }
 
-static ObTravel
-get_travel (const ObFuser *self, double seconds)
-{
-  return (ObTravel){ self->ego.velocity.x * seconds, self->ego.yaw_rate * seconds,
-    self->ego.velocity.y * seconds };
-}
-
 static void
 advance (ObFuser *self, const ObFusionSettings *settings, double time)
 {
@@ -177,9 +134,10 @@ advance (ObFuser *self, const ObFusionSettings *settings, double time)
   if (isinf (self->ego.error) || settings->memory == 0)
     ob_occupancy_clear (&self->grid);
   else if (seconds > 0 || self->grid.radius != settings->memory)
-    ob_occupancy_move (&self->grid, get_travel (self, seconds), seconds, settings->memory);
+    ob_occupancy_move (
+        &self->grid, ob_ego_get_travel (&self->ego, seconds), seconds, settings->memory);
   if (seconds > 0)
-    ob_tracked_objects_predict (&self->objects, seconds, get_travel (self, seconds));
+    ob_tracked_objects_predict (&self->objects, seconds, ob_ego_get_travel (&self->ego, seconds));
 }
 
 /* Where a surer detector has about the same range, that one holds. */
@@ -220,46 +178,21 @@ read_status (Camera *camera, const ObShot *shot)
   }
 }
 
-static float
-get_edge_angle (const ObScenery *scenery, ObPoint axis, double x)
-{
-  ObPoint seen = ob_point_resolve (
-      ob_scenery_flatten (scenery, ob_lens_ray (&scenery->view.lens, x, scenery->view.lens.cy)),
-      axis);
-
-  return atan2f (seen.y, seen.x);
-}
-
-/* The camera was `shift` back when it took the shot. */
-static ObViewpoint
-get_viewpoint (const ObFuser *self, const ObScenery *scenery, const ObShift *shift)
-{
-  const ObMount *mount = &scenery->view.mount;
-  ObPoint axis = ob_point_from_polar ((ObPolar){ 1, mount->yaw }),
-          at = ob_point (mount->x, mount->y);
-  float first = get_edge_angle (scenery, axis, -0.5),
-        last = get_edge_angle (scenery, axis, scenery->width - 0.5);
-
-  return (ObViewpoint){ ob_shift_apply (shift, at), ob_point_resolve (axis, shift->forward),
-    MIN (first, last), MAX (first, last),
-    ob_point_add (self->ego.velocity, ob_radians (self->ego.yaw_rate), ob_point_turn_left (at)) };
-}
-
 static void
 update_objects (ObFuser *self, Camera *camera, double lag)
 {
   const ObObserver *observer = &camera->observer;
-  ObShift shift = ob_travel_to_shift (get_travel (self, lag));
+  ObShift shift = ob_travel_to_shift (ob_ego_get_travel (&self->ego, lag));
 
   for (guint i = 0; i < observer->sightings->len; i++) {
-    ObSighting *sighting = &g_array_index (observer->sightings, ObSighting, i);
+    ObSighting *sighting = ob_sightings_get (observer->sightings, i);
 
     if (sighting->is_unscanned)
       ob_outline_draw (&sighting->outline, camera->scan.ranges);
     ob_outline_move (&sighting->outline, ob_point_scale (sighting->velocity, lag), &shift);
   }
   ob_tracked_objects_update (&self->objects,
-      &(ObLook){ camera->number, get_viewpoint (self, &observer->scenery, &shift),
+      &(ObLook){ camera->number, ob_ego_get_viewpoint (&self->ego, &observer->scenery, &shift),
           observer->scenery.unit, camera->interval, camera->status == OB_STATUS_OK,
           observer->scenery.baseline == 0 ? camera->scan.blind : 0, isfinite (self->ego.error),
           observer->sightings });
@@ -299,7 +232,7 @@ take_picture (ObFuser *self, Camera *camera, const ObShot *shot)
   camera->scan = merge_scans (shot->detections, &range_error);
   update_objects (self, camera, lag);
   ob_scan_find_span (&camera->scan, shot->camera->mount.yaw);
-  camera->scan = ob_scan_carry (&camera->scan, get_travel (self, lag));
+  camera->scan = ob_scan_carry (&camera->scan, ob_ego_get_travel (&self->ego, lag));
   camera->scan_time = self->time;
   mark_movers (self, &camera->scan);
   ob_trace_stage (shot->frame->trace, "objects");
@@ -355,7 +288,7 @@ ob_fuser_add_shot (
   is_new = ob_observer_begin (&camera->observer, settings, shot);
   ob_trace_stage (shot->frame->trace, "motion");
   read_status (camera, shot);
-  camera->ego = read_ego (shot->camera, camera->observer.motion);
+  camera->ego = ob_ego_read (shot->camera, camera->observer.motion);
   advance (self, settings, shot->present);
   if (is_new && is_fresh (self, camera))
     take_picture (self, camera, shot);
@@ -451,7 +384,8 @@ ob_fuser_report (ObFuser *self, const ObFusionSettings *settings)
 
     if (!is_fresh (self, camera))
       continue;
-    scan = ob_scan_carry (&camera->scan, get_travel (self, self->time - camera->scan_time));
+    scan = ob_scan_carry (
+        &camera->scan, ob_ego_get_travel (&self->ego, self->time - camera->scan_time));
     add_scan (&scan, &detection->scan, blind);
     add_unplaced (camera, detection->obstacles);
     if (camera->status == OB_STATUS_OK)

@@ -25,8 +25,7 @@ typedef struct {
   ObMovers movers;
   ObSurfaces surfaces;
   ObTracker unplaced_ids;
-  const ObDetection
-      *source; /* of the lattice's labels, during a shot; NULL if there is no lattice */
+  const ObDetection *source; /* of the lattice's labels during a shot, or NULL */
 } ObObserver;
 
 /* Sets the scenery and the motion. FALSE if the shot only repeats the latest picture. */

@@ -18,9 +18,8 @@ typedef struct {
 
 typedef struct {
   const ObFrame *frame;
-  double time; /* seconds, on a clock that all cameras share */
-  double
-      present; /* the same, unless the shot is ahead of the main camera's next; then that one's */
+  double time;    /* seconds, on a clock that all cameras share */
+  double present; /* the same, or the time of the main camera's next if that is earlier */
   const ObPixels *pixels;
   gboolean is_blank; /* it stands in for a camera that has stopped */
   const ObCamera *camera;

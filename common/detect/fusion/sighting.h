@@ -7,6 +7,9 @@
 #include "camera/ground.h"
 #include "detect/fusion/outline.h"
 
+/* Of a box's width and height: the middle, which surely lies on the thing. */
+#define OB_BOX_CORE 0.5
+
 /* Standard deviations, along the line of sight and across it. */
 typedef struct {
   double along, across;
@@ -66,6 +69,12 @@ void ob_sighting_finish (ObSighting *self, const ObScenery *scenery);
 
 /* Takes in the box of a piece and, if that is nearer, its nearest point. */
 void ob_sighting_absorb (ObSighting *self, const ObSighting *piece, const ObScenery *scenery);
+
+static inline ObSighting *
+ob_sightings_get (const GArray *sightings, guint index)
+{
+  return &g_array_index (sightings, ObSighting, index);
+}
 
 /* The share of `box` that lies in `other`. */
 double ob_box_get_share_in (ObBox box, ObBox other);

@@ -3,6 +3,7 @@
 /* The following of objects in metres, from sightings that are worked out from their true courses.
  */
 
+#include "detect/fusion/objects.h"
 #include "detect/fusion/describe.h"
 #include "support/check.h"
 
