@@ -31,6 +31,43 @@ halve (const guint8 *row, gssize stride, int width, guint8 *restrict out)
 }
 
 static void
+add_row (const guint8 *row, int width, guint16 *restrict sums)
+{
+  for (int x = 0; x < width; x++)
+    sums[x] += row[x];
+}
+
+static inline void
+average_columns (const guint16 *sums, gssize factor, int width, guint8 *restrict out)
+{
+  guint area = (guint) (factor * factor);
+
+  for (int x = 0; x < width; x++) {
+    guint sum = area / 2;
+
+    for (int i = 0; i < factor; i++)
+      sum += sums[x * factor + i];
+    out[x] = (guint8) (sum / area);
+  }
+}
+
+/* With a constant factor, the loop has vectors and no division. */
+static void
+reduce (const guint16 *sums, int factor, int width, guint8 *restrict out)
+{
+  if (factor == 2)
+    average_columns (sums, 2, width, out);
+  else if (factor == 3)
+    average_columns (sums, 3, width, out);
+  else if (factor == 4)
+    average_columns (sums, 4, width, out);
+  else if (factor == 8)
+    average_columns (sums, 8, width, out);
+  else
+    average_columns (sums, factor, width, out);
+}
+
+static void
 accumulate (const guint8 *row, int weight, int width, int *restrict sums)
 {
   for (int x = 0; x < width; x++)
@@ -164,5 +201,5 @@ misfit (const guint8 *a, const guint8 *b, gssize stride, int width, guint8 *rest
   }
 }
 
-const ObImageKernels OB_KERNEL_TABLE (ob_image_kernels) = { average, halve, accumulate, resample,
-  change, pair, warp, follow, misfit };
+const ObImageKernels OB_KERNEL_TABLE (ob_image_kernels) = { average, halve, add_row, reduce,
+  accumulate, resample, change, pair, warp, follow, misfit };

@@ -18,6 +18,11 @@ typedef struct {
   /* The same with the weights 1 3 3 1 each way, which leaves less aliasing. */
   void (*halve) (const guint8 *row, gssize stride, int width, guint8 *out);
 
+  void (*add_row) (const guint8 *row, int width, guint16 *sums);
+
+  /* `width` means of `factor` x `factor` pixels, from the sums of their rows. */
+  void (*reduce) (const guint16 *sums, int factor, int width, guint8 *out);
+
   /* Adds `weight` times each pixel to its sum. */
   void (*accumulate) (const guint8 *row, int weight, int width, int *sums);
 

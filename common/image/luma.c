@@ -122,41 +122,17 @@ read_row (const ObPixels *pixels, int y, guint8 *spare)
   return spare;
 }
 
-static inline void
-average_columns (const guint16 *sums, gssize factor, int width, guint8 *restrict out)
-{
-  guint area = (guint) (factor * factor);
-
-  for (int x = 0; x < width; x++) {
-    guint sum = area / 2;
-
-    for (int i = 0; i < factor; i++)
-      sum += sums[x * factor + i];
-    out[x] = (guint8) (sum / area);
-  }
-}
-
 static void
 reduce_row (const ObPixels *pixels, int factor, int y, ObPlane *luma)
 {
+  const ObImageKernels *kernels = ob_image_kernels (ob_cpu_get ());
   guint8 spare[OB_MAX_VIEW_SIZE];
   guint16 sums[OB_MAX_VIEW_SIZE];
-  guint8 *out = OB_ROW (guint8, luma, y);
-  int width = pixels->width;
 
-  memset (sums, 0, sizeof (guint16) * width);
-  for (int i = 0; i < factor; i++) {
-    const guint8 *row = read_row (pixels, y * factor + i, spare);
-
-    for (int x = 0; x < width; x++)
-      sums[x] += row[x];
-  }
-  if (factor == 2)
-    average_columns (sums, 2, luma->width, out);
-  else if (factor == 3)
-    average_columns (sums, 3, luma->width, out);
-  else
-    average_columns (sums, factor, luma->width, out);
+  memset (sums, 0, sizeof (guint16) * pixels->width);
+  for (int i = 0; i < factor; i++)
+    kernels->add_row (read_row (pixels, y * factor + i, spare), pixels->width, sums);
+  kernels->reduce (sums, factor, luma->width, OB_ROW (guint8, luma, y));
 }
 
 /* The weight, in 256ths, that source pixel `index` has in the cell from `start` on. The weights of

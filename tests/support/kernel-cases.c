@@ -270,6 +270,18 @@ shrink (ObCpu cpu, KernelInput *in)
 }
 
 static void
+reduce (ObCpu cpu, KernelInput *in)
+{
+  guint16 *sums = out_row (in, 0);
+
+  memset (sums, 0, sizeof (guint16) * in->width);
+  for (int factor = 1; factor <= 8; factor++) {
+    ob_image_kernels (cpu)->add_row (BYTES (in, 0, factor), in->width, sums);
+    ob_image_kernels (cpu)->reduce (sums, factor, in->width / factor, out_row (in, factor));
+  }
+}
+
+static void
 resample (ObCpu cpu, KernelInput *in)
 {
   const ObImageKernels *kernels = ob_image_kernels (cpu);
@@ -519,6 +531,7 @@ const KernelCase kernel_cases[] = {
   CASE (label_cells),
   CASE (paint_backdrop),
   CASE (shrink),
+  CASE (reduce),
   CASE (resample),
   CASE (warp),
   CASE (compare_pictures),
