@@ -4,6 +4,8 @@
 
 #include "base/sets.h"
 
+#include <string.h>
+
 /* Shares of the nearness. */
 #define SPREAD_WITHIN_STICK 0.04F
 #define STEP_BETWEEN_STICKS 0.04F
@@ -12,15 +14,35 @@
 /* Rows without evidence that a group can span. */
 #define MAX_GAP 2
 
+/* The rows of each column that lie above its first obstacle and below its last, which are found
+ * faster along the rows. */
 static void
-cut_column (GArray *sticks, const ObEvidence *evidence, int x)
+find_margins (const ObPlane *labels, gint16 *restrict above, gint16 *restrict below)
+{
+  int width = labels->width;
+
+  memset (above, 0, width * sizeof *above);
+  memset (below, 0, width * sizeof *below);
+  for (int y = 0; y < labels->height; y++) {
+    const guint8 *row = OB_ROW (guint8, labels, y);
+
+    for (int x = 0; x < width; x++) {
+      gint16 is_free = (gint16) !ob_label_is_obstacle (row[x]);
+
+      above[x] = (gint16) (above[x] + (is_free & (above[x] == (gint16) y)));
+      below[x] = (gint16) ((below[x] + 1) * is_free);
+    }
+  }
+}
+
+static void
+cut_column (GArray *sticks, const ObEvidence *evidence, int x, int top, int end)
 {
   const guint8 *labels = evidence->labels.plane->data + x,
                *cells = evidence->nearness->data + x * sizeof (float);
   gssize label_stride = evidence->labels.plane->stride, cell_stride = evidence->nearness->stride;
-  int height = evidence->nearness->height;
 
-  for (int y = 0; y < height;) {
+  for (int y = top; y < end;) {
     ObStick stick = { .x = x, .top = y, .kind = labels[y * label_stride] };
     float first, tolerance, sum = 0;
 
@@ -32,7 +54,7 @@ cut_column (GArray *sticks, const ObEvidence *evidence, int x)
     tolerance = (float) evidence->nearness_noise + SPREAD_WITHIN_STICK * first;
     do {
       sum += *(const float *) (cells + y++ * cell_stride);
-    } while (y < height && labels[y * label_stride] == stick.kind &&
+    } while (y < end && labels[y * label_stride] == stick.kind &&
         fabsf (*(const float *) (cells + y * cell_stride) - first) <= tolerance);
     stick.end = y;
     stick.gait = evidence->gaits ? OB_ROW (guint8, evidence->gaits, y - 1)[x] : OB_GAIT_STILL;
@@ -94,11 +116,15 @@ group (ObSticks *self, const ObEvidence *evidence)
 void
 ob_sticks_cut (ObSticks *self, const ObEvidence *evidence)
 {
+  const ObPlane *labels = evidence->labels.plane;
+  gint16 above[OB_MAX_VIEW_SIZE], below[OB_MAX_VIEW_SIZE];
+
   if (!self->sticks)
     self->sticks = g_array_sized_new (FALSE, FALSE, sizeof (ObStick), 1024);
   g_array_set_size (self->sticks, 0);
-  for (int x = 0; x < evidence->nearness->width; x++)
-    cut_column (self->sticks, evidence, x);
+  find_margins (labels, above, below);
+  for (int x = 0; x < labels->width; x++)
+    cut_column (self->sticks, evidence, x, above[x], labels->height - below[x]);
 }
 
 void
