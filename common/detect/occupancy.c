@@ -192,8 +192,8 @@ ob_occupancy_recall (const ObOccupancy *self, ObScan *scan)
   ob_ranges_clear (ranges);
   for (guint i = 0; self->cells && i < self->cells->len; i++) {
     const Cell *cell = get_cell (self, i);
-    double half =
-        MIN (ob_degrees (self->radius / CELLS_IN_RADIUS / 2 / cell->place.range), OB_SCAN_BINS / 8);
+    double half = MIN (
+        ob_degrees (self->radius / CELLS_IN_RADIUS / 2 / cell->place.range), OB_SCAN_BINS / 8.0);
 
     if (cell->is_fresh || cell->belief < OCCUPIED)
       continue;

@@ -14,7 +14,7 @@ static const int FACING[] = { 0, 180 };
 static double
 range_of (GstClockTime time)
 {
-  return 10 + (double) (time / GST_MSECOND);
+  return 10 + (double) time / GST_MSECOND;
 }
 
 static GstBuffer *
@@ -183,7 +183,7 @@ GST_START_TEST (the_others_go_on_without_the_main_camera)
     GstClockTime time;
 
     time = GST_BUFFER_PTS (feed_pull (feed));
-    assert_between (time - last, PERIOD, (last ? 2 : 11) * PERIOD);
+    fail_unless (time - last >= PERIOD && time - last <= (last ? 2 : 11) * PERIOD);
     assert_near (get_fused (feed)->scan.seen[0], 0, 0);
     assert_near (get_fused (feed)->scan.seen[180], range_of (time), 0);
     last = time;

@@ -119,3 +119,22 @@ g_async_queue_timeout_pop (GAsyncQueue *queue, guint64 timeout)
   __tsan_acquire (queue);
   return data;
 }
+
+static _Thread_local GDestroyNotify clear_box;
+
+static void
+acquire_and_clear (gpointer box)
+{
+  __tsan_acquire (box);
+  if (clear_box)
+    clear_box (box);
+}
+
+/* GLib's atomic count orders each holder's use of a result before the last one frees it. */
+void
+g_atomic_rc_box_release_full (gpointer mem_block, GDestroyNotify clear_func)
+{
+  __tsan_release (mem_block);
+  clear_box = clear_func;
+  REAL (g_atomic_rc_box_release_full) (mem_block, acquire_and_clear);
+}

@@ -164,7 +164,8 @@ class LaunchLines(InFolder):
         record = self.watch(name, stand_in(name, "left", "back"), "obstaclefuse")
         scan = record["detectors"]["obstaclefuse"]["scan"]
         seen = {(scan["angle_min"] + i) % 360: far for i, far in enumerate(scan["seen"])}
-        self.assertEqual([seen.get(bearing, 0) > 5 for bearing in (0, 90, 180)], [True, False, True])
+        self.assertEqual([seen.get(bearing, 0) > 5 for bearing in (0, 90, 180)],
+                         [True, False, True])
 
     def test_json_over_tcp(self) -> None:
         with socket.create_server(("127.0.0.1", 0)) as spare:

@@ -47,6 +47,7 @@ ob_lattice_read_disparity (ObLattice *self, const ObDisparity *disparity, const 
   float scale = (float) (disparity->unit / disparity->depth_scale),
         offset = (float) (disparity->depth_offset / disparity->depth_scale),
         noise = (float) (DISPARITY_NOISE * disparity->map.cell_width / disparity->depth_scale);
+  guint16 standing[OB_MAX_VIEW_SIZE] = { 0 };
 
   step = MIN (step, MIN (plane->width, plane->height));
   self->has_flow = FALSE;
@@ -56,7 +57,6 @@ ob_lattice_read_disparity (ObLattice *self, const ObDisparity *disparity, const 
     const guint8 *found = OB_ROW (guint8, labels->plane, y * step + step / 2);
     guint8 *out = OB_ROW (guint8, self->labels, y);
     float *nearness = OB_ROW (float, self->nearness, y), *noises = OB_ROW (float, self->noise, y);
-    guint16 standing[OB_MAX_VIEW_SIZE];
 
     for (int x = 0, width = plane->width; x < width; x++)
       standing[x] = values[x] * (found[x] == OB_LABEL_PROTRUSION);

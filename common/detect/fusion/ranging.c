@@ -36,7 +36,7 @@ ob_sighting_range_by_cells (
     return FALSE;
   middle = ob_quantile (samples, count, 0.6);
   for (int i = 0; i < count; i++)
-    if (fabs (1 / samples[i] - 1 / middle) <= THING_DEPTH * scenery->unit)
+    if (fabsf (1 / samples[i] - 1 / middle) <= THING_DEPTH * scenery->unit)
       samples[kept++] = samples[i];
   depth = 1 / (kept ? ob_quantile (samples, kept, NEAREST_QUANTILE) : middle);
   *sighting = ob_sighting_from_depth (scenery, box, depth, noise / (float) count * depth);

@@ -70,18 +70,18 @@ GST_END_TEST
 
 static const struct {
   ObGait gait;
+  int frames; /* of 0.1 s in which it is seen */
   double range_error;
-  int frames;                      /* of 0.1 s in which it is seen */
   double speed, at_least, at_most; /* the seconds for which it is then remembered */
 } memories[] = {
-  { OB_GAIT_STILL, 0.02, 10, 0, 25, 35 },
-  { OB_GAIT_STILL, 0.02, 10, 2, 4.5, 6 },
-  { OB_GAIT_MOVING, 0.02, 10, 0, 0.1, 0.4 },
-  { OB_GAIT_PACING, 0.02, 10, 0, 0, 0 },
+  { OB_GAIT_STILL, 10, 0.02, 0, 25, 35 },
+  { OB_GAIT_STILL, 10, 0.02, 2, 4.5, 6 },
+  { OB_GAIT_MOVING, 10, 0.02, 0, 0.1, 0.4 },
+  { OB_GAIT_PACING, 10, 0.02, 0, 0, 0 },
   /* One frame is enough from two cameras, but not from one. */
-  { OB_GAIT_STILL, 0.02, 1, 0, 10, 30 },
-  { OB_GAIT_STILL, 0.1, 1, 0, 0, 0 },
-  { OB_GAIT_STILL, 0.1, 10, 0, 20, 30 },
+  { OB_GAIT_STILL, 1, 0.02, 0, 10, 30 },
+  { OB_GAIT_STILL, 1, 0.1, 0, 0, 0 },
+  { OB_GAIT_STILL, 10, 0.1, 0, 20, 30 },
 };
 
 GST_START_TEST (evidence_adds_up_and_fades)
