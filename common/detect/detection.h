@@ -210,6 +210,13 @@ ObDetection *ob_detection_new (int width, int height, ObStatus status);
 /* One that could not be made. */
 ObDetection *ob_detection_new_blind (int width, int height, ObStatus status, const char *reason);
 
+/* Only two cameras tell whether the ground is in view. */
+static inline gboolean
+ob_detection_is_stereo (const ObDetection *self)
+{
+  return self->ground != OB_GROUND_UNTOLD;
+}
+
 static inline ObObstacle *
 ob_detection_obstacle (const ObDetection *self, guint index)
 {

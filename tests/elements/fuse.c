@@ -234,6 +234,40 @@ GST_START_TEST (a_squeezed_frame_keeps_its_heights)
 }
 GST_END_TEST
 
+/* Their nearest points slide along them, as if they walked. */
+GST_START_TEST (parked_cars_are_not_given_way_to)
+{
+  g_autoptr (Run) run =
+      run_launch ("obstacletestsrc scene=traffic seed=1 stereo=true fov=90 camera-pitch=10 "
+                  "num-buffers=60 ! video/x-raw,width=640,height=180,framerate=15/1 "
+                  "! stereodisparity ! obstaclefuse ! reflexsteer @preset=car");
+
+  for (int i = 0; i < 60; i++)
+    fail_if (run_results (run, i)->steering->halt == OB_HALT_COLLISION, "it halts in frame %d", i);
+}
+GST_END_TEST
+
+GST_START_TEST (rough_ranges_do_not_overrule_a_time_to_collision)
+{
+  g_autoptr (Run) run =
+      run_launch ("obstacletestsrc scene=wall num-buffers=65 ! "
+                  "video/x-raw,width=320,height=240,framerate=10/1 ! epipolettc ! obstaclefuse");
+  int count = 0;
+
+  for (int i = 0; i < 65; i++) {
+    for (guint j = 0; j < run_detection (run, i)->obstacles->len; j++) {
+      const ObObstacle *obstacle = ob_detection_obstacle (run_detection (run, i), j);
+
+      if (obstacle->collision && isfinite (obstacle->closing_speed)) {
+        assert_near (obstacle->closing_speed, 3, 1);
+        count++;
+      }
+    }
+  }
+  fail_unless (count >= 20, "only %d are flagged", count);
+}
+GST_END_TEST
+
 GST_START_TEST (nothing_to_fuse_is_no_input)
 {
   g_autoptr (Run) run =
@@ -411,6 +445,8 @@ TESTS (fuse,
     ONCE (with_its_own_motion_unknown_a_wall_still_closes);
     EACH (no_flagged_collision_is_lost, relays);
     ONCE (a_squeezed_frame_keeps_its_heights);
+    ONCE (parked_cars_are_not_given_way_to);
+    ONCE (rough_ranges_do_not_overrule_a_time_to_collision);
     ONCE (nothing_to_fuse_is_no_input);
     EACH (a_builder_of_another_size_is_stretched, plain_chains);
     ONCE (the_named_object_goes_back_out_as_a_region_and_a_track);

@@ -55,7 +55,7 @@ find_source (const ObShot *shot)
 
     if (!plane || detection->is_fused || detection->has_windows ||
         (shot->disparity &&
-            (detection->ground == OB_GROUND_UNTOLD ||
+            (!ob_detection_is_stereo (detection) ||
                 plane->width != shot->disparity->map.plane->width ||
                 plane->height != shot->disparity->map.plane->height)))
       continue;
@@ -124,6 +124,17 @@ take_for_still (const ObObserver *self, ObSighting *sighting)
   sighting->passes_for_still = TRUE;
   sighting->velocity = (ObPoint){ 0, 0 };
   sighting->velocity_error = (ObSpread){ error, error };
+}
+
+/* A time to collision shows how fast a thing closes far better than its rough ranges do. */
+static void
+take_ttc (const ObObserver *self, double ttc, ObSighting *sighting)
+{
+  ObPoint way = ob_point_sub (ob_outline_get_middle (&sighting->outline),
+      ob_point (self->scenery.view.mount.x, self->scenery.view.mount.y));
+
+  sighting->velocity = ob_point_add (get_camera_velocity (self), -1 / ttc, way);
+  sighting->velocity_error.along = sighting->error.along / ttc + STILL_ERROR * self->scenery.unit;
 }
 
 /* By two views, else by the flow, else by its foot alone. */
@@ -268,6 +279,8 @@ add_rest (ObObserver *self, const ObDetection *detection, guint source)
     if (obstacle->kind == OB_LABEL_DEPRESSION ||
         (self->source && !detection->has_epipoles && obstacle->gait == OB_GAIT_STILL))
       take_for_still (self, &sighting);
+    else if (detection->has_epipoles && obstacle->range > 0 && obstacle->ttc > 0 && self->motion)
+      take_ttc (self, obstacle->ttc, &sighting);
     add_box (self, obstacle, sighting, make_key (source, obstacle->id));
     if (obstacle->kind == OB_LABEL_PROTRUSION && sighting.near < self->scenery.max_range)
       ob_sightings_get (self->sightings, self->sightings->len - 1)->is_confirmed =
