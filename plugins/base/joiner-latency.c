@@ -31,7 +31,7 @@ find_live_pad (GstElement *element, GstPad *pad, gpointer is_found)
 }
 
 /* A source fails the query until it has its caps, and the aggregator sets no deadline while any
- * does. So beside a live camera, one that has not started counts as having no latency. */
+ * does. So beside a live camera, one that has not started counts as live, with no latency. */
 static GstPadProbeReturn
 answer_latency (GstPad *pad, GstPadProbeInfo *probe, gpointer data)
 {
@@ -47,7 +47,7 @@ answer_latency (GstPad *pad, GstPadProbeInfo *probe, gpointer data)
   if (!has_live_pad)
     return GST_PAD_PROBE_DROP;
   GST_OBSTACLE_JOINER_PAD (pad)->owes_latency = TRUE;
-  gst_query_set_latency (probe->data, FALSE, 0, GST_CLOCK_TIME_NONE);
+  gst_query_set_latency (probe->data, TRUE, 0, GST_CLOCK_TIME_NONE);
   return GST_PAD_PROBE_HANDLED;
 }
 

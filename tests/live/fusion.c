@@ -270,10 +270,10 @@ static const char *const dead_and_live[][3] = { { FUSE, "sink", "sink_0" },
 GST_START_TEST (a_camera_that_cannot_tell_its_latency_stalls_no_other)
 {
   const char *const *names = dead_and_live[__i__];
-  g_autoptr (Run) run =
-      run_new ("%s videotestsrc is-live=true ! valve name=dead drop=true ! fuse.%s "
-               "videotestsrc is-live=true ! " TINY_CAPS " ! fuse.%s fuse.",
-          names[0], names[1], names[2]);
+  g_autoptr (Run) run = run_new ("%s post-messages=true "
+                                 "videotestsrc is-live=true ! valve name=dead drop=true ! fuse.%s "
+                                 "videotestsrc is-live=true ! " TINY_CAPS " ! fuse.%s fuse.",
+      names[0], names[1], names[2]);
   g_autoptr (GstPad) pad = gst_element_get_static_pad (run_element (run, "dead"), "src");
 
   gst_pad_add_probe (pad, GST_PAD_PROBE_TYPE_QUERY_UPSTREAM, fail_latency_query, NULL, NULL);
@@ -281,6 +281,8 @@ GST_START_TEST (a_camera_that_cannot_tell_its_latency_stalls_no_other)
   run_stop (run);
   fail_unless_equals_string (run->error->str, "");
   fail_unless (run->buffers->len >= 3);
+  expect (
+      gst_structure_get_string (run->messages->pdata[0], "utc"), "the stream passes for a file");
 }
 GST_END_TEST
 
