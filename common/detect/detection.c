@@ -62,6 +62,15 @@ ob_detections_find_first (const GPtrArray *detections)
   return 0;
 }
 
+const ObDetection *
+ob_detections_find_fused (const GPtrArray *detections)
+{
+  const ObDetection *first =
+      detections->len ? detections->pdata[ob_detections_find_first (detections)] : NULL;
+
+  return first && first->is_fused ? first : NULL;
+}
+
 ObScan
 ob_scan_merge (const GPtrArray *detections)
 {
@@ -69,8 +78,7 @@ ob_scan_merge (const GPtrArray *detections)
   ObScan merged;
 
   ob_scan_init (&merged);
-  for (int bin = 0; bin < OB_SCAN_BINS; bin++)
-    doubted[bin] = INFINITY;
+  ob_ranges_clear (doubted);
   for (guint i = ob_detections_find_first (detections); i < detections->len; i++) {
     const ObScan *scan = &((const ObDetection *) detections->pdata[i])->scan;
 

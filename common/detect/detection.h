@@ -123,6 +123,14 @@ ob_scan_sees_past (const ObScan *self, int bin, double range)
   return self->seen[bin] > OB_SEEN_PAST * range || ob_scan_is_open (self, bin);
 }
 
+/* `ranges` has one for each bin of a scan. */
+static inline void
+ob_ranges_clear (float *ranges)
+{
+  for (int bin = 0; bin < OB_SCAN_BINS; bin++)
+    ranges[bin] = INFINITY;
+}
+
 /* The range of what a camera shows now. */
 static inline float
 ob_scan_get_shown (const ObScan *self, int bin)
@@ -241,6 +249,9 @@ void ob_obstacles_scale (GArray *obstacles, double scale_x, double scale_y);
 
 /* Of these ObDetection, the index of the first whose place no later one has taken. */
 guint ob_detections_find_first (const GPtrArray *detections);
+
+/* That one if it is fused, or NULL. */
+const ObDetection *ob_detections_find_fused (const GPtrArray *detections);
 
 /* The nearest that any from there on found, and how far they agree that the way is clear.
  * One that could have seen farther on a bearing, and did not, ends it there. One that vouches for

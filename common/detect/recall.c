@@ -23,8 +23,7 @@ static void
 carry (GArray *points, ObTravel travel, double interval, Point nearest[OB_SCAN_BINS],
     float ranges[OB_SCAN_BINS])
 {
-  for (int bin = 0; bin < OB_SCAN_BINS; bin++)
-    ranges[bin] = INFINITY;
+  ob_ranges_clear (ranges);
   for (guint i = 0; i < points->len && !isnan (travel.distance + travel.turn); i++) {
     Point old = g_array_index (points, Point, i),
           point = { ob_travel_carry (travel, old.at), old.age + interval };

@@ -43,15 +43,7 @@ ob_shift_apply (const ObShift *self, ObPoint point)
   return ob_point_add (self->origin, 1, ob_point_resolve (point, self->forward));
 }
 
-/* `ranges` has one for each bin of a scan. */
-static inline void
-ob_ranges_clear (float *ranges)
-{
-  for (int bin = 0; bin < OB_SCAN_BINS; bin++)
-    ranges[bin] = INFINITY;
-}
-
-/* Lowers them to the straight line from `a` to `b`. */
+/* Lowers `ranges`, one for each bin of a scan, to the straight line from `a` to `b`. */
 void ob_ranges_draw (float *ranges, ObPoint a, ObPoint b);
 
 /* The scan as it lies around the vehicle after `travel`. No bearing is seen farther than a line

@@ -131,6 +131,7 @@ ob_crossers_update (ObCrossers *self, const GPtrArray *detections, const ObScan 
     ObTravel travel, double interval, double max_range)
 {
   ObCrossers before = *self;
+  guint first = ob_detections_find_first (detections);
 
   if (self->is_waiting) {
     walk_on (&self->awaited, travel, interval);
@@ -143,7 +144,7 @@ ob_crossers_update (ObCrossers *self, const GPtrArray *detections, const ObScan 
   for (guint i = detections->len; i-- > 0;) {
     const ObDetection *detection = detections->pdata[i];
 
-    if (i < ob_detections_find_first (detections) && ob_detection_is_stereo (detection))
+    if (i < first && ob_detection_is_stereo (detection))
       continue;
     for (guint j = 0; j < detection->obstacles->len && self->count < OB_MAX_CROSSERS; j++) {
       const ObObstacle *obstacle = ob_detection_obstacle (detection, j);

@@ -194,13 +194,6 @@ choose_side (ObReflex *self, const ObReflexSettings *settings, const Choice best
   return best[side];
 }
 
-static gboolean
-is_fused (const GPtrArray *detections)
-{
-  return detections->len &&
-      ((const ObDetection *) detections->pdata[ob_detections_find_first (detections)])->is_fused;
-}
-
 static double
 soonest_collision (const GPtrArray *detections)
 {
@@ -301,7 +294,8 @@ decide (ObReflex *self, const ObReflexSettings *settings, const ObReflexInput *i
   Choice best[2] = { { FALSE }, { FALSE } }, choice;
   Directions directions;
 
-  widen_obstacles (settings, scan, headway, is_fused (detections), &directions);
+  widen_obstacles (
+      settings, scan, headway, ob_detections_find_fused (detections) != NULL, &directions);
   if (directions.nearest < settings->halt_range)
     return OB_HALT_TOO_CLOSE;
   /* Slowing down would only move the meeting, so the vehicle gives way. */
@@ -350,7 +344,7 @@ update_memory (
   else if (input->interval > 0)
     ob_crossers_update (
         &self->crossers, input->detections, scan, travel, input->interval, settings->max_range);
-  if (!self->is_travelling || is_fused (input->detections)) {
+  if (!self->is_travelling || ob_detections_find_fused (input->detections)) {
     ob_occupancy_clear (&self->grid);
     return;
   }

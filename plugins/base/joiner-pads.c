@@ -8,7 +8,6 @@
 #include <string.h>
 
 #define PARENT_CLASS GST_AGGREGATOR_CLASS (g_type_class_peek (GST_TYPE_AGGREGATOR))
-#define GET_CLASS(object) ((GstObstacleJoinerClass *) G_OBJECT_GET_CLASS (object))
 
 G_DEFINE_TYPE (GstObstacleJoinerPad, gst_obstacle_joiner_pad, GST_TYPE_AGGREGATOR_PAD);
 
@@ -123,7 +122,9 @@ possible_main_caps (GstAggregator *aggregator, GstCaps *template)
   g_autoptr (GstCaps) wanted =
       gst_caps_make_writable (gst_pad_peer_query_caps (aggregator->srcpad, NULL));
 
-  for (guint i = 0; !GET_CLASS (aggregator)->keeps_size && i < gst_caps_get_size (wanted); i++)
+  for (guint i = 0;
+       !GST_OBSTACLE_JOINER_GET_CLASS (aggregator)->keeps_size && i < gst_caps_get_size (wanted);
+       i++)
     gst_structure_remove_fields (gst_caps_get_structure (wanted, i), "width", "height",
         "multiview-mode", "multiview-flags", "pixel-aspect-ratio", NULL);
   return gst_caps_intersect_full (wanted, template, GST_CAPS_INTERSECT_FIRST);
@@ -231,7 +232,7 @@ gst_obstacle_joiner_class_init_pads (GstAggregatorClass *klass)
 void
 gst_obstacle_joiner_add_main_pad (GstObstacleJoiner *self)
 {
-  const char *name = GET_CLASS (self)->main_name;
+  const char *name = GST_OBSTACLE_JOINER_GET_CLASS (self)->main_name;
 
   self->main_pad = GST_OBSTACLE_JOINER_PAD (
       new_sink_pad (gst_element_get_pad_template (GST_ELEMENT (self), name), name));

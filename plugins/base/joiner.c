@@ -113,8 +113,7 @@ gst_obstacle_joiner_finish (GstObstacleJoiner *self, GstObstacleJob *job, GstBuf
 static GstFlowReturn
 aggregate (GstAggregator *aggregator, gboolean timeout)
 {
-  GstFlowReturn flow =
-      ((GstObstacleJoinerClass *) G_OBJECT_GET_CLASS (aggregator))->join (aggregator, timeout);
+  GstFlowReturn flow = GST_OBSTACLE_JOINER_GET_CLASS (aggregator)->join (aggregator, timeout);
 
   if (flow == GST_FLOW_EOS)
     gst_obstacle_joiner_close_pads (GST_OBSTACLE_JOINER (aggregator));

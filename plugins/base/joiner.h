@@ -14,6 +14,8 @@
 #define GST_TYPE_OBSTACLE_JOINER (gst_obstacle_joiner_get_type ())
 #define GST_TYPE_OBSTACLE_JOINER_PAD (gst_obstacle_joiner_pad_get_type ())
 #define GST_OBSTACLE_JOINER(object) ((GstObstacleJoiner *) (object))
+#define GST_OBSTACLE_JOINER_GET_CLASS(object) \
+  ((GstObstacleJoinerClass *) G_OBJECT_GET_CLASS (object))
 #define GST_OBSTACLE_JOINER_PAD(object) ((GstObstacleJoinerPad *) (object))
 
 typedef struct {

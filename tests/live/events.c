@@ -90,9 +90,7 @@ GST_START_TEST (a_flush_and_a_loop_start_afresh)
 
   gst_segment_init (&segment, GST_FORMAT_TIME);
   expect_fresh_start (feed, footage, 0, 2);
-  fail_unless (gst_harness_push_event (feed->pads[0], gst_event_new_flush_start ()));
-  fail_unless (gst_harness_push_event (feed->pads[0], gst_event_new_flush_stop (TRUE)));
-  fail_unless (gst_harness_push_event (feed->pads[0], gst_event_new_segment (&segment)));
+  feed_flush (feed, 0);
   expect_fresh_start (feed, footage, 2, 4);
   segment.base = 4 * PERIOD;
   fail_unless (gst_harness_push_event (feed->pads[0], gst_event_new_segment (&segment)));

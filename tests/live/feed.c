@@ -67,6 +67,17 @@ feed_push (Feed *self, int pad, GstBuffer *frame, GstClockTime time)
   expect (flow == GST_FLOW_OK, "the flow is %s", gst_flow_get_name (flow));
 }
 
+void
+feed_flush (Feed *self, int pad)
+{
+  GstSegment segment;
+
+  gst_segment_init (&segment, GST_FORMAT_TIME);
+  fail_unless (gst_harness_push_event (self->pads[pad], gst_event_new_flush_start ()));
+  fail_unless (gst_harness_push_event (self->pads[pad], gst_event_new_flush_stop (TRUE)));
+  fail_unless (gst_harness_push_event (self->pads[pad], gst_event_new_segment (&segment)));
+}
+
 GstBuffer *
 feed_pull (Feed *self)
 {

@@ -44,6 +44,9 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC (Feed, feed_free)
 /* Takes over `frame`, and stamps it with `time`. */
 void feed_push (Feed *self, int pad, GstBuffer *frame, GstClockTime time);
 
+/* Flushes that pad, and starts a new segment on it. */
+void feed_flush (Feed *self, int pad);
+
 /* Waits for the next output, which belongs to the feed. */
 GstBuffer *feed_pull (Feed *self);
 

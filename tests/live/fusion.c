@@ -286,17 +286,6 @@ GST_START_TEST (a_camera_that_cannot_tell_its_latency_stalls_no_other)
 }
 GST_END_TEST
 
-static void
-flush (Feed *feed, int camera)
-{
-  GstSegment segment;
-
-  gst_segment_init (&segment, GST_FORMAT_TIME);
-  fail_unless (gst_harness_push_event (feed->pads[camera], gst_event_new_flush_start ()));
-  fail_unless (gst_harness_push_event (feed->pads[camera], gst_event_new_flush_stop (TRUE)));
-  fail_unless (gst_harness_push_event (feed->pads[camera], gst_event_new_segment (&segment)));
-}
-
 /* Both start again, or only the other one does and is then far behind. */
 GST_START_TEST (a_flush_starts_a_camera_afresh)
 {
@@ -304,11 +293,11 @@ GST_START_TEST (a_flush_starts_a_camera_afresh)
 
   for (int i = 50; i < 53; i++)
     expect_both (feed, i * PERIOD);
-  flush (feed, 0);
-  flush (feed, 1);
+  feed_flush (feed, 0);
+  feed_flush (feed, 1);
   for (int i = 0; i < 12; i++)
     expect_both (feed, i * PERIOD);
-  flush (feed, 1);
+  feed_flush (feed, 1);
   push (feed, 0, 12 * PERIOD);
   push (feed, 1, 0);
   push (feed, 1, 20 * PERIOD);

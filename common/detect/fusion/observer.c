@@ -290,11 +290,13 @@ add_rest (ObObserver *self, const ObDetection *detection, guint source)
 
 /* What an earlier fusion follows outside this picture. */
 static void
-pass_on_unboxed (const ObObserver *self, const ObDetection *detection)
+pass_on_unboxed (const ObObserver *self, const ObShot *shot)
 {
-  for (guint i = 0; detection->is_fused && i < detection->obstacles->len; i++)
-    if (!(ob_detection_obstacle (detection, i)->box.width > 0))
-      g_array_append_vals (self->unplaced, ob_detection_obstacle (detection, i), 1);
+  const ObDetection *fused = ob_detections_find_fused (shot->detections);
+
+  for (guint i = 0; fused && i < fused->obstacles->len; i++)
+    if (!(ob_detection_obstacle (fused, i)->box.width > 0))
+      g_array_append_vals (self->unplaced, ob_detection_obstacle (fused, i), 1);
 }
 
 void
@@ -324,8 +326,7 @@ ob_observer_look (ObObserver *self, const ObShot *shot, double interval)
   }
   ob_sightings_mark_hidden_sides (self->sightings, &self->scenery);
   ob_tracker_update (&self->unplaced_ids, self->unplaced, interval);
-  if (shot->detections->len)
-    pass_on_unboxed (self, shot->detections->pdata[ob_detections_find_first (shot->detections)]);
+  pass_on_unboxed (self, shot);
   ob_trace_stage (shot->frame->trace, "sightings");
 }
 
