@@ -56,7 +56,7 @@ static const GstObstacleProperty properties[] = {
       "How many of the outer rings may hold an obstacle in the chosen direction (tau)"),
   PROPERTY_DOUBLE ("range-weight", range_weight, 0, 1, 0.6,
       "Share of the speed that follows the free range; the rest follows the angle (w1)"),
-  PROPERTY_DOUBLE (
+  PROPERTY_CONTROLLED (
       "goal-angle", goal_angle, -180, 180, 0, "The bearing to keep to where it is free"),
   PROPERTY_DOUBLE ("wheelbase", wheelbase, 0, 100, 0,
       "Metres between the axles, which bend each direction into a path (0 = straight rays)"),

@@ -122,6 +122,7 @@ submit_input_buffer (GstBaseTransform *transform, gboolean is_discont, GstBuffer
     gst_obstacle_recorder_skip (&self->core.recorder);
     return GST_BASE_TRANSFORM_FLOW_DROPPED;
   }
+  gst_obstacle_sync_properties (self, &transform->segment, in);
   if (!configure (self, &error) ||
       !ob_check_view_size (self->info.width, self->info.height, &error) ||
       (klass->replace && !klass->replace (self, in, &replacement, &error)))

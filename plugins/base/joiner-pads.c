@@ -64,12 +64,16 @@ gst_obstacle_pad_get_running_time (GstObstacleJoinerPad *pad, GstBuffer *buffer)
   return gst_segment_to_running_time (&segment, GST_FORMAT_TIME, GST_BUFFER_PTS (buffer));
 }
 
-/* The base class makes empty buffers of gap events. */
+gboolean
+gst_obstacle_is_gap (GstBuffer *buffer)
+{
+  return GST_BUFFER_FLAG_IS_SET (buffer, GST_BUFFER_FLAG_GAP) && !gst_buffer_get_size (buffer);
+}
+
 static gboolean
 has_picture (GstBuffer *buffer, gboolean takes_stand_ins)
 {
-  return (takes_stand_ins || !gst_obstacle_is_stand_in (buffer)) &&
-      (gst_buffer_get_size (buffer) || !GST_BUFFER_FLAG_IS_SET (buffer, GST_BUFFER_FLAG_GAP));
+  return (takes_stand_ins || !gst_obstacle_is_stand_in (buffer)) && !gst_obstacle_is_gap (buffer);
 }
 
 GstBuffer *

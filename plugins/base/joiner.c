@@ -110,13 +110,50 @@ gst_obstacle_joiner_finish (GstObstacleJoiner *self, GstObstacleJob *job, GstBuf
   return flow;
 }
 
+/* The base class sends the segment only before a buffer, so a gap goes as one as far as the pad. */
+static GstPadProbeReturn
+restore_gap (GstPad *pad, GstPadProbeInfo *probe, gpointer data)
+{
+  GstBuffer *buffer = probe->data;
+
+  if (!gst_obstacle_is_gap (buffer))
+    return GST_PAD_PROBE_OK;
+  gst_pad_push_event (
+      pad, gst_event_new_gap (GST_BUFFER_PTS (buffer), GST_BUFFER_DURATION (buffer)));
+  return GST_PAD_PROBE_DROP;
+}
+
+/* Stand-ins go on regardless, since a camera that gives only gaps has stopped. */
+static GstFlowReturn
+pass_gap (GstObstacleJoiner *self, GstBuffer *gap)
+{
+  GstClockTime time = gst_obstacle_pad_get_running_time (self->main_pad, gap);
+  GstFlowReturn flow = GST_FLOW_OK;
+
+  gst_aggregator_pad_drop_buffer (GST_AGGREGATOR_PAD (self->main_pad));
+  if (!GST_CLOCK_TIME_IS_VALID (time) || gst_obstacle_beat_is_overtaken (&self->beat, time) ||
+      GST_VIDEO_INFO_FORMAT (&self->main_pad->info) == GST_VIDEO_FORMAT_UNKNOWN ||
+      (flow = GST_OBSTACLE_JOINER_GET_CLASS (self)->begin_gap (self, time)) != GST_FLOW_OK)
+    return flow;
+  follow_main_segment (self);
+  return gst_aggregator_finish_buffer (GST_AGGREGATOR (self), gst_buffer_ref (gap));
+}
+
 static GstFlowReturn
 aggregate (GstAggregator *aggregator, gboolean timeout)
 {
-  GstFlowReturn flow = GST_OBSTACLE_JOINER_GET_CLASS (aggregator)->join (aggregator, timeout);
+  GstObstacleJoiner *self = GST_OBSTACLE_JOINER (aggregator);
+  GstBuffer *next = gst_aggregator_pad_peek_buffer (GST_AGGREGATOR_PAD (self->main_pad));
+  GstFlowReturn flow;
 
+  /* A frame must not be held here, or it would have to be copied. */
+  if (next && !gst_obstacle_is_gap (next))
+    gst_clear_buffer (&next);
+  flow = next ? pass_gap (self, next)
+              : GST_OBSTACLE_JOINER_GET_CLASS (self)->join (aggregator, timeout);
+  gst_clear_buffer (&next);
   if (flow == GST_FLOW_EOS)
-    gst_obstacle_joiner_close_pads (GST_OBSTACLE_JOINER (aggregator));
+    gst_obstacle_joiner_close_pads (self);
   return flow;
 }
 
@@ -124,6 +161,7 @@ aggregate (GstAggregator *aggregator, gboolean timeout)
 static gboolean
 negotiate (GstAggregator *aggregator)
 {
+  GST_OBSTACLE_JOINER (aggregator)->output.knows_downstream = FALSE;
   return TRUE;
 }
 
@@ -180,4 +218,5 @@ gst_obstacle_joiner_class_init (GstObstacleJoinerClass *klass)
 static void
 gst_obstacle_joiner_init (GstObstacleJoiner *self)
 {
+  gst_pad_add_probe (self->parent.srcpad, GST_PAD_PROBE_TYPE_BUFFER, restore_gap, NULL, NULL);
 }

@@ -54,6 +54,10 @@ typedef struct {
   /* In place of the aggregator's `aggregate`. */
   GstFlowReturn (*join) (GstAggregator *aggregator, gboolean timeout);
 
+  /* Before a gap of the main camera goes on: sets the caps, and takes what the other cameras have
+   * from before that running time, so that none is held up. */
+  GstFlowReturn (*begin_gap) (GstObstacleJoiner *self, GstClockTime time);
+
   /*< private >*/
   const char *main_name;
   gboolean keeps_size;
@@ -96,6 +100,9 @@ gboolean gst_obstacle_joiner_admit (
 /* Ends the job, and pushes `out`, which is writable. */
 GstFlowReturn gst_obstacle_joiner_finish (
     GstObstacleJoiner *self, GstObstacleJob *job, GstBuffer *out);
+
+/* The base class makes empty buffers of gap events. */
+gboolean gst_obstacle_is_gap (GstBuffer *buffer);
 
 /* A reference to the oldest frame on the pad that has a picture, or NULL. A stand-in from upstream
  * counts as one if it `takes_stand_ins`. */

@@ -29,7 +29,8 @@ gst_obstacle_output_negotiate (
 static gboolean
 downstream_takes_video_meta (GstObstacleOutput *self, GstAggregator *element)
 {
-  if (!self->knows_downstream) {
+  /* The base class looks for a request to reconfigure only between frames. */
+  if (!self->knows_downstream || gst_pad_needs_reconfigure (element->srcpad)) {
     g_autoptr (GstCaps) caps = gst_video_info_to_caps (&self->info);
     g_autoptr (GstQuery) query = gst_query_new_allocation (caps, FALSE);
 

@@ -210,8 +210,11 @@ join (GstAggregator *aggregator, gboolean timeout)
   };
   GstClockTime time = gst_obstacle_pad_get_running_time (self->parent.main_pad, left);
   GstFlowReturn flow;
+  GstSegment segment = gst_obstacle_pad_get_segment (self->parent.main_pad);
   gboolean needs_partner;
 
+  if (left)
+    gst_obstacle_sync_properties (self, &segment, left);
   if (!GET_CLASS (self)->configure (self, &error))
     return gst_obstacle_post_error (self, error);
   needs_partner = GET_CLASS (self)->needs_partner (self, &self->parent.main_pad->info);
@@ -231,6 +234,25 @@ join (GstAggregator *aggregator, gboolean timeout)
   gst_obstacle_joiner_take_frame (&self->parent, time);
   pair.left.buffer = g_steal_pointer (&left);
   return hand_on (self, &pair);
+}
+
+static GstFlowReturn
+begin_gap (GstObstacleJoiner *joiner, GstClockTime time)
+{
+  GstObstaclePairer *self = PAIRER (joiner);
+  g_autoptr (GstObstacleJoinerPad) right_pad = get_right_pad (self);
+  g_autoptr (GError) error = NULL;
+  GstClockTimeDiff skew;
+
+  if (!GET_CLASS (self)->configure (self, &error))
+    return gst_obstacle_post_error (self, error);
+  choose_allowed_skew (self);
+  if (right_pad)
+    gst_obstacle_partner_find (&self->partner,
+        &(GstObstacleSearch){ right_pad, time, self->allowed_skew, FALSE, TRUE }, &skew);
+  return GET_CLASS (self)->process (self,
+      &(GstObstaclePair){
+          .left.info = joiner->main_pad->info, .has_right_pad = right_pad != NULL });
 }
 
 static GstFlowReturn
@@ -274,6 +296,7 @@ gst_obstacle_pairer_class_init (GstObstaclePairerClass *klass)
   aggregator_class->flush = flush;
   aggregator_class->get_next_time = get_next_time;
   klass->parent_class.join = join;
+  klass->parent_class.begin_gap = begin_gap;
 }
 
 static void

@@ -36,7 +36,7 @@ typedef struct {
   /* Whether frames like these on the left pad need a partner. */
   gboolean (*needs_partner) (GstObstaclePairer *self, const GstVideoInfo *info);
 
-  /* Takes over pair->left.buffer. */
+  /* Takes over pair->left.buffer. If that is NULL, it only sets the caps. */
   GstFlowReturn (*process) (GstObstaclePairer *self, GstObstaclePair *pair);
 } GstObstaclePairerClass;
 

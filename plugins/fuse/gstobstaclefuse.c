@@ -365,6 +365,21 @@ join (GstAggregator *aggregator, gboolean timeout)
 }
 
 static GstFlowReturn
+begin_gap (GstObstacleJoiner *joiner, GstClockTime time)
+{
+  GstObstacleFuse *self = GST_OBSTACLE_FUSE (joiner);
+  g_autoptr (GPtrArray) pads = list_cameras (self);
+
+  gst_obstacle_apply_properties (self);
+  if (gst_obstacle_joiner_take_cut (joiner))
+    start_afresh (self);
+  if (!gst_obstacle_output_negotiate (
+          &joiner->output, GST_AGGREGATOR (self), &joiner->main_pad->info))
+    return GST_FLOW_NOT_NEGOTIATED;
+  return catch_all_up (self, pads, time, TRUE);
+}
+
+static GstFlowReturn
 flush (GstAggregator *aggregator)
 {
   start_afresh (GST_OBSTACLE_FUSE (aggregator));
@@ -404,6 +419,7 @@ gst_obstacle_fuse_class_init (GstObstacleFuseClass *klass)
   aggregator_class->flush = flush;
   aggregator_class->get_next_time = get_next_time;
   klass->parent_class.join = join;
+  klass->parent_class.begin_gap = begin_gap;
 }
 
 static void

@@ -200,12 +200,15 @@ process (GstObstaclePairer *pairer, GstObstaclePair *pair)
   GstBuffer *out = NULL;
   GstStereoViews views;
 
-  if (!gst_stereo_views_locate (&views, pair, self->layout, self->swap, &error) ||
-      !gst_obstacle_job_begin (&job, &joiner->core, GST_PAD (joiner->main_pad), &joiner->segment,
-          &views.info, in, &error))
+  if (!gst_stereo_views_locate (&views, pair, self->layout, self->swap, &error))
     return gst_obstacle_post_error (self, error);
   if (!gst_obstacle_output_negotiate (&joiner->output, GST_AGGREGATOR (self), &views.info))
     return GST_FLOW_NOT_NEGOTIATED;
+  if (!in)
+    return GST_FLOW_OK;
+  if (!gst_obstacle_job_begin (&job, &joiner->core, GST_PAD (joiner->main_pad), &joiner->segment,
+          &views.info, in, &error))
+    return gst_obstacle_post_error (self, error);
 
   job.camera = ob_rig_describe (self->rig, &self->rig_settings, &job.frame, upstream_camera (pair));
   if (views.may_be_squeezed && !upstream_camera (pair) && !self->rig_settings.calibration)

@@ -93,7 +93,8 @@ static GParamSpec *
 make_pspec (const GstObstacleProperty *p)
 {
   GParamFlags flags = G_PARAM_READABLE | G_PARAM_STATIC_STRINGS |
-      (p->is_reading ? 0 : G_PARAM_WRITABLE | GST_PARAM_MUTABLE_PLAYING);
+      (p->is_reading ? 0 : G_PARAM_WRITABLE | GST_PARAM_MUTABLE_PLAYING) |
+      (p->is_controllable ? GST_PARAM_CONTROLLABLE : 0);
 
   switch (p->type) {
     case G_TYPE_DOUBLE:
@@ -140,6 +141,17 @@ write_field (gpointer field, const GValue *value)
     *(int *) field = g_value_get_enum (value);
   else
     *(const char **) field = g_value_get_string (value);
+}
+
+void
+gst_obstacle_sync_properties (gpointer element, const GstSegment *segment, GstBuffer *frame)
+{
+  GstClockTime time = segment->format == GST_FORMAT_TIME
+      ? gst_segment_to_stream_time (segment, GST_FORMAT_TIME, GST_BUFFER_PTS (frame))
+      : GST_CLOCK_TIME_NONE;
+
+  if (GST_CLOCK_TIME_IS_VALID (time))
+    gst_object_sync_values (element, time);
 }
 
 gboolean

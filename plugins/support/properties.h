@@ -18,6 +18,7 @@ typedef struct {
   GType (*get_enum_type) (void);
   gboolean restarts;   /* a change makes the element read its files again and start afresh */
   gboolean is_reading; /* the element sets it, and it has no field */
+  gboolean is_controllable;
 } GstObstacleProperty;
 
 /* These expect SETTINGS to name the struct that holds `field`. */
@@ -27,6 +28,8 @@ typedef struct {
   }
 #define PROPERTY_DOUBLE(name, field, min, max, initial, blurb) \
   PROPERTY (name, field, blurb, G_TYPE_DOUBLE, min, max, initial)
+#define PROPERTY_CONTROLLED(name, field, min, max, initial, blurb) \
+  PROPERTY (name, field, blurb, G_TYPE_DOUBLE, min, max, initial, .is_controllable = TRUE)
 #define PROPERTY_INT(name, field, min, max, initial, blurb) \
   PROPERTY (name, field, blurb, G_TYPE_INT, min, max, initial)
 #define PROPERTY_BOOLEAN(name, field, initial, blurb) \
@@ -56,6 +59,9 @@ typedef struct {
  * instance. */
 void gst_obstacle_install_properties (
     gpointer klass, const GstObstacleProperty *table, gsize settings_offset);
+
+/* Sets the properties that have a control binding, for the stream time of `frame`. */
+void gst_obstacle_sync_properties (gpointer element, const GstSegment *segment, GstBuffer *frame);
 
 /* Copies the values to the settings. Returns whether one that `restarts` has changed. */
 gboolean gst_obstacle_apply_properties (gpointer element);

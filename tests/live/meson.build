@@ -2,7 +2,7 @@
 
 feed_dep = declare_dependency(
   link_with: static_library('feed', 'feed.c', dependencies: support_dep),
-  dependencies: [support_dep, gst_base_dep])
+  dependencies: [support_dep, gst_base_dep, dependency('gstreamer-controller-1.0')])
 
 threads_env = test_env
 locks = []
@@ -13,7 +13,7 @@ if get_option('b_sanitize').contains('thread')
     'report_mutex_bugs=0:suppressions=' + meson.current_source_dir() / 'races.supp')
 endif
 
-foreach name : ['cameras', 'chain', 'events', 'fusion', 'outage', 'pairing']
+foreach name : ['cameras', 'chain', 'events', 'fusion', 'manners', 'outage', 'pairing']
   test('live-' + name, executable('live_' + name, name + '.c', locks, dependencies: feed_dep),
     env: threads_env, depends: plugin, suite: 'threads', timeout: 600)
 endforeach
