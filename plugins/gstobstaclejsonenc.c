@@ -27,8 +27,8 @@ G_DEFINE_TYPE (GstObstacleJsonEnc, gst_obstacle_json_enc, GST_TYPE_OBSTACLE_ENCO
 GST_ELEMENT_REGISTER_DEFINE (
     obstaclejsonenc, "obstaclejsonenc", GST_RANK_NONE, gst_obstacle_json_enc_get_type ());
 
-static GstBuffer *
-encode (GstObstacleEncoder *encoder, GstBuffer *frame)
+static GstFlowReturn
+encode (GstObstacleEncoder *encoder, GstBuffer *frame, GstBuffer **out)
 {
   g_autoptr (GstStructure) record =
       gst_obstacle_recorder_describe (&GST_OBSTACLE_JSON_ENC (encoder)->recorder,
@@ -38,7 +38,8 @@ encode (GstObstacleEncoder *encoder, GstBuffer *frame)
 
   gst_obstacle_append_json (line, record);
   size = g_string_append_c (line, '\n')->len;
-  return gst_buffer_new_wrapped (g_string_free (line, FALSE), size);
+  *out = gst_buffer_new_wrapped (g_string_free (line, FALSE), size);
+  return GST_FLOW_OK;
 }
 
 static gboolean

@@ -65,6 +65,8 @@ foreach name : [
   'common/flow/flow',
   'common/image/cadence',
   'common/image/luma',
+  'common/mavlink/listener',
+  'common/mavlink/sender',
   'common/motion/attitude',
   'common/motion/mask',
   'common/motion/odometer',

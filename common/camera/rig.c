@@ -5,6 +5,8 @@
 #include "camera/optics.h"
 #include "camera/telemetry.h"
 #include "files/text.h"
+#include "mavlink/address.h"
+#include "mavlink/listener.h"
 
 /* In metres. No vehicle carries its cameras farther apart. */
 #define MAX_LIKELY_BASELINE 4
@@ -16,7 +18,11 @@ struct _ObRig {
   int n_views;
   ObCalibration calibration; /* with a count of 0 if there is none */
   ObOptics optics;           /* at the latest size */
+
+  /* At most one of these. */
   ObTelemetry *telemetry;
+  ObListener *autopilot;
+  double silence; /* seconds of video for which that has said nothing of use */
 };
 
 static const char *
@@ -60,8 +66,11 @@ load (ObRig *self, const ObRigSettings *settings, GError **error)
   if (self->n_views == 2 && self->calibration.count == 2 &&
       !check_pair (&self->calibration, settings, right ? right : left, error))
     return FALSE;
-  return !path_or_null (settings->telemetry) ||
-      (self->telemetry = ob_telemetry_load (settings->telemetry, error));
+  if (!path_or_null (settings->telemetry))
+    return TRUE;
+  if (ob_address_is_meant (settings->telemetry))
+    return (self->autopilot = ob_listener_acquire (settings->telemetry, error)) != NULL;
+  return (self->telemetry = ob_telemetry_load (settings->telemetry, error)) != NULL;
 }
 
 ObRig *
@@ -79,6 +88,7 @@ void
 ob_rig_free (ObRig *self)
 {
   g_clear_pointer (&self->telemetry, ob_telemetry_free);
+  g_clear_pointer (&self->autopilot, ob_listener_release);
   g_free (self);
 }
 
@@ -158,6 +168,24 @@ read_telemetry (const ObTelemetry *telemetry, const ObFrame *frame, ObCamera *ca
         frame->time);
 }
 
+/* The camera's tilt so far is that on a level vehicle. */
+static void
+ask_autopilot (ObRig *self, const ObFrame *frame, ObCamera *camera)
+{
+  ObVehicleReading vehicle = ob_listener_read (self->autopilot);
+
+  camera->speed = ob_known_or (vehicle.speed, camera->speed);
+  camera->yaw_rate = ob_known_or (vehicle.yaw_rate, camera->yaw_rate);
+  camera->pose = ob_vehicle_reading_tilt (&vehicle, camera->pose, &camera->mount);
+  self->silence =
+      isnan (vehicle.speed + vehicle.yaw_rate) ? self->silence + ob_frame_get_duration (frame) : 0;
+  if (self->silence > OB_VEHICLE_STATE_LIFETIME)
+    ob_warn_once (frame->warnings,
+        "No fresh %s comes from the autopilot; until it does, that is estimated from the video. "
+        "Have it send ATTITUDE, and GLOBAL_POSITION_INT or VFR_HUD, to the telemetry address.",
+        isnan (vehicle.speed) ? "speed" : "attitude");
+}
+
 static void
 override (double *value, double setting, double not_given)
 {
@@ -186,6 +214,8 @@ ob_rig_describe (
   override (&camera->pose.height, settings->height, 0);
   override (&camera->pose.pitch, settings->pitch, OB_NOT_GIVEN);
   override (&camera->pose.roll, settings->roll, OB_NOT_GIVEN);
+  if (self->autopilot)
+    ask_autopilot (self, frame, camera);
   override (&camera->speed, settings->speed, OB_NOT_GIVEN);
   override (&camera->yaw_rate, settings->yaw_rate, OB_NOT_GIVEN);
   /* Two views measure the height. */

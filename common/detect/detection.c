@@ -6,7 +6,7 @@ void
 ob_scan_init (ObScan *self)
 {
   self->first = self->count = 0;
-  self->blind = 0;
+  self->blind = self->max_range = 0;
   self->reach = INFINITY;
   for (int i = 0; i < OB_SCAN_BINS; i++) {
     self->ranges[i] = self->hidden[i] = INFINITY;
@@ -100,6 +100,7 @@ ob_scan_merge (const GPtrArray *detections)
         doubted[bin] = MIN (doubted[bin], scan->seen[bin]);
     }
     merged.blind = MAX (merged.blind, scan->blind);
+    merged.max_range = MAX (merged.max_range, scan->max_range);
     reach = MAX (reach, scan->reach);
   }
   for (int bin = 0; bin < OB_SCAN_BINS; bin++)

@@ -90,8 +90,9 @@ typedef struct {
   guint8 gaits[OB_SCAN_BINS];         /* the ObGait of what was found */
   guint8 is_remembered[OB_SCAN_BINS]; /* no camera shows it now */
   float hidden[OB_SCAN_BINS]; /* behind what is remembered, the range of what a camera does show */
-  float blind; /* the ground ahead of the camera is under the picture up to this range */
-  float reach; /* the farthest that `seen` could be */
+  float blind;     /* the ground ahead of the camera is under the picture up to this range */
+  float reach;     /* the farthest that `seen` could be */
+  float max_range; /* the same in any frame, however the vehicle moves; 0 if it is not known */
 } ObScan;
 
 /* The index of a bearing in `ranges` and `seen`. */

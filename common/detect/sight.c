@@ -220,6 +220,7 @@ ob_measure_sight (const ObEvidence *evidence, ObScan *scan)
   ObVec3 origin = ob_mount_from_polar (&evidence->view.mount, (ObPolar){ 0, 0 });
 
   scan->reach = (float) evidence->reach;
+  scan->max_range = (float) evidence->max_range;
   for (int bearing = facing - reach; bearing < facing + reach; bearing++) {
     int bin = ob_scan_bin (bearing);
     float blind = 0;

@@ -86,6 +86,7 @@ ob_scan_carry (const ObScan *self, ObTravel travel)
     return *self;
   ob_scan_init (&carried);
   carried.blind = self->blind;
+  carried.max_range = self->max_range;
   carried.reach = MAX (self->reach - ob_point_length (shift.origin), 0);
   carry_ranges (self, &shift, &carried);
   carry_sight (self, &shift, &carried);

@@ -1,3 +1,8 @@
 common_sources += files(
-  'mavlink.c',
+  'address.c',
+  'listener.c',
+  'packet.c',
+  'sectors.c',
+  'sender.c',
+  'vehicle-state.c',
 )

@@ -27,6 +27,9 @@
 #define UNAVOIDABLE_SHARE (1.0 / 3)
 #define BRAKING_SECONDS 0.15
 
+/* In which a vehicle with no wheelbase is told to turn by the angle. */
+#define TURNING_SECONDS 1.0
+
 /* The steering vector S, as the range that each hindrance comes from. */
 typedef struct {
   int half;    /* directions run from -half to half */
@@ -354,6 +357,15 @@ update_memory (
   ob_occupancy_recall (&self->grid, scan);
 }
 
+/* That of path_share() at its start. What has no wheelbase turns to the bearing. */
+static double
+find_yaw_rate (const ObReflexSettings *settings, const ObSteering *steering)
+{
+  if (settings->wheelbase > 0)
+    return ob_degrees (steering->speed * sin (ob_radians (steering->angle)) / settings->wheelbase);
+  return steering->angle / TURNING_SECONDS;
+}
+
 ObSteering *
 ob_reflex_steer (ObReflex *self, const ObReflexSettings *settings, const ObReflexInput *input)
 {
@@ -368,6 +380,7 @@ ob_reflex_steer (ObReflex *self, const ObReflexSettings *settings, const ObRefle
   steering->max_speed = settings->max_speed;
   steering->max_range = settings->max_range;
   steering->halt = decide (self, settings, input, &scan, steering);
+  steering->yaw_rate = find_yaw_rate (settings, steering);
   self->last = *steering;
   return steering;
 }

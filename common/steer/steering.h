@@ -18,6 +18,7 @@ typedef enum {
 typedef struct {
   ObResult result;
   double angle, speed;
+  double yaw_rate; /* degrees a second to the left, with which the vehicle starts on that path */
   ObHalt halt;
 
   /* For drawing it. */

@@ -31,17 +31,20 @@ generate_output (GstBaseTransform *transform, GstBuffer **out)
   GstObstacleEncoder *self = (GstObstacleEncoder *) transform;
   GstObstacleEncoderClass *klass = (GstObstacleEncoderClass *) G_OBJECT_GET_CLASS (transform);
   g_autoptr (GstBuffer) frame = g_steal_pointer (&transform->queued_buf);
+  GstFlowReturn flow;
 
   *out = NULL;
-  if (frame) {
-    gst_obstacle_apply_properties (transform);
-    gst_obstacle_log_begin (&self->log, self);
-    *out = klass->encode (self, frame);
-    gst_obstacle_log_end (&self->log, "encoding");
+  if (!frame)
+    return GST_FLOW_OK;
+  gst_obstacle_apply_properties (transform);
+  gst_obstacle_log_begin (&self->log, self);
+  flow = klass->encode (self, frame, out);
+  gst_obstacle_log_end (&self->log, "encoding");
+  if (*out) {
     gst_buffer_copy_into (*out, frame, GST_BUFFER_COPY_TIMESTAMPS, 0, (gsize) -1);
     GST_BUFFER_OFFSET (*out) = GST_BUFFER_OFFSET_END (*out) = GST_BUFFER_OFFSET_NONE;
   }
-  return GST_FLOW_OK;
+  return flow;
 }
 
 /* Never called; without one, GstBaseTransform would pass the frames through. */

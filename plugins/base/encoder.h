@@ -20,8 +20,8 @@ typedef struct {
 typedef struct {
   GstBaseTransformClass parent_class;
 
-  /* The base class gives the new buffer the frame's timestamps. */
-  GstBuffer *(*encode) (GstObstacleEncoder *self, GstBuffer *frame);
+  /* May leave *out NULL. The base class gives the new buffer the frame's timestamps. */
+  GstFlowReturn (*encode) (GstObstacleEncoder *self, GstBuffer *frame, GstBuffer **out);
 } GstObstacleEncoderClass;
 
 GType gst_obstacle_encoder_get_type (void);

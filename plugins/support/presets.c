@@ -7,7 +7,8 @@
 #include <string.h>
 
 /* An element takes those of a preset's properties that it has. A detector has to look past the
- * range that the steering acts on, and the two share the name max-range. */
+ * range that the steering acts on, and the two share the name max-range. An autopilot is told of
+ * the steering's. */
 static const struct {
   const char *name, *detector, *steering;
 } PRESETS[] = {
@@ -63,14 +64,13 @@ load_built_in (GstPreset *preset, const char *name)
 {
   GObjectClass *klass = G_OBJECT_GET_CLASS (preset);
   g_auto (GStrv) settings = NULL;
+  gboolean steers = g_object_class_find_property (klass, "max-speed") ||
+      g_object_class_find_property (klass, "autopilot");
   int index = find (name);
 
   if (index < 0)
     return FALSE;
-  settings =
-      g_strsplit (g_object_class_find_property (klass, "max-speed") ? PRESETS[index].steering
-                                                                    : PRESETS[index].detector,
-          " ", -1);
+  settings = g_strsplit (steers ? PRESETS[index].steering : PRESETS[index].detector, " ", -1);
   for (char **setting = settings; *setting; setting++) {
     char *value = strchr (*setting, '=');
 

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* Presets for three kinds of vehicle, as GstPreset. They are built in, so they work uninstalled
+/* Presets for four kinds of vehicle, as GstPreset. They are built in, so they work uninstalled
  * too; a user's own are stored as usual. */
 
 #pragma once

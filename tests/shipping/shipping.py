@@ -2,6 +2,7 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 """What the tests of this folder share."""
 import os
+import socket
 import subprocess
 import tempfile
 import unittest
@@ -22,6 +23,13 @@ def run(*command: str | Path) -> str:
 
 def launch(description: str) -> str:
     return run("gst-launch-1.0", "-q", *description.split())
+
+
+def free_port() -> int:
+    """For UDP on loopback."""
+    with socket.socket(type=socket.SOCK_DGRAM) as spare:
+        spare.bind(("127.0.0.1", 0))
+        return int(spare.getsockname()[1])
 
 
 def count_frames(video: str) -> int:

@@ -305,6 +305,7 @@ add_scan (const ObScan *own, ObScan *scan, float *blind)
     scan->blind = own->blind;
     scan->reach = own->reach;
   }
+  scan->max_range = MAX (scan->max_range, own->max_range);
   for (int bin = 0; bin < OB_SCAN_BINS; bin++) {
     if (own->ranges[bin] < scan->ranges[bin]) {
       scan->ranges[bin] = own->ranges[bin];
