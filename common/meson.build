@@ -3,7 +3,7 @@ common_deps = [glib_dep, yaml_dep, threads_dep, m_dep]
 
 common_sources = []
 foreach folder : ['base', 'camera', 'detect', 'detectors', 'disparity', 'files', 'flow', 'image',
-  'mavlink', 'motion', 'scene', 'simd', 'steer', 'tracking']
+  'mavlink', 'motion', 'payload', 'scene', 'simd', 'steer', 'tracking']
   subdir(folder)
 endforeach
 

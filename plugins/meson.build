@@ -1,5 +1,6 @@
 plugin_sources = files(
   'base/analyser.c',
+  'base/carrier.c',
   'base/core.c',
   'base/encoder.c',
   'base/joiner-latency.c',
@@ -16,6 +17,8 @@ plugin_sources = files(
   'gstflowinvariant.c',
   'gstflowtemplate.c',
   'gstobstaclecamera.c',
+  'gstobstacleembed.c',
+  'gstobstacleextract.c',
   'gstobstaclejsonenc.c',
   'gstobstaclemap.c',
   'gstobstaclemavlinkenc.c',

@@ -12,6 +12,8 @@ plugin_init (GstPlugin *plugin)
   registered |= GST_ELEMENT_REGISTER (flowinvariant, plugin);
   registered |= GST_ELEMENT_REGISTER (flowtemplate, plugin);
   registered |= GST_ELEMENT_REGISTER (obstaclecamera, plugin);
+  registered |= GST_ELEMENT_REGISTER (obstacleembed, plugin);
+  registered |= GST_ELEMENT_REGISTER (obstacleextract, plugin);
   registered |= GST_ELEMENT_REGISTER (obstaclefuse, plugin);
   registered |= GST_ELEMENT_REGISTER (obstaclejsonenc, plugin);
   registered |= GST_ELEMENT_REGISTER (obstaclemap, plugin);

@@ -1,5 +1,6 @@
 common_sources += files(
   'array.c',
+  'crc.c',
   'maths.c',
   'report.c',
   'result.c',

@@ -40,6 +40,12 @@ ob_camera_new (int width, int height, double pixel_aspect)
   return self;
 }
 
+double
+ob_camera_get_fov (const ObCamera *self)
+{
+  return ob_degrees (2 * atan (self->result.width / (2 * self->lens.fx)));
+}
+
 ObPose
 ob_camera_assumed_pose (const ObCamera *self)
 {

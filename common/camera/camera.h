@@ -60,6 +60,9 @@ typedef struct {
 /* A camera of which nothing is known. */
 ObCamera *ob_camera_new (int width, int height, double pixel_aspect);
 
+/* In degrees across. */
+double ob_camera_get_fov (const ObCamera *self);
+
 /* The given pose, with assumptions for the rest. */
 ObPose ob_camera_assumed_pose (const ObCamera *self);
 

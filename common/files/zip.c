@@ -2,6 +2,7 @@
 
 #include "files/zip.h"
 
+#include "base/crc.h"
 #include "files/text.h"
 
 #include <gio/gio.h>
@@ -52,19 +53,6 @@ ob_zip_is_archive_file (const char *path)
   return ob_zip_is_archive (start, size);
 }
 
-static guint32
-checksum (const guint8 *bytes, gsize size)
-{
-  guint32 crc = G_MAXUINT32;
-
-  for (gsize i = 0; i < size; i++) {
-    crc ^= bytes[i];
-    for (int bit = 0; bit < 8; bit++)
-      crc = crc >> 1 ^ (crc & 1 ? 0xedb88320 : 0);
-  }
-  return ~crc;
-}
-
 static gsize
 inflate_head (const guint8 *bytes, gsize size, guint8 *head)
 {
@@ -98,7 +86,7 @@ read_head (const guint8 *bytes, gsize size, const guint8 *entry, ObZipMember *me
   }
   return member->size == MIN (whole, OB_ZIP_HEAD_BYTES) &&
       (whole > member->size ||
-          checksum (member->head, member->size) == ob_little_endian (entry + 16, 4));
+          ob_crc32 (0, member->head, member->size) == ob_little_endian (entry + 16, 4));
 }
 
 /* Only a comment may follow it. */

@@ -15,7 +15,7 @@ typedef struct {
    * an unknown speed has low-texture, and knows its rotation. */
   ObStatus status;
   const char *reason; /* for any other status than ok */
-  guint serial;       /* of the step */
+  guint serial;       /* of the step; 0 if it was replayed, and then it has only the rates */
   ObEgoMotion ego;
   double interval, height;
   gboolean is_timed; /* else the interval is assumed, and there are no rates */

@@ -369,8 +369,7 @@ find_yaw_rate (const ObReflexSettings *settings, const ObSteering *steering)
 ObSteering *
 ob_reflex_steer (ObReflex *self, const ObReflexSettings *settings, const ObReflexInput *input)
 {
-  static const ObResultClass klass = { sizeof (ObSteering), NULL, NULL };
-  ObSteering *steering = ob_result_new (&klass, 0, 0);
+  ObSteering *steering = ob_steering_new ();
   ObScan scan = ob_scan_merge (input->detections);
 
   self->coasted = input->is_coasting ? self->coasted + input->interval : 0;

@@ -26,3 +26,11 @@ typedef struct {
   double free_range,
       seen_range; /* in the chosen direction: to an obstacle, and as far as was observed */
 } ObSteering;
+
+static inline ObSteering *
+ob_steering_new (void)
+{
+  static const ObResultClass klass = { sizeof (ObSteering), NULL, NULL };
+
+  return ob_result_new (&klass, 0, 0);
+}

@@ -184,6 +184,9 @@ gst_obstacle_job_finish (GstObstacleJob *self, GstBuffer *buffer)
     name_detection (self, element, buffer);
   if (self->detection && core->roi_meta)
     gst_obstacle_roi_write (buffer, self->detection);
+  if (!gst_buffer_get_meta (buffer, gst_obstacle_stamp_meta_get_info ()->api))
+    self->stamp =
+        gst_obstacle_recorder_stamp (&core->recorder, self->sinkpad, self->segment, buffer);
 #define ATTACH(Type, field, meta) \
   gst_obstacle_buffer_attach (buffer, meta##_meta_get_info (), g_steal_pointer (&self->field));
   GST_OBSTACLE_SINGLE_RESULTS (ATTACH)

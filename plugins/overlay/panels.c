@@ -64,8 +64,8 @@ draw_dial (const Canvas *canvas, const ObSteering *steering, double x, double y,
   cairo_arc (cr, x, y, radius, start, start + sweep);
   canvas_set_colour (canvas, COLOUR_TEXT, 0.2);
   cairo_stroke (cr);
-  cairo_arc (
-      cr, x, y, radius, start, start + sweep * steering->speed / MAX (steering->max_speed, 1e-6));
+  cairo_arc (cr, x, y, radius, start,
+      start + sweep * MIN (steering->speed / MAX (steering->max_speed, 1e-6), 1));
   canvas_set_colour (canvas, COLOUR_PATH, 1);
   cairo_stroke (cr);
 

@@ -46,8 +46,7 @@ describe_camera (const ObCamera *camera)
       g_value_set_static_string (append (&assumed, G_TYPE_STRING), assumptions[i]);
   gst_structure_take_value (out, "assumed", &assumed);
   gst_structure_set (out, "skew", G_TYPE_DOUBLE, camera->skew, "fov", G_TYPE_DOUBLE,
-      ob_degrees (2 * atan (camera->result.width / (2 * camera->lens.fx))), "distortion",
-      G_TYPE_DOUBLE, -camera->bend, NULL);
+      ob_camera_get_fov (camera), "distortion", G_TYPE_DOUBLE, -camera->bend, NULL);
   if (camera->baseline > 0)
     gst_structure_set (out, "row_error", G_TYPE_DOUBLE, camera->row_error, "row_residual",
         G_TYPE_DOUBLE, camera->row_residual, NULL);
@@ -255,17 +254,66 @@ is_live (GstObstacleRecorder *self, GstPad *sinkpad)
 }
 
 /* When the frame was taken: now, less its age by the pipeline's clock. */
-static char *
-format_utc (GstElement *element, GstClockTime running_time)
+static gint64
+find_utc (GstElement *element, GstClockTime running_time)
 {
   GstClockTime now = gst_element_get_current_running_time (element);
-  g_autoptr (GDateTime) utc = g_date_time_new_now_utc ();
-  g_autoptr (GDateTime) taken = g_date_time_add (utc,
-      GST_CLOCK_TIME_IS_VALID (now) && GST_CLOCK_TIME_IS_VALID (running_time)
-          ? GST_CLOCK_DIFF (now, running_time) / GST_USECOND
-          : 0);
+  gboolean knows_age = GST_CLOCK_TIME_IS_VALID (now) && GST_CLOCK_TIME_IS_VALID (running_time);
 
-  return taken ? g_date_time_format (taken, "%Y-%m-%dT%H:%M:%S.%fZ") : NULL;
+  return g_get_real_time () + (knows_age ? GST_CLOCK_DIFF (now, running_time) / GST_USECOND : 0);
+}
+
+static char *
+format_utc (gint64 microseconds)
+{
+  g_autoptr (GDateTime) epoch = g_date_time_new_from_unix_utc (0);
+  g_autoptr (GDateTime) utc = g_date_time_add (epoch, microseconds);
+
+  return utc ? g_date_time_format (utc, "%Y-%m-%dT%H:%M:%S.%fZ") : NULL;
+}
+
+ObStamp *
+gst_obstacle_recorder_stamp (
+    GstObstacleRecorder *self, GstPad *sinkpad, const GstSegment *segment, GstBuffer *buffer)
+{
+  GstClockTime pts = GST_BUFFER_PTS (buffer);
+  ObStamp *stamp = ob_stamp_new ();
+
+  stamp->frame = self->frames;
+  stamp->pts = GST_CLOCK_TIME_IS_VALID (pts) ? (gint64) (pts + self->replay_offset) : -1;
+  if (segment->format == GST_FORMAT_TIME && is_live (self, sinkpad))
+    stamp->utc = find_utc (
+        GST_PAD_PARENT (sinkpad), gst_segment_to_running_time (segment, GST_FORMAT_TIME, pts));
+  return stamp;
+}
+
+/* A replayed frame keeps its number and its time, and one that has lost its record follows on. */
+static GstStructure *
+describe_frame (
+    GstObstacleRecorder *self, const ObStamp *own, const ObStamp *first, const GstVideoInfo *info)
+{
+  const ObStamp *stamp = first && first->is_replayed ? first : own;
+  gint64 utc = first && first->utc ? first->utc : stamp->utc;
+  GstStructure *out = gst_structure_new ("obstacle", "schema", G_TYPE_INT, SCHEMA, "frame",
+      G_TYPE_UINT64, stamp->frame, "pts", G_TYPE_DOUBLE,
+      stamp->pts >= 0 ? (double) stamp->pts / GST_SECOND : NAN, "width", G_TYPE_INT, info->width,
+      "height", G_TYPE_INT, info->height, NULL);
+
+  self->frames = stamp->frame + 1;
+  if (stamp->pts >= 0 && own->pts >= 0)
+    self->replay_offset += (GstClockTime) stamp->pts - (GstClockTime) own->pts;
+  if (utc) {
+    g_autofree char *text = format_utc (utc);
+
+    gst_structure_set (out, "utc", G_TYPE_STRING, text, NULL);
+  }
+  return out;
+}
+
+static GstStructure *
+describe_flow (ObStatus status)
+{
+  return gst_structure_new ("flow", "status", G_TYPE_STRING, status_name (status), NULL);
 }
 
 GstStructure *
@@ -274,18 +322,10 @@ gst_obstacle_recorder_describe (GstObstacleRecorder *self, GstPad *sinkpad,
 {
   g_auto (GstObstacleResults) results =
       gst_obstacle_results_read (buffer, info->width, info->height);
-  GstClockTime pts = GST_BUFFER_PTS (buffer);
-  GstStructure *out = gst_structure_new ("obstacle", "schema", G_TYPE_INT, SCHEMA, "frame",
-      G_TYPE_UINT64, self->frames++, "pts", G_TYPE_DOUBLE,
-      GST_CLOCK_TIME_IS_VALID (pts) ? (double) pts / GST_SECOND : NAN, "width", G_TYPE_INT,
-      info->width, "height", G_TYPE_INT, info->height, NULL);
+  ObStamp *own = gst_obstacle_recorder_stamp (self, sinkpad, segment, buffer);
+  GstStructure *out = describe_frame (self, own, results.stamp, info);
 
-  if (segment->format == GST_FORMAT_TIME && is_live (self, sinkpad)) {
-    g_autofree char *utc = format_utc (
-        GST_PAD_PARENT (sinkpad), gst_segment_to_running_time (segment, GST_FORMAT_TIME, pts));
-
-    gst_structure_set (out, "utc", G_TYPE_STRING, utc, NULL);
-  }
+  ob_result_unref (own);
   if (results.camera)
     take_structure (out, "camera", describe_camera (results.camera));
   if (results.ground)
@@ -293,9 +333,9 @@ gst_obstacle_recorder_describe (GstObstacleRecorder *self, GstPad *sinkpad,
   if (results.motion)
     take_structure (out, "motion", describe_motion (results.motion));
   if (results.flow)
-    take_structure (out, "flow",
-        gst_structure_new (
-            "flow", "status", G_TYPE_STRING, status_name (results.flow->status), NULL));
+    take_structure (out, "flow", describe_flow (results.flow->status));
+  else if (results.stamp && results.stamp->has_flow)
+    take_structure (out, "flow", describe_flow (results.stamp->flow_status));
   if (results.detections->len)
     take_structure (out, "detectors", describe_detections (results.detections));
   if (results.steering)

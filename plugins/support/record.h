@@ -4,11 +4,14 @@
 
 #pragma once
 
+#include "payload/stamp.h"
+
 #include <gst/video/video.h>
 
 /* Start from all zero. */
 typedef struct {
   guint64 frames;
+  GstClockTime replay_offset; /* of the recorded timestamps from the buffers'; it may wrap */
   gboolean knows_liveness, is_live;
 } GstObstacleRecorder;
 
@@ -18,6 +21,10 @@ gst_obstacle_recorder_skip (GstObstacleRecorder *self)
 {
   self->frames++;
 }
+
+/* Of the frame whose record comes next. */
+ObStamp *gst_obstacle_recorder_stamp (
+    GstObstacleRecorder *self, GstPad *sinkpad, const GstSegment *segment, GstBuffer *buffer);
 
 /* Everything that `buffer` holds. Unknown numbers are NaN and unknown strings NULL. */
 GstStructure *gst_obstacle_recorder_describe (GstObstacleRecorder *self, GstPad *sinkpad,

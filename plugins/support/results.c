@@ -5,41 +5,53 @@
 #include <gst/obstacle/gstobstaclemeta-private.h>
 
 static gboolean
-init_work (GstMeta *meta, gpointer result, GstBuffer *buffer)
+init_private (GstMeta *meta, gpointer result, GstBuffer *buffer)
 {
   ((GstObstacleMeta *) meta)->result = result;
   return TRUE;
 }
 
 static void
-clear_work (GstMeta *meta, GstBuffer *buffer)
+clear_private (GstMeta *meta, GstBuffer *buffer)
 {
   ob_result_unref (((GstObstacleMeta *) meta)->result);
 }
 
 static gboolean
-copy_work (GstBuffer *dest, GstMeta *meta, GstBuffer *source, GQuark type, gpointer data)
+copy_private (GstBuffer *dest, GstMeta *meta, GstBuffer *source, GQuark type, gpointer data)
 {
-  return GST_META_TRANSFORM_IS_COPY (type) &&
-      gst_buffer_add_meta (dest, meta->info, ob_result_ref (((GstObstacleMeta *) meta)->result));
+  const ObResult *result = ((GstObstacleMeta *) meta)->result;
+
+  return (GST_META_TRANSFORM_IS_COPY (type) || !result->width) &&
+      gst_buffer_add_meta (dest, meta->info, ob_result_ref (result));
 }
 
-/* Intermediate work holds for these very pixels only, as the tag says. Tests link this file too, so
- * the meta may be registered already. */
-static const GstMetaInfo *
-register_work (const GstMetaInfo **info, const char *name, const char *api_name)
-{
-  static const char *tags[] = { GST_META_TAG_MEMORY_STR, NULL };
+/* Intermediate work holds for these very pixels only. */
+static const char *work_tags[] = { GST_META_TAG_MEMORY_STR, NULL };
 
+/* Tests link this file too, so the meta may be registered already. */
+static const GstMetaInfo *
+register_private (
+    const GstMetaInfo **info, const char *name, const char *api_name, const char **tags)
+{
   if (g_once_init_enter (info)) {
     const GstMetaInfo *known = gst_meta_get_info (name);
 
     g_once_init_leave (info,
         known ? known
               : gst_meta_register (gst_meta_api_type_register (api_name, tags), name,
-                    sizeof (GstObstacleMeta), init_work, clear_work, copy_work));
+                    sizeof (GstObstacleMeta), init_private, clear_private, copy_private));
   }
   return *info;
+}
+
+const GstMetaInfo *
+gst_obstacle_stamp_meta_get_info (void)
+{
+  static const char *no_tags[] = { NULL };
+  static const GstMetaInfo *info;
+
+  return register_private (&info, "GstObstacleStampMeta", "GstObstacleStampMetaAPI", no_tags);
 }
 
 const GstMetaInfo *
@@ -47,7 +59,7 @@ gst_obstacle_step_meta_get_info (void)
 {
   static const GstMetaInfo *info;
 
-  return register_work (&info, "GstObstacleStepMeta", "GstObstacleStepMetaAPI");
+  return register_private (&info, "GstObstacleStepMeta", "GstObstacleStepMetaAPI", work_tags);
 }
 
 const GstMetaInfo *
@@ -55,7 +67,8 @@ gst_obstacle_ground_test_meta_get_info (void)
 {
   static const GstMetaInfo *info;
 
-  return register_work (&info, "GstObstacleGroundTestMeta", "GstObstacleGroundTestMetaAPI");
+  return register_private (
+      &info, "GstObstacleGroundTestMeta", "GstObstacleGroundTestMetaAPI", work_tags);
 }
 
 static gboolean
@@ -138,4 +151,27 @@ gst_obstacle_buffer_attach (GstBuffer *buffer, const GstMetaInfo *kind, gpointer
       (earlier = gst_buffer_get_meta (buffer, kind->api)))
     gst_buffer_remove_meta (buffer, earlier);
   gst_buffer_add_meta (buffer, kind, result);
+}
+
+static void
+share (GstBuffer *buffer, const GstMetaInfo *kind, gconstpointer result)
+{
+  gst_obstacle_buffer_attach (buffer, kind, result ? ob_result_ref (result) : NULL);
+}
+
+void
+gst_obstacle_buffer_attach_record (GstBuffer *buffer, const ObRecord *record)
+{
+  GstMeta *earlier;
+
+  while ((earlier = gst_buffer_get_meta (buffer, gst_obstacle_detection_meta_api_get_type ())) &&
+      gst_buffer_remove_meta (buffer, earlier))
+    continue;
+  share (buffer, gst_obstacle_stamp_meta_get_info (), record->stamp);
+  share (buffer, gst_obstacle_camera_meta_get_info (), record->camera);
+  share (buffer, gst_obstacle_ground_meta_get_info (), record->ground);
+  share (buffer, gst_obstacle_motion_meta_get_info (), record->motion);
+  share (buffer, gst_obstacle_steering_meta_get_info (), record->steering);
+  for (guint i = 0; i < record->detections->len; i++)
+    share (buffer, gst_obstacle_detection_meta_get_info (), record->detections->pdata[i]);
 }

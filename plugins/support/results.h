@@ -11,12 +11,13 @@
 #include "flow/flow.h"
 #include "image/step.h"
 #include "motion/motion.h"
+#include "payload/payload.h"
 #include "steer/steering.h"
 
 #include <gst/obstacle/obstacle.h>
 
 /* Each kind of which a buffer holds one: its type, its field, and the prefix of its meta. The last
- * two are intermediate work that only these elements share. */
+ * three are shared only by these elements. */
 #define GST_OBSTACLE_SINGLE_RESULTS(X) \
   X (ObCamera, camera, gst_obstacle_camera) \
   X (ObGround, ground, gst_obstacle_ground) \
@@ -24,9 +25,11 @@
   X (ObFlow, flow, gst_obstacle_flow) \
   X (ObMotion, motion, gst_obstacle_motion) \
   X (ObSteering, steering, gst_obstacle_steering) \
+  X (ObStamp, stamp, gst_obstacle_stamp) \
   X (ObStep, step, gst_obstacle_step) \
   X (ObGroundTest, ground_test, gst_obstacle_ground_test)
 
+const GstMetaInfo *gst_obstacle_stamp_meta_get_info (void);
 const GstMetaInfo *gst_obstacle_step_meta_get_info (void);
 const GstMetaInfo *gst_obstacle_ground_test_meta_get_info (void);
 
@@ -52,3 +55,6 @@ const ObDetection *gst_obstacle_results_find_labelled (
 
 /* Takes over `result`, which may be NULL. It replaces one of its kind, unless it is a detection. */
 void gst_obstacle_buffer_attach (GstBuffer *buffer, const GstMetaInfo *kind, gpointer result);
+
+/* Adds references to its results, in place of those of their kinds. */
+void gst_obstacle_buffer_attach_record (GstBuffer *buffer, const ObRecord *record);

@@ -38,6 +38,7 @@ test('live-leaks', executable('live_leaks', 'leaks.c', dependencies: feed_dep),
 foreach reader, samples : {
   'calibration': files('samples/kalibr.yaml', 'samples/kitti.txt', 'samples/opencv.xml',
     'samples/opencv.yml', 'samples/ros.yaml'),
+  'payload': files('samples/payload-1.bin', 'samples/version-1.h264'),
   'telemetry': files('samples/spreadsheet.csv', 'samples/telemetry.csv'),
 }
   test('fuzz-' + reader,

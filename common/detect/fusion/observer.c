@@ -77,7 +77,7 @@ ob_observer_begin (ObObserver *self, const ObFusionSettings *settings, const ObS
               self->source ? &self->source->labels : NULL)))
       return FALSE;
   } else if (shot->motion) {
-    if (self->motion && self->motion->serial == shot->motion->serial)
+    if (self->motion && shot->motion->serial && self->motion->serial == shot->motion->serial)
       return FALSE;
     motion = ob_result_ref (shot->motion);
   }
