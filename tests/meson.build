@@ -94,6 +94,13 @@ foreach name : [
     env: test_env, depends: plugin, timeout: 600)
 endforeach
 
+if is_variable('command')
+  test('tools-modes',
+    executable('tools_modes', 'tools/modes.c', '../tools/command/modes.c', dependencies: support_dep,
+      include_directories: '../tools'),
+    env: test_env)
+endif
+
 courses = executable('courses', 'bench/courses.c', dependencies: support_dep)
 if not sanitized
   test('courses', courses, args: ['0', '2'], suite: 'shipping', env: test_env, depends: plugin,

@@ -8,17 +8,13 @@ import json
 import re
 import socket
 import subprocess
-import threading
 import time
 import unittest
 from pathlib import Path
 from typing import Any
 
-import gi  # type: ignore[import]
-from shipping import ROOT, TIMEOUT, InFolder, count_frames, launch, run
-
-gi.require_versions({"Gst": "1.0", "GstRtspServer": "1.0"})
-from gi.repository import GLib, Gst, GstRtspServer  # type: ignore[import]  # noqa: E402
+from shipping import (ROOT, TIMEOUT, InFolder, count_frames, free_port, launch, run, serve_rtsp,
+                      wait_for)
 
 PAGE = "".join(re.findall(pattern, (ROOT / "docs" / name).read_text(encoding="utf-8"), re.S)[0]
                for name, pattern in (("pipelines.md", ".+"),
@@ -133,16 +129,8 @@ class LaunchLines(InFolder):
                           if -20 < found["bearing"] < -10 and found["range"] < 13])
 
     def test_rtsp(self) -> None:
-        Gst.init(None)
-        server = GstRtspServer.RTSPServer(address="127.0.0.1", service="0")
-        factory = GstRtspServer.RTSPMediaFactory()
-        factory.set_launch("( filesrc location=drive.mp4 ! qtdemux ! rtph264pay name=pay0 )")
-        server.get_mount_points().add_factory("/camera", factory)
-        server.attach(None)
-        loop = GLib.MainLoop()
-        threading.Thread(target=loop.run, daemon=True).start()
-        self.addCleanup(loop.quit)
-        line = with_port(stand_in("rtsp"), 8554, server.get_bound_port())
+        port = serve_rtsp(self, "filesrc location=drive.mp4 ! qtdemux ! rtph264pay name=pay0")
+        line = with_port(stand_in("rtsp"), 8554, port)
         self.assertIn("utc", self.watch("rtsp", line, "flowtemplate"))
 
     def test_recording_to_annotated_mp4(self) -> None:

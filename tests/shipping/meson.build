@@ -12,17 +12,20 @@ shipping_env = test_env
 shipping_env.set('BUILD_DIR', meson.project_build_root())
 shipping_env.set('GST_OBSTACLE_DEMO_PLUGINS', plugin_build_dir)
 shipping_env.set('PYTHONDONTWRITEBYTECODE', '1')
+shipping_env.prepend('PATH', meson.project_build_root() / 'tools')
 shipping_env.prepend('GI_TYPELIB_PATH', obstacle_build_dir)
 shipping_env.prepend('LD_LIBRARY_PATH', obstacle_build_dir)
 
 foreach name, program : {
   'examples': [files('applications.py'), ['Examples']],
   'calibration': [files('calibration.py'), []],
+  'command': [files('command.py'), []],
   'demo': [files('applications.py'), ['Demo']],
   'launch-lines': [files('launch_lines.py'), []],
   'mavlink': [files('mavlink.py'), []],
+  'recordings': [files('recordings.py'), []],
   'reference': [files('../../scripts/element-reference'), ['--check']],
 }
   test('shipping-' + name, program[0], args: program[1], suite: 'shipping', env: shipping_env,
-    depends: [plugin, obstacle_gir, get_variable('c_examples', [])], timeout: 600)
+    depends: [plugin, obstacle_gir, get_variable('command', []), get_variable('c_examples', [])], timeout: 600)
 endforeach

@@ -5,8 +5,11 @@ import os
 import socket
 import subprocess
 import tempfile
+import threading
+import time
 import unittest
 from pathlib import Path
+from typing import Callable
 
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("BUILD_DIR", ROOT / "build")).resolve()
@@ -30,6 +33,33 @@ def free_port() -> int:
     with socket.socket(type=socket.SOCK_DGRAM) as spare:
         spare.bind(("127.0.0.1", 0))
         return int(spare.getsockname()[1])
+
+
+def wait_for(condition: Callable[[], bool]) -> None:
+    end = time.monotonic() + TIMEOUT
+    while not condition():
+        if time.monotonic() > end:
+            raise AssertionError("it never happened")
+        time.sleep(0.002)
+
+
+def serve_rtsp(test: unittest.TestCase, description: str) -> int:
+    """Serves /camera on loopback until the test ends, and returns the port."""
+    import gi  # type: ignore[import]
+
+    gi.require_versions({"Gst": "1.0", "GstRtspServer": "1.0"})
+    from gi.repository import GLib, Gst, GstRtspServer  # type: ignore[import]
+
+    Gst.init(None)
+    server = GstRtspServer.RTSPServer(address="127.0.0.1", service="0")
+    factory = GstRtspServer.RTSPMediaFactory()
+    factory.set_launch(f"( {description} )")
+    server.get_mount_points().add_factory("/camera", factory)
+    server.attach(None)
+    loop = GLib.MainLoop()
+    threading.Thread(target=loop.run, daemon=True).start()
+    test.addCleanup(loop.quit)
+    return int(server.get_bound_port())
 
 
 def count_frames(video: str) -> int:
