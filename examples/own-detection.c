@@ -6,22 +6,24 @@
  */
 
 #include <gst/obstacle/obstacle.h>
-#include <gst/video/video.h>
 
 #define DEFAULT_PIPELINE \
   "obstacletestsrc scene=empty stereo=true num-buffers=150 ! stereodisparity name=detector ! " \
   "reflexsteer ! obstacleoverlay ! videoconvert ! autovideosink"
 
+/* Of the picture that the detector looks at. Its boxes are stretched to the frame. */
+#define SIDE 300
+
 /* Stands in for the inference: one box on the road, a little to the right. */
 static GstObstacleInfo
-infer (GstBuffer *buffer, const GstVideoInfo *video)
+infer (GstBuffer *buffer)
 {
   return (GstObstacleInfo){
     .id = 1,
-    .x = 0.5 * video->width,
-    .y = 0.4 * video->height,
-    .width = 0.06 * video->width,
-    .height = 0.15 * video->height,
+    .x = 0.5 * SIDE,
+    .y = 0.4 * SIDE,
+    .width = 0.06 * SIDE,
+    .height = 0.15 * SIDE,
     .confidence = 0.9,
   };
 }
@@ -29,15 +31,10 @@ infer (GstBuffer *buffer, const GstVideoInfo *video)
 static GstPadProbeReturn
 detect (GstPad *pad, GstPadProbeInfo *probe, gpointer data)
 {
-  g_autoptr (GstCaps) caps = gst_pad_get_current_caps (pad);
-  g_autoptr (GstObstacleBuilder) builder = NULL;
-  GstObstacleInfo found;
-  GstVideoInfo video;
+  g_autoptr (GstObstacleBuilder) builder =
+      gst_obstacle_builder_new ("network", SIDE, SIDE, GST_OBSTACLE_STATUS_OK);
+  GstObstacleInfo found = infer (probe->data);
 
-  if (!caps || !gst_video_info_from_caps (&video, caps))
-    return GST_PAD_PROBE_OK;
-  found = infer (probe->data, &video);
-  builder = gst_obstacle_builder_new ("network", video.width, video.height, GST_OBSTACLE_STATUS_OK);
   gst_obstacle_builder_add_labelled_obstacle (builder, &found, "crate");
   gst_obstacle_builder_attach_in_probe (builder, pad, probe);
   return GST_PAD_PROBE_OK;

@@ -4,7 +4,6 @@
  *
  * The pipeline ends in an appsink named "sink". */
 
-#include <gst/app/gstappsink.h>
 #include <gst/obstacle/obstacle.h>
 
 #define DEFAULT_PIPELINE \
@@ -24,11 +23,9 @@ print_detection (const GstObstacleDetection *detection)
         obstacle.bearing);
 }
 
-static GstFlowReturn
-print_frame (GstAppSink *sink, gpointer data)
+static void
+print_frame (GstBuffer *buffer)
 {
-  g_autoptr (GstSample) sample = gst_app_sink_pull_sample (sink);
-  GstBuffer *buffer = gst_sample_get_buffer (sample);
   g_autoptr (GstObstacleSteering) steering = gst_obstacle_steering_from_buffer (buffer);
   GstObstacleDetection *detection;
 
@@ -39,13 +36,22 @@ print_frame (GstAppSink *sink, gpointer data)
   if (steering)
     g_print ("steer %.1f degrees at %.1f m/s\n", gst_obstacle_steering_get_angle (steering),
         gst_obstacle_steering_get_speed (steering));
+}
+
+static GstFlowReturn
+take_sample (GstElement *sink, gpointer data)
+{
+  g_autoptr (GstSample) sample = NULL;
+
+  g_signal_emit_by_name (sink, "pull-sample", &sample);
+  if (sample)
+    print_frame (gst_sample_get_buffer (sample));
   return GST_FLOW_OK;
 }
 
 int
 main (int argc, char **argv)
 {
-  GstAppSinkCallbacks callbacks = { .new_sample = print_frame };
   g_autoptr (GstElement) pipeline = NULL;
   g_autoptr (GstElement) sink = NULL;
   g_autoptr (GstMessage) end = NULL;
@@ -58,7 +64,8 @@ main (int argc, char **argv)
     g_printerr ("%s\n", error ? error->message : "There is no appsink named \"sink\"");
     return 1;
   }
-  gst_app_sink_set_callbacks (GST_APP_SINK (sink), &callbacks, NULL, NULL);
+  g_object_set (sink, "emit-signals", TRUE, NULL);
+  g_signal_connect (sink, "new-sample", G_CALLBACK (take_sample), NULL);
 
   gst_element_set_state (pipeline, GST_STATE_PLAYING);
   end = gst_bus_timed_pop_filtered (

@@ -96,7 +96,7 @@ static void
 for_each_shown (const Canvas *canvas, DrawObstacle draw)
 {
   for (guint i = 0; i < canvas->results->detections->len; i++) {
-    const ObDetection *detection = canvas_get_current_detection (canvas, i);
+    const ObDetection *detection = ob_canvas_get_current_detection (canvas, i);
     const ObObstacle *shown[MAX_BOXES];
     int count = 0;
 
@@ -121,7 +121,7 @@ colour_of (const Canvas *canvas, const ObObstacle *obstacle)
   if (obstacle->collision)
     return COLOUR_DANGER;
   return obstacle->kind == OB_LABEL_DEPRESSION ? COLOUR_DEPRESSION
-                                               : canvas_range_colour (canvas, obstacle->range);
+                                               : ob_canvas_range_colour (canvas, obstacle->range);
 }
 
 /* A faint outline with firm corners. */
@@ -133,7 +133,7 @@ draw_box (const Canvas *canvas, const ObObstacle *obstacle)
   double arm = MIN (9 * canvas->unit, MIN (box.width, box.height) / 2.5);
 
   cairo_rectangle (cr, box.x, box.y, box.width, box.height);
-  canvas_set_colour (canvas, colour_of (canvas, obstacle), obstacle->collision ? 1 : 0.5);
+  ob_canvas_set_colour (canvas, colour_of (canvas, obstacle), obstacle->collision ? 1 : 0.5);
   cairo_set_line_width (cr, (obstacle->collision ? 2 : 1) * canvas->unit);
   cairo_stroke (cr);
   if (obstacle->collision && fabsf (obstacle->epipole.x) + fabsf (obstacle->epipole.y) > 0) {
@@ -148,7 +148,7 @@ draw_box (const Canvas *canvas, const ObObstacle *obstacle)
     cairo_line_to (cr, x, y);
     cairo_line_to (cr, x, y + (corner & 2 ? -arm : arm));
   }
-  canvas_set_colour (canvas, colour_of (canvas, obstacle), 1);
+  ob_canvas_set_colour (canvas, colour_of (canvas, obstacle), 1);
   cairo_set_line_width (cr, 2.2 * canvas->unit);
   cairo_stroke (cr);
 }
@@ -173,7 +173,7 @@ set_label (const Canvas *canvas, const ObObstacle *obstacle)
   if (isfinite (obstacle->range))
     g_string_append_printf (text, "%s%s%.*f m", is_timed ? " ·" : "", text->len ? " " : "",
         obstacle->range < 9.95, obstacle->range);
-  return text->len ? canvas_set_text (canvas, 11.5, "%s", text->str) : 0;
+  return text->len ? ob_canvas_set_text (canvas, 11.5, "%s", text->str) : 0;
 }
 
 static void
@@ -189,11 +189,11 @@ draw_label (const Canvas *canvas, const ObObstacle *obstacle)
     ObBox label = { MAX (MIN (box.x + (box.width - width) / 2, canvas->width - width - unit), unit),
       rows[i], width, height };
 
-    if (label.y >= 0 && label.y + height <= canvas->height && canvas_is_free (canvas, label)) {
-      canvas_add_rounded_box (canvas, label, 4 * unit);
-      canvas_set_colour (canvas, colour_of (canvas, obstacle), 0.95);
+    if (label.y >= 0 && label.y + height <= canvas->height && ob_canvas_is_free (canvas, label)) {
+      ob_canvas_add_rounded_box (canvas, label, 4 * unit);
+      ob_canvas_set_colour (canvas, colour_of (canvas, obstacle), 0.95);
       cairo_fill (canvas->cr);
-      canvas_draw_text (canvas, label.x + 4.5 * unit, label.y + height / 2, COLOUR_PANEL);
+      ob_canvas_draw_text (canvas, label.x + 4.5 * unit, label.y + height / 2, COLOUR_PANEL);
       g_array_append_val (canvas->taken, label);
       return;
     }
@@ -201,39 +201,39 @@ draw_label (const Canvas *canvas, const ObObstacle *obstacle)
 }
 
 void
-draw_windows (const Canvas *canvas)
+ob_draw_windows (const Canvas *canvas)
 {
   for (guint i = 0; i < canvas->results->detections->len; i++) {
-    const ObDetection *detection = canvas_get_detection (canvas, i);
+    const ObDetection *detection = ob_canvas_get_detection (canvas, i);
 
     for (int j = 0; detection && j < detection->n_windows; j++) {
       const ObWindow *window = &detection->windows[j];
       double unit = canvas->unit,
-             width =
-                 canvas_set_text (canvas, 11.5, window->alarm ? "%s: ALARM" : "%s", window->name);
+             width = ob_canvas_set_text (
+                 canvas, 11.5, window->alarm ? "%s: ALARM" : "%s", window->name);
       ObBox label = { window->box.x + 4 * unit, window->box.y + window->box.height - 22 * unit,
         width + 12 * unit, 18 * unit };
 
-      canvas_add_rounded_box (canvas, window->box, 5 * unit);
-      canvas_set_colour (
+      ob_canvas_add_rounded_box (canvas, window->box, 5 * unit);
+      ob_canvas_set_colour (
           canvas, window->alarm ? COLOUR_DANGER : COLOUR_TEXT, window->alarm ? 1 : 0.45);
       cairo_set_line_width (canvas->cr, (window->alarm ? 3 : 1) * unit);
       cairo_stroke (canvas->cr);
-      canvas_draw_panel (canvas, label);
-      canvas_draw_text (canvas, label.x + 6 * unit, label.y + label.height / 2,
+      ob_canvas_draw_panel (canvas, label);
+      ob_canvas_draw_text (canvas, label.x + 6 * unit, label.y + label.height / 2,
           window->alarm ? COLOUR_DANGER : COLOUR_MUTED);
     }
   }
 }
 
 void
-draw_boxes (const Canvas *canvas)
+ob_draw_boxes (const Canvas *canvas)
 {
   for_each_shown (canvas, draw_box);
 }
 
 void
-draw_box_labels (const Canvas *canvas)
+ob_draw_box_labels (const Canvas *canvas)
 {
   for_each_shown (canvas, draw_label);
 }

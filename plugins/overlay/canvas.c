@@ -9,7 +9,7 @@
 #define SMALL_SIDE 180
 
 void
-canvas_begin (Canvas *self, cairo_surface_t *surface, PangoLayout *layout,
+ob_canvas_begin (Canvas *self, cairo_surface_t *surface, PangoLayout *layout,
     const GstObstacleResults *results, const char *detector)
 {
   int width = cairo_image_surface_get_width (surface),
@@ -37,21 +37,21 @@ canvas_begin (Canvas *self, cairo_surface_t *surface, PangoLayout *layout,
 }
 
 void
-canvas_end (Canvas *self)
+ob_canvas_end (Canvas *self)
 {
   cairo_destroy (self->cr);
   g_array_unref (self->taken);
 }
 
 void
-canvas_set_colour (const Canvas *self, guint32 colour, double opacity)
+ob_canvas_set_colour (const Canvas *self, guint32 colour, double opacity)
 {
   cairo_set_source_rgba (self->cr, (colour >> 16) / 255.0, (colour >> 8 & 255) / 255.0,
       (colour & 255) / 255.0, opacity);
 }
 
 guint32
-canvas_mix_colours (guint32 a, guint32 b, double share_of_b)
+ob_canvas_mix_colours (guint32 a, guint32 b, double share_of_b)
 {
   double share = CLAMP (share_of_b, 0, 1);
   guint32 mixed = 0;
@@ -63,28 +63,28 @@ canvas_mix_colours (guint32 a, guint32 b, double share_of_b)
 }
 
 guint32
-canvas_range_colour (const Canvas *self, double range)
+ob_canvas_range_colour (const Canvas *self, double range)
 {
   double heights = ob_known_or (range / self->view.height, 9);
 
-  return heights < 9 ? canvas_mix_colours (COLOUR_DANGER, COLOUR_CAUTION, (heights - 4) / 5)
-                     : canvas_mix_colours (COLOUR_CAUTION, COLOUR_CALM, (heights - 9) / 8);
+  return heights < 9 ? ob_canvas_mix_colours (COLOUR_DANGER, COLOUR_CAUTION, (heights - 4) / 5)
+                     : ob_canvas_mix_colours (COLOUR_CAUTION, COLOUR_CALM, (heights - 9) / 8);
 }
 
 guint32
-canvas_premultiply (guint32 colour, double opacity)
+ob_canvas_premultiply (guint32 colour, double opacity)
 {
-  return (guint32) lround (255 * opacity) << 24 | canvas_mix_colours (0, colour, opacity);
+  return (guint32) lround (255 * opacity) << 24 | ob_canvas_mix_colours (0, colour, opacity);
 }
 
 guint32 *
-canvas_reserve_cells (ObArray *scratch, const ObPlane *plane)
+ob_canvas_reserve_cells (ObArray *scratch, const ObPlane *plane)
 {
   return ob_array_reserve (scratch, (gsize) plane->width * plane->height, sizeof (guint32));
 }
 
 void
-canvas_paint_cells (const Canvas *self, const ObMap *map, guint32 *cells)
+ob_canvas_paint_cells (const Canvas *self, const ObMap *map, guint32 *cells)
 {
   cairo_surface_t *surface = cairo_image_surface_create_for_data ((guchar *) cells,
       CAIRO_FORMAT_ARGB32, map->plane->width, map->plane->height, 4 * map->plane->width);
@@ -100,7 +100,7 @@ canvas_paint_cells (const Canvas *self, const ObMap *map, guint32 *cells)
 }
 
 void
-canvas_add_rounded_box (const Canvas *self, ObBox box, double radius)
+ob_canvas_add_rounded_box (const Canvas *self, ObBox box, double radius)
 {
   radius = MIN (radius, MIN (box.width, box.height) / 2);
   cairo_new_sub_path (self->cr);
@@ -112,16 +112,16 @@ canvas_add_rounded_box (const Canvas *self, ObBox box, double radius)
 }
 
 void
-canvas_draw_panel (const Canvas *self, ObBox box)
+ob_canvas_draw_panel (const Canvas *self, ObBox box)
 {
-  canvas_add_rounded_box (self, box, 7 * self->unit);
-  canvas_set_colour (self, COLOUR_PANEL, PANEL_OPACITY);
+  ob_canvas_add_rounded_box (self, box, 7 * self->unit);
+  ob_canvas_set_colour (self, COLOUR_PANEL, PANEL_OPACITY);
   cairo_fill (self->cr);
   g_array_append_val (self->taken, box);
 }
 
 gboolean
-canvas_is_free (const Canvas *self, ObBox box)
+ob_canvas_is_free (const Canvas *self, ObBox box)
 {
   for (guint i = 0; i < self->taken->len; i++)
     if (ob_box_overlap (box, g_array_index (self->taken, ObBox, i)) > 0)
@@ -130,7 +130,7 @@ canvas_is_free (const Canvas *self, ObBox box)
 }
 
 double
-canvas_set_text (const Canvas *self, double size, const char *format, ...)
+ob_canvas_set_text (const Canvas *self, double size, const char *format, ...)
 {
   PangoFontDescription *font = pango_font_description_from_string ("Sans Bold");
   g_autofree char *text = NULL;
@@ -151,19 +151,19 @@ canvas_set_text (const Canvas *self, double size, const char *format, ...)
 }
 
 void
-canvas_draw_text (const Canvas *self, double left, double middle, guint32 colour)
+ob_canvas_draw_text (const Canvas *self, double left, double middle, guint32 colour)
 {
   int height;
 
   pango_layout_get_pixel_size (self->layout, NULL, &height);
-  canvas_set_colour (self, colour, 1);
+  ob_canvas_set_colour (self, colour, 1);
   cairo_move_to (self->cr, round (left), round (middle - height / 2.0));
   pango_cairo_show_layout (self->cr, self->layout);
   cairo_new_path (self->cr);
 }
 
 gboolean
-canvas_project (const Canvas *self, double forward, double left, double *x, double *y)
+ob_canvas_project (const Canvas *self, double forward, double left, double *x, double *y)
 {
   ObVec3 point = ob_mount_from_polar (
       &self->view.mount, (ObPolar){ hypot (forward, left), ob_degrees (atan2 (left, forward)) });
@@ -174,7 +174,7 @@ canvas_project (const Canvas *self, double forward, double left, double *x, doub
 }
 
 const ObDetection *
-canvas_get_detection (const Canvas *self, guint index)
+ob_canvas_get_detection (const Canvas *self, guint index)
 {
   const ObDetection *detection = self->results->detections->pdata[index];
 
@@ -182,11 +182,11 @@ canvas_get_detection (const Canvas *self, guint index)
 }
 
 const ObDetection *
-canvas_get_current_detection (const Canvas *self, guint index)
+ob_canvas_get_current_detection (const Canvas *self, guint index)
 {
   gboolean is_chosen = self->detector && *self->detector;
 
   return is_chosen || index >= ob_detections_find_first (self->results->detections)
-      ? canvas_get_detection (self, index)
+      ? ob_canvas_get_detection (self, index)
       : NULL;
 }

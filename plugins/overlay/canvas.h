@@ -40,41 +40,41 @@ typedef struct {
   GArray *taken; /* of ObBox: where labels may not go */
 } Canvas;
 
-void canvas_begin (Canvas *self, cairo_surface_t *surface, PangoLayout *layout,
+void ob_canvas_begin (Canvas *self, cairo_surface_t *surface, PangoLayout *layout,
     const GstObstacleResults *results, const char *detector);
-void canvas_end (Canvas *self);
+void ob_canvas_end (Canvas *self);
 
-void canvas_set_colour (const Canvas *self, guint32 colour, double opacity);
-guint32 canvas_mix_colours (guint32 a, guint32 b, double share_of_b);
+void ob_canvas_set_colour (const Canvas *self, guint32 colour, double opacity);
+guint32 ob_canvas_mix_colours (guint32 a, guint32 b, double share_of_b);
 
 /* From red when near to pale yellow when far, on the scale of the camera's height. */
-guint32 canvas_range_colour (const Canvas *self, double range);
+guint32 ob_canvas_range_colour (const Canvas *self, double range);
 
 /* For a dense layer: premultiplied colours, one for each cell, stretched over the picture smoothly.
  */
-guint32 canvas_premultiply (guint32 colour, double opacity);
-guint32 *canvas_reserve_cells (ObArray *scratch, const ObPlane *plane);
-void canvas_paint_cells (const Canvas *self, const ObMap *map, guint32 *cells);
+guint32 ob_canvas_premultiply (guint32 colour, double opacity);
+guint32 *ob_canvas_reserve_cells (ObArray *scratch, const ObPlane *plane);
+void ob_canvas_paint_cells (const Canvas *self, const ObMap *map, guint32 *cells);
 
-void canvas_add_rounded_box (const Canvas *self, ObBox box, double radius);
+void ob_canvas_add_rounded_box (const Canvas *self, ObBox box, double radius);
 
 /* Fills a dark panel and keeps labels off it. */
-void canvas_draw_panel (const Canvas *self, ObBox box);
+void ob_canvas_draw_panel (const Canvas *self, ObBox box);
 
-gboolean canvas_is_free (const Canvas *self, ObBox box);
+gboolean ob_canvas_is_free (const Canvas *self, ObBox box);
 
 /* Lays out bold text `size` units high, and returns its width in pixels. */
-double canvas_set_text (const Canvas *self, double size, const char *format, ...)
+double ob_canvas_set_text (const Canvas *self, double size, const char *format, ...)
     G_GNUC_PRINTF (3, 4);
 
 /* Draws that text from `left` on, centred on the row `middle`. */
-void canvas_draw_text (const Canvas *self, double left, double middle, guint32 colour);
+void ob_canvas_draw_text (const Canvas *self, double left, double middle, guint32 colour);
 
 /* The place in the picture of a point on the ground in vehicle axes; FALSE behind the camera. */
-gboolean canvas_project (const Canvas *self, double forward, double left, double *x, double *y);
+gboolean ob_canvas_project (const Canvas *self, double forward, double left, double *x, double *y);
 
 /* Detection `index` if it is to be shown, else NULL. */
-const ObDetection *canvas_get_detection (const Canvas *self, guint index);
+const ObDetection *ob_canvas_get_detection (const Canvas *self, guint index);
 
 /* The same, but unless one is chosen, NULL also where a fused detection has taken its place. */
-const ObDetection *canvas_get_current_detection (const Canvas *self, guint index);
+const ObDetection *ob_canvas_get_current_detection (const Canvas *self, guint index);

@@ -19,7 +19,8 @@ hue_of (double u, double v)
 
   while (i < 5 && at > starts[i + 1])
     i++;
-  return canvas_mix_colours (hues[i], hues[i + 1], (at - starts[i]) / (starts[i + 1] - starts[i]));
+  return ob_canvas_mix_colours (
+      hues[i], hues[i + 1], (at - starts[i]) / (starts[i + 1] - starts[i]));
 }
 
 static const ObFlow *
@@ -31,7 +32,7 @@ get_flow (const Canvas *canvas)
 }
 
 void
-draw_flow_colours (const Canvas *canvas, ObArray *scratch)
+ob_draw_flow_colours (const Canvas *canvas, ObArray *scratch)
 {
   enum {
     HALF = 32
@@ -46,9 +47,10 @@ draw_flow_colours (const Canvas *canvas, ObArray *scratch)
   half_saturated = (float) (flow->u.plane->width * flow->interval / 8);
   for (int y = -HALF; y <= HALF; y++)
     for (int x = -HALF; x <= HALF; x++)
-      palette[y + HALF][x + HALF] = canvas_premultiply (
-          canvas_mix_colours (COLOUR_TEXT, hue_of (x, y), 1.3 * sqrt (x * x + y * y) / HALF), 0.8);
-  out = cells = canvas_reserve_cells (scratch, flow->u.plane);
+      palette[y + HALF][x + HALF] = ob_canvas_premultiply (
+          ob_canvas_mix_colours (COLOUR_TEXT, hue_of (x, y), 1.3 * sqrt (x * x + y * y) / HALF),
+          0.8);
+  out = cells = ob_canvas_reserve_cells (scratch, flow->u.plane);
   for (int y = 0; y < flow->u.plane->height; y++) {
     const float *u = OB_ROW (float, flow->u.plane, y), *v = OB_ROW (float, flow->v.plane, y);
 
@@ -58,11 +60,11 @@ draw_flow_colours (const Canvas *canvas, ObArray *scratch)
       *out++ = palette[(int) (v[x] * scale + HALF + 0.5F)][(int) (u[x] * scale + HALF + 0.5F)];
     }
   }
-  canvas_paint_cells (canvas, &flow->u, cells);
+  ob_canvas_paint_cells (canvas, &flow->u, cells);
 }
 
 void
-draw_flow_arrows (const Canvas *canvas)
+ob_draw_flow_arrows (const Canvas *canvas)
 {
   const ObFlow *flow = get_flow (canvas);
   int spacing = (int) (ARROW_SPACING * canvas->unit);
@@ -84,15 +86,15 @@ draw_flow_arrows (const Canvas *canvas)
       cairo_line_to (canvas->cr, x, y);
       cairo_line_to (
           canvas->cr, x - head * (vector.x - vector.y / 2), y - head * (vector.y + vector.x / 2));
-      canvas_set_colour (
-          canvas, canvas_mix_colours (COLOUR_TEXT, hue_of (vector.x, vector.y), 0.7), 0.9);
+      ob_canvas_set_colour (
+          canvas, ob_canvas_mix_colours (COLOUR_TEXT, hue_of (vector.x, vector.y), 0.7), 0.9);
       cairo_stroke (canvas->cr);
     }
   }
 }
 
 void
-draw_horizon (const Canvas *canvas)
+ob_draw_horizon (const Canvas *canvas)
 {
   const double dashes[] = { 5 * canvas->unit, 7 * canvas->unit };
 
@@ -106,7 +108,7 @@ draw_horizon (const Canvas *canvas)
   }
   cairo_set_dash (canvas->cr, dashes, 2, 0);
   cairo_set_line_width (canvas->cr, canvas->unit);
-  canvas_set_colour (canvas, COLOUR_TEXT, 0.5);
+  ob_canvas_set_colour (canvas, COLOUR_TEXT, 0.5);
   cairo_stroke (canvas->cr);
   cairo_set_dash (canvas->cr, NULL, 0, 0);
 }

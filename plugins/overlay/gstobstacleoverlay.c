@@ -101,36 +101,36 @@ draw (
       GST_VIDEO_FRAME_HEIGHT (frame), GST_VIDEO_FRAME_PLANE_STRIDE (frame, 0));
   Canvas canvas;
 
-  canvas_begin (&canvas, surface, self->layout, results, self->detector);
+  ob_canvas_begin (&canvas, surface, self->layout, results, self->detector);
   if (self->show_disparity && results->disparity)
-    draw_disparity (&canvas, &self->cells);
+    ob_draw_disparity (&canvas, &self->cells);
   else if (self->show_flow == FLOW_COLOURS ||
       (self->show_flow == FLOW_AUTO && !results->detections->len))
-    draw_flow_colours (&canvas, &self->cells);
+    ob_draw_flow_colours (&canvas, &self->cells);
   else if (self->show_ground || self->show_obstacles)
-    draw_labels (&canvas, &self->tints, time, self->show_ground, self->show_obstacles);
+    ob_draw_labels (&canvas, &self->tints, time, self->show_ground, self->show_obstacles);
   if (self->show_flow == FLOW_ARROWS)
-    draw_flow_arrows (&canvas);
+    ob_draw_flow_arrows (&canvas);
   if (self->show_horizon)
-    draw_horizon (&canvas);
+    ob_draw_horizon (&canvas);
   if (self->show_steering)
-    draw_path (&canvas);
+    ob_draw_path (&canvas);
   if (self->show_boxes) {
-    draw_windows (&canvas);
-    draw_boxes (&canvas);
+    ob_draw_windows (&canvas);
+    ob_draw_boxes (&canvas);
   }
   if (self->plot_row >= 0 || self->plot_column >= 0)
-    draw_plot (
+    ob_draw_plot (
         &canvas, self->plot_row >= 0, self->plot_row >= 0 ? self->plot_row : self->plot_column);
   if (self->show_inset)
-    draw_inset (&canvas);
+    ob_draw_inset (&canvas);
   if (self->show_steering)
-    draw_command (&canvas);
+    ob_draw_command (&canvas);
   if (self->show_status)
-    draw_statuses (&canvas);
+    ob_draw_statuses (&canvas);
   if (self->show_boxes)
-    draw_box_labels (&canvas);
-  canvas_end (&canvas);
+    ob_draw_box_labels (&canvas);
+  ob_canvas_end (&canvas);
   cairo_surface_destroy (surface);
 }
 

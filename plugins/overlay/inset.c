@@ -62,13 +62,13 @@ draw_rings (const Inset *self)
   cairo_set_line_width (canvas->cr, 0.8 * canvas->unit);
   for (int ring = 1; ring <= 3; ring++) {
     cairo_arc (canvas->cr, self->x, self->y, self->scale * self->range * ring / 3, 0, 2 * G_PI);
-    canvas_set_colour (canvas, COLOUR_TEXT, 0.2);
+    ob_canvas_set_colour (canvas, COLOUR_TEXT, 0.2);
     cairo_stroke (canvas->cr);
   }
   if (canvas->is_small)
     return;
-  canvas_set_text (canvas, 10, "%g m", self->range);
-  canvas_draw_text (
+  ob_canvas_set_text (canvas, 10, "%g m", self->range);
+  ob_canvas_draw_text (
       canvas, self->box.x + 5 * canvas->unit, self->box.y + 9 * canvas->unit, COLOUR_MUTED);
 }
 
@@ -84,7 +84,7 @@ draw_seen (const Inset *self, const ObDetection *detection)
     line_to (self, seen, bearing - 0.5);
     line_to (self, seen, bearing + 0.5);
   }
-  canvas_set_colour (self->canvas, COLOUR_GROUND, 0.34);
+  ob_canvas_set_colour (self->canvas, COLOUR_GROUND, 0.34);
   cairo_fill (self->canvas->cr);
 }
 
@@ -100,7 +100,7 @@ draw_found (const Inset *self, const ObDetection *detection)
       continue;
     locate (self, range, bearing, &x, &y);
     cairo_arc (self->canvas->cr, x, y, 1.6 * self->canvas->unit, 0, 2 * G_PI);
-    canvas_set_colour (self->canvas, canvas_range_colour (self->canvas, range),
+    ob_canvas_set_colour (self->canvas, ob_canvas_range_colour (self->canvas, range),
         scan->is_remembered[ob_scan_bin (bearing)] ? 0.4 : 1);
     cairo_fill (self->canvas->cr);
   }
@@ -115,16 +115,16 @@ draw_vehicle (const Inset *self, const ObSteering *steering)
   for (int i = 0; steering && !steering->halt && i <= 16; i++) {
     double forward, left, heading;
 
-    path_at (steering, i / 16.0, &forward, &left, &heading);
+    ob_path_at (steering, i / 16.0, &forward, &left, &heading);
     line_to (self, hypot (forward, left), ob_degrees (atan2 (left, forward)));
   }
-  canvas_set_colour (canvas, COLOUR_PATH, 0.85);
+  ob_canvas_set_colour (canvas, COLOUR_PATH, 0.85);
   cairo_set_line_width (canvas->cr, 0.6 * width);
   cairo_stroke (canvas->cr);
-  canvas_add_rounded_box (canvas,
+  ob_canvas_add_rounded_box (canvas,
       (ObBox){ self->x - width / 2, self->y - 2 * canvas->unit, width, 10 * canvas->unit },
       2 * canvas->unit);
-  canvas_set_colour (canvas, COLOUR_TEXT, 1);
+  ob_canvas_set_colour (canvas, COLOUR_TEXT, 1);
   cairo_fill (canvas->cr);
 }
 
@@ -141,7 +141,7 @@ draw_movers (const Inset *self, const ObDetection *detection)
     if (obstacle->movement != OB_MOVEMENT_MOVING)
       continue;
     locate (self, ob_point_length (obstacle->position), obstacle->bearing, &x, &y);
-    canvas_set_colour (self->canvas, obstacle->collision ? COLOUR_DANGER : COLOUR_TEXT, 1);
+    ob_canvas_set_colour (self->canvas, obstacle->collision ? COLOUR_DANGER : COLOUR_TEXT, 1);
     cairo_arc (cr, x, y, 2.4 * self->canvas->unit, 0, 2 * G_PI);
     cairo_fill (cr);
     cairo_move_to (cr, x, y);
@@ -155,22 +155,22 @@ static void
 for_each_detection (const Inset *self, void (*draw) (const Inset *, const ObDetection *))
 {
   for (guint i = 0; i < self->canvas->results->detections->len; i++)
-    if (canvas_get_current_detection (self->canvas, i))
-      draw (self, canvas_get_current_detection (self->canvas, i));
+    if (ob_canvas_get_current_detection (self->canvas, i))
+      draw (self, ob_canvas_get_current_detection (self->canvas, i));
 }
 
 static gboolean
 shows_all_round (const Canvas *canvas)
 {
   for (guint i = 0; i < canvas->results->detections->len; i++)
-    if (canvas_get_current_detection (canvas, i) &&
-        canvas_get_current_detection (canvas, i)->is_all_round)
+    if (ob_canvas_get_current_detection (canvas, i) &&
+        ob_canvas_get_current_detection (canvas, i)->is_all_round)
       return TRUE;
   return FALSE;
 }
 
 void
-draw_inset (const Canvas *canvas)
+ob_draw_inset (const Canvas *canvas)
 {
   gboolean is_all_round = shows_all_round (canvas);
   double unit = canvas->unit,
@@ -188,7 +188,7 @@ draw_inset (const Canvas *canvas)
   self.range = round_range ((steering ? steering->max_range : 30) / (is_all_round ? 2 : 1));
   self.scale = MAX (self.y - self.box.y - 6 * unit, 1) / self.range;
 
-  canvas_draw_panel (canvas, self.box);
+  ob_canvas_draw_panel (canvas, self.box);
   cairo_save (canvas->cr);
   cairo_rectangle (
       canvas->cr, ceil (self.box.x), ceil (self.box.y), floor (side) - 1, floor (side) - 1);

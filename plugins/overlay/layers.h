@@ -7,7 +7,7 @@
 #include "overlay/canvas.h"
 
 /* In the picture. `scratch` is kept from frame to frame. */
-void draw_disparity (const Canvas *canvas, ObArray *scratch);
+void ob_draw_disparity (const Canvas *canvas, ObArray *scratch);
 
 /* The tints of the frame before. Start from all zero. */
 typedef struct {
@@ -17,24 +17,24 @@ typedef struct {
 } Tints;
 
 /* `time` is in seconds, or NaN. */
-void draw_labels (
+void ob_draw_labels (
     const Canvas *canvas, Tints *tints, double time, gboolean ground, gboolean obstacles);
-void draw_flow_colours (const Canvas *canvas, ObArray *scratch);
-void draw_flow_arrows (const Canvas *canvas);
-void draw_horizon (const Canvas *canvas);
-void draw_windows (const Canvas *canvas);
-void draw_path (const Canvas *canvas);
-void draw_boxes (const Canvas *canvas);
+void ob_draw_flow_colours (const Canvas *canvas, ObArray *scratch);
+void ob_draw_flow_arrows (const Canvas *canvas);
+void ob_draw_horizon (const Canvas *canvas);
+void ob_draw_windows (const Canvas *canvas);
+void ob_draw_path (const Canvas *canvas);
+void ob_draw_boxes (const Canvas *canvas);
 
 /* Over it. */
-void draw_command (const Canvas *canvas);
-void draw_statuses (const Canvas *canvas);
-void draw_inset (const Canvas *canvas);
-void draw_plot (const Canvas *canvas, gboolean is_row, int position);
+void ob_draw_command (const Canvas *canvas);
+void ob_draw_statuses (const Canvas *canvas);
+void ob_draw_inset (const Canvas *canvas);
+void ob_draw_plot (const Canvas *canvas, gboolean is_row, int position);
 
 /* Last, where the rest has left room. */
-void draw_box_labels (const Canvas *canvas);
+void ob_draw_box_labels (const Canvas *canvas);
 
 /* The middle of the commanded path, `share` of the way along it, and its heading in radians. */
-void path_at (
+void ob_path_at (
     const ObSteering *steering, double share, double *forward, double *left, double *heading);

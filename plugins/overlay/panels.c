@@ -43,9 +43,9 @@ draw_stop_sign (const Canvas *canvas, double x, double y, double radius)
     cairo_line_to (canvas->cr, x + radius * cos ((i + 0.5) * G_PI / 4),
         y + radius * sin ((i + 0.5) * G_PI / 4));
   cairo_close_path (canvas->cr);
-  canvas_set_colour (canvas, COLOUR_DANGER, 1);
+  ob_canvas_set_colour (canvas, COLOUR_DANGER, 1);
   cairo_fill_preserve (canvas->cr);
-  canvas_set_colour (canvas, COLOUR_TEXT, 1);
+  ob_canvas_set_colour (canvas, COLOUR_TEXT, 1);
   cairo_set_line_width (canvas->cr, 1.6 * canvas->unit);
   cairo_stroke (canvas->cr);
   cairo_rectangle (canvas->cr, x - 0.55 * radius, y - 0.14 * radius, 1.1 * radius, 0.28 * radius);
@@ -62,11 +62,11 @@ draw_dial (const Canvas *canvas, const ObSteering *steering, double x, double y,
 
   cairo_set_line_width (cr, 3 * canvas->unit);
   cairo_arc (cr, x, y, radius, start, start + sweep);
-  canvas_set_colour (canvas, COLOUR_TEXT, 0.2);
+  ob_canvas_set_colour (canvas, COLOUR_TEXT, 0.2);
   cairo_stroke (cr);
   cairo_arc (cr, x, y, radius, start,
       start + sweep * MIN (steering->speed / MAX (steering->max_speed, 1e-6), 1));
-  canvas_set_colour (canvas, COLOUR_PATH, 1);
+  ob_canvas_set_colour (canvas, COLOUR_PATH, 1);
   cairo_stroke (cr);
 
   cairo_save (cr);
@@ -74,7 +74,7 @@ draw_dial (const Canvas *canvas, const ObSteering *steering, double x, double y,
   cairo_rotate (cr, -ob_radians (steering->angle));
   for (guint i = 0; i < G_N_ELEMENTS (arrow); i++)
     cairo_line_to (cr, radius * arrow[i][0], radius * arrow[i][1]);
-  canvas_set_colour (canvas, COLOUR_TEXT, 1);
+  ob_canvas_set_colour (canvas, COLOUR_TEXT, 1);
   cairo_fill (cr);
   cairo_restore (cr);
 }
@@ -82,18 +82,18 @@ draw_dial (const Canvas *canvas, const ObSteering *steering, double x, double y,
 static double
 set_headline (const Canvas *canvas, const ObSteering *steering)
 {
-  return steering->halt ? canvas_set_text (canvas, 21, "STOP")
-                        : canvas_set_text (canvas, 19, "go %.1f m/s", steering->speed);
+  return steering->halt ? ob_canvas_set_text (canvas, 21, "STOP")
+                        : ob_canvas_set_text (canvas, 19, "go %.1f m/s", steering->speed);
 }
 
 static double
 set_detail (const Canvas *canvas, const ObSteering *steering)
 {
   if (steering->halt)
-    return canvas_set_text (canvas, 11.5, "%s", explain_halt (steering->halt));
+    return ob_canvas_set_text (canvas, 11.5, "%s", explain_halt (steering->halt));
   if (fabs (steering->angle) < 0.5)
-    return canvas_set_text (canvas, 11.5, "straight on");
-  return canvas_set_text (
+    return ob_canvas_set_text (canvas, 11.5, "straight on");
+  return ob_canvas_set_text (
       canvas, 11.5, "%.0f° %s", fabs (steering->angle), steering->angle > 0 ? "left" : "right");
 }
 
@@ -104,16 +104,16 @@ draw_chip (const Canvas *canvas, double top, double width, guint32 colour)
 {
   double margin = get_margin (canvas), height = get_chip_height (canvas), padding = height / 3;
 
-  canvas_draw_panel (canvas, (ObBox){ margin, top, width + 2 * padding, height });
-  canvas_draw_text (canvas, margin + padding, top + height / 2, colour);
+  ob_canvas_draw_panel (canvas, (ObBox){ margin, top, width + 2 * padding, height });
+  ob_canvas_draw_text (canvas, margin + padding, top + height / 2, colour);
   return top + height + margin / 3;
 }
 
 static double
 draw_brief_command (const Canvas *canvas, const ObSteering *steering)
 {
-  double width = steering->halt ? canvas_set_text (canvas, 11.5, "STOP")
-                                : canvas_set_text (canvas, 11.5, "go %.1f m/s", steering->speed);
+  double width = steering->halt ? ob_canvas_set_text (canvas, 11.5, "STOP")
+                                : ob_canvas_set_text (canvas, 11.5, "go %.1f m/s", steering->speed);
 
   return draw_chip (
       canvas, get_margin (canvas), width, steering->halt ? COLOUR_DANGER : COLOUR_TEXT);
@@ -126,13 +126,14 @@ draw_full_command (const Canvas *canvas, const ObSteering *steering)
          middle = (MARGIN + PANEL_HEIGHT / 2.0) * unit, headline = set_headline (canvas, steering),
          detail = set_detail (canvas, steering);
 
-  canvas_draw_panel (canvas,
+  ob_canvas_draw_panel (canvas,
       (ObBox){ MARGIN * unit, MARGIN * unit, MAX (headline, detail) + (TEXT_LEFT + 11) * unit,
           PANEL_HEIGHT * unit });
-  canvas_draw_text (canvas, left, middle + 12 * unit, steering->halt ? COLOUR_TEXT : COLOUR_MUTED);
+  ob_canvas_draw_text (
+      canvas, left, middle + 12 * unit, steering->halt ? COLOUR_TEXT : COLOUR_MUTED);
   set_headline (canvas, steering);
-  canvas_draw_text (canvas, left, middle - 7 * unit,
-      steering->halt ? canvas_mix_colours (COLOUR_DANGER, COLOUR_TEXT, 0.15) : COLOUR_TEXT);
+  ob_canvas_draw_text (canvas, left, middle - 7 * unit,
+      steering->halt ? ob_canvas_mix_colours (COLOUR_DANGER, COLOUR_TEXT, 0.15) : COLOUR_TEXT);
   if (steering->halt)
     draw_stop_sign (canvas, (MARGIN + 26) * unit, middle, 18.5 * unit);
   else
@@ -149,7 +150,7 @@ get_measured_speed (const GstObstacleResults *results)
 }
 
 void
-draw_command (const Canvas *canvas)
+ob_draw_command (const Canvas *canvas)
 {
   const ObSteering *steering = canvas->results->steering;
   double measured = get_measured_speed (canvas->results), top;
@@ -158,7 +159,7 @@ draw_command (const Canvas *canvas)
     return;
   if (steering->halt) {
     cairo_rectangle (canvas->cr, 0, 0, canvas->width, canvas->height);
-    canvas_set_colour (canvas, COLOUR_DANGER, 0.9);
+    ob_canvas_set_colour (canvas, COLOUR_DANGER, 0.9);
     cairo_set_line_width (canvas->cr, 0.9 * get_margin (canvas));
     cairo_stroke (canvas->cr);
   }
@@ -166,30 +167,30 @@ draw_command (const Canvas *canvas)
                          : draw_full_command (canvas, steering);
   if (!isnan (measured))
     draw_chip (canvas, top,
-        canvas_set_text (
+        ob_canvas_set_text (
             canvas, 11.5, canvas->is_small ? "at %.1f" : "measured %.1f m/s", measured),
         COLOUR_MUTED);
 }
 
 /* A small picture has room for the first one only, without its name. */
 void
-draw_statuses (const Canvas *canvas)
+ob_draw_statuses (const Canvas *canvas)
 {
   double step = get_chip_height (canvas) + get_margin (canvas) / 3,
          top = canvas->height - get_margin (canvas) - get_chip_height (canvas);
 
   for (guint i = 0; i < canvas->results->detections->len; i++) {
-    const ObDetection *detection = canvas_get_detection (canvas, i);
+    const ObDetection *detection = ob_canvas_get_detection (canvas, i);
     const char *status;
 
     if (!detection || detection->status == OB_STATUS_OK)
       continue;
     status = gst_obstacle_enum_nick (GST_TYPE_OBSTACLE_STATUS, detection->status);
     if (canvas->is_small) {
-      draw_chip (canvas, top, canvas_set_text (canvas, 11.5, "%s", status), COLOUR_CAUTION);
+      draw_chip (canvas, top, ob_canvas_set_text (canvas, 11.5, "%s", status), COLOUR_CAUTION);
       return;
     }
-    draw_chip (canvas, top, canvas_set_text (canvas, 11.5, "%s: %s", detection->name, status),
+    draw_chip (canvas, top, ob_canvas_set_text (canvas, 11.5, "%s: %s", detection->name, status),
         COLOUR_CAUTION);
     top -= step;
   }

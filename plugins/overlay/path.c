@@ -16,7 +16,8 @@ typedef struct {
 
 /* It leaves straight ahead and bends onto the commanded bearing. */
 void
-path_at (const ObSteering *steering, double share, double *forward, double *left, double *heading)
+ob_path_at (
+    const ObSteering *steering, double share, double *forward, double *left, double *heading)
 {
   double range = share *
       CLAMP (steering->seen_range, LEAST_SHOWN * steering->free_range,
@@ -38,10 +39,10 @@ find_rungs (const Canvas *canvas, const ObSteering *steering, Rung *rungs)
     double forward, left, heading, half = steering->vehicle_width / 2;
     Rung *rung = &rungs[count];
 
-    path_at (steering, pow ((double) i / STEPS, 1.5), &forward, &left, &heading);
-    count += canvas_project (canvas, forward - half * sin (heading), left + half * cos (heading),
+    ob_path_at (steering, pow ((double) i / STEPS, 1.5), &forward, &left, &heading);
+    count += ob_canvas_project (canvas, forward - half * sin (heading), left + half * cos (heading),
                  &rung->x[0], &rung->y[0]) &&
-        canvas_project (canvas, forward + half * sin (heading), left - half * cos (heading),
+        ob_canvas_project (canvas, forward + half * sin (heading), left - half * cos (heading),
             &rung->x[1], &rung->y[1]);
   }
   return count;
@@ -63,7 +64,7 @@ set_fade (const Canvas *canvas, guint32 colour, double far_y, double opacity)
 }
 
 void
-draw_path (const Canvas *canvas)
+ob_draw_path (const Canvas *canvas)
 {
   const ObSteering *steering = canvas->results->steering;
   cairo_t *cr = canvas->cr;
@@ -84,7 +85,8 @@ draw_path (const Canvas *canvas)
     for (int i = 0; i < count; i++)
       cairo_line_to (cr, rungs[i].x[side], rungs[i].y[side]);
   }
-  set_fade (canvas, canvas_mix_colours (COLOUR_PATH, COLOUR_TEXT, 0.45), rungs[count - 1].y[0], 1);
+  set_fade (
+      canvas, ob_canvas_mix_colours (COLOUR_PATH, COLOUR_TEXT, 0.45), rungs[count - 1].y[0], 1);
   cairo_set_line_width (cr, 2.2 * canvas->unit);
   cairo_stroke (cr);
 }

@@ -23,7 +23,7 @@ static const ObDetection *
 find_reference (const Canvas *canvas)
 {
   for (guint i = 0; i < canvas->results->detections->len; i++) {
-    const ObDetection *detection = canvas_get_detection (canvas, i);
+    const ObDetection *detection = ob_canvas_get_detection (canvas, i);
 
     if (detection && detection->reference.is_known && canvas->results->flow &&
         canvas->results->flow->status == OB_STATUS_OK)
@@ -88,7 +88,7 @@ draw_chart (
   if (first == DEVIATION) {
     cairo_rectangle (canvas->cr, box.x, box.y + box.height * (high - least) / (high - low),
         box.width, box.height * 2 * least / (high - low));
-    canvas_set_colour (canvas, COLOUR_GROUND, 0.3);
+    ob_canvas_set_colour (canvas, COLOUR_GROUND, 0.3);
     cairo_fill (canvas->cr);
   }
   cairo_set_line_width (canvas->cr, 1.3 * canvas->unit);
@@ -96,13 +96,13 @@ draw_chart (
     for (int i = 0; i < SAMPLES; i++)
       cairo_line_to (canvas->cr, box.x + box.width * i / (SAMPLES - 1),
           box.y + box.height * (high - curves->values[curve][i]) / (high - low));
-    canvas_set_colour (canvas, colours[curve], 1);
+    ob_canvas_set_colour (canvas, colours[curve], 1);
     cairo_stroke (canvas->cr);
   }
 }
 
 void
-draw_plot (const Canvas *canvas, gboolean is_row, int position)
+ob_draw_plot (const Canvas *canvas, gboolean is_row, int position)
 {
   const ObDetection *detection = find_reference (canvas);
   double unit = canvas->unit, width = MIN (230 * unit, 0.6 * canvas->width),
@@ -117,19 +117,20 @@ draw_plot (const Canvas *canvas, gboolean is_row, int position)
   threshold = detection->reference.threshold * detection->labels.cell_width;
   cairo_move_to (canvas->cr, is_row ? 0 : position + 0.5, is_row ? position + 0.5 : 0);
   cairo_rel_line_to (canvas->cr, is_row * canvas->width, !is_row * canvas->height);
-  canvas_set_colour (canvas, COLOUR_CAUTION, 1);
+  ob_canvas_set_colour (canvas, COLOUR_CAUTION, 1);
   cairo_set_line_width (canvas->cr, 1.2 * unit);
   cairo_stroke (canvas->cr);
 
-  canvas_draw_panel (canvas, panel);
+  ob_canvas_draw_panel (canvas, panel);
   for (int chart = 0; chart < 2; chart++) {
     double top = panel.y + chart * height / 2;
 
     if (chart == 0)
-      canvas_set_text (canvas, 10, "%s %d: flow, reference", is_row ? "row" : "column", position);
+      ob_canvas_set_text (
+          canvas, 10, "%s %d: flow, reference", is_row ? "row" : "column", position);
     else
-      canvas_set_text (canvas, 10, "deviation");
-    canvas_draw_text (canvas, panel.x + 7 * unit, top + 9 * unit, COLOUR_MUTED);
+      ob_canvas_set_text (canvas, 10, "deviation");
+    ob_canvas_draw_text (canvas, panel.x + 7 * unit, top + 9 * unit, COLOUR_MUTED);
     draw_chart (canvas,
         (ObBox){ panel.x + 7 * unit, top + 17 * unit, width - 14 * unit, height / 2 - 22 * unit },
         &curves, chart ? DEVIATION : MEASURED, chart ? DEVIATION : REFERENCE, threshold);

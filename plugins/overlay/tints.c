@@ -16,11 +16,11 @@ disparity_colour (double share)
     0xe8440c, 0x901008 };
   double at = sqrt (share) * (G_N_ELEMENTS (stops) - 1.001);
 
-  return canvas_mix_colours (stops[(int) at], stops[(int) at + 1], at - (int) at);
+  return ob_canvas_mix_colours (stops[(int) at], stops[(int) at + 1], at - (int) at);
 }
 
 void
-draw_disparity (const Canvas *canvas, ObArray *scratch)
+ob_draw_disparity (const Canvas *canvas, ObArray *scratch)
 {
   const ObDisparity *disparity = canvas->results->disparity;
   guint32 palette[512], *cells, *out;
@@ -31,16 +31,16 @@ draw_disparity (const Canvas *canvas, ObArray *scratch)
     return;
   scale = (float) (last * disparity->unit / disparity->limit);
   for (int i = 0; i <= last; i++)
-    palette[i] = canvas_premultiply (disparity_colour ((double) i / last), 0.8);
-  out = cells = canvas_reserve_cells (scratch, disparity->map.plane);
+    palette[i] = ob_canvas_premultiply (disparity_colour ((double) i / last), 0.8);
+  out = cells = ob_canvas_reserve_cells (scratch, disparity->map.plane);
   for (int y = 0; y < disparity->map.plane->height; y++) {
     const guint16 *row = OB_ROW (guint16, disparity->map.plane, y);
 
     for (int x = 0; x < disparity->map.plane->width; x++)
       *out++ = row[x] ? palette[MIN ((int) ((float) row[x] * scale), last)]
-                      : canvas_premultiply (0, 0.5);
+                      : ob_canvas_premultiply (0, 0.5);
   }
-  canvas_paint_cells (canvas, &disparity->map, cells);
+  ob_canvas_paint_cells (canvas, &disparity->map, cells);
 }
 
 /* The mean of four premultiplied colours. */
@@ -84,19 +84,20 @@ find_horizon (const Canvas *canvas, const ObMap *labels, int x)
 }
 
 void
-draw_labels (const Canvas *canvas, Tints *tints, double time, gboolean ground, gboolean obstacles)
+ob_draw_labels (
+    const Canvas *canvas, Tints *tints, double time, gboolean ground, gboolean obstacles)
 {
   const ObDetection *detection =
       gst_obstacle_results_find_labelled (canvas->results, canvas->detector);
   guint32 palette[OB_N_LABELS] = {
-    [OB_LABEL_GROUND] = canvas_premultiply (COLOUR_GROUND, 0.24 * ground),
-    [OB_LABEL_PROTRUSION] = canvas_premultiply (COLOUR_DANGER, 0.38 * obstacles),
-    [OB_LABEL_DEPRESSION] = canvas_premultiply (COLOUR_DEPRESSION, 0.55 * obstacles),
-    [OB_LABEL_DISTANT] = canvas_premultiply (COLOUR_DISTANT, 0.1 * ground),
+    [OB_LABEL_GROUND] = ob_canvas_premultiply (COLOUR_GROUND, 0.24 * ground),
+    [OB_LABEL_PROTRUSION] = ob_canvas_premultiply (COLOUR_DANGER, 0.38 * obstacles),
+    [OB_LABEL_DEPRESSION] = ob_canvas_premultiply (COLOUR_DEPRESSION, 0.55 * obstacles),
+    [OB_LABEL_DISTANT] = ob_canvas_premultiply (COLOUR_DISTANT, 0.1 * ground),
   };
   /* What is unknown under the horizon is hatched. */
-  const guint32 hatching[] = { canvas_premultiply (COLOUR_MUTED, 0.3 * ground),
-    canvas_premultiply (COLOUR_PANEL, 0.3 * ground) };
+  const guint32 hatching[] = { ob_canvas_premultiply (COLOUR_MUTED, 0.3 * ground),
+    ob_canvas_premultiply (COLOUR_PANEL, 0.3 * ground) };
   int horizons[OB_MAX_VIEW_SIZE], stripe;
   const ObPlane *plane;
   guint32 *cells, *out, kept;
@@ -105,7 +106,7 @@ draw_labels (const Canvas *canvas, Tints *tints, double time, gboolean ground, g
     return;
   plane = detection->labels.plane;
   kept = find_kept (tints, plane, time);
-  out = cells = canvas_reserve_cells (&tints->cells, plane);
+  out = cells = ob_canvas_reserve_cells (&tints->cells, plane);
   stripe = 2 + plane->width / 160;
   for (int x = 0; x < MIN (plane->width, OB_MAX_VIEW_SIZE); x++)
     horizons[x] = find_horizon (canvas, &detection->labels, x);
@@ -123,5 +124,5 @@ draw_labels (const Canvas *canvas, Tints *tints, double time, gboolean ground, g
           kept);
     }
   }
-  canvas_paint_cells (canvas, &detection->labels, cells);
+  ob_canvas_paint_cells (canvas, &detection->labels, cells);
 }

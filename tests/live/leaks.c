@@ -30,6 +30,8 @@ static const struct {
   { SOURCE " ! " ALL_SEVEN " ! obstacleoverlay ! obstaclejsonenc" },
   { SOURCE " ! stereodisparity roi-meta=true post-messages=true ! obstaclemap" },
   { SOURCE " ! stereodisparity ! obstaclemavlinkenc" },
+  { SOURCE " ! stereodisparity ! videoconvert ! x264enc tune=zerolatency ! obstacleembed "
+           "labels=true ! obstacleextract" },
   { "stereodisparity name=s videotestsrc num-buffers=3 ! " VIEW_CAPS " ! s.sink_left "
     "videotestsrc num-buffers=1 ! " VIEW_CAPS " ! s.sink_right s." },
   { "videotestsrc is-live=true num-buffers=3 ! " TINY_CAPS " ! obstaclecamera ! epipolettc" },

@@ -3,6 +3,7 @@
 """Runs the programs in examples/, and checks what the library exports."""
 import json
 import re
+import shutil
 import subprocess
 import unittest
 from pathlib import Path
@@ -56,6 +57,20 @@ class Examples(InFolder):
         output = run(ROOT / "examples/controller.py")
         self.assertLess(min(numbers(r"steer (\S+)", output)), -2)
         self.assertIn("arrived with 0 collisions", output)
+
+    def test_the_c_examples_build_as_the_manual_says(self) -> None:
+        command, = re.findall(r"^cc read-metas.*", (ROOT / "docs/embedding.md").read_text(), re.M)
+        for source in (ROOT / "examples").glob("*.c"):
+            shutil.copy(source, ".")
+            run("env", f"PKG_CONFIG_PATH={BUILD}/meson-uninstalled", "bash", "-c",
+                command.replace("read-metas", source.stem))
+        self.assertIn("steer", run("./read-metas"))
+
+    def test_the_static_plugin_takes_no_name_that_a_program_might_have(self) -> None:
+        names = run("nm", "--extern-only", "--defined-only", "--format=just-symbols",
+                    BUILD / "plugins/libgstobstacle.a").split()
+        self.assertIn("gst_plugin_obstacle_register", names)
+        self.assertEqual([name for name in names if not re.match("gst_|ob_|.*:$", name)], [])
 
     def test_the_library_exports_its_headers_and_nothing_else(self) -> None:
         headers = [*(ROOT / "gst/obstacle").glob("*.h"), *(BUILD / "gst/obstacle").glob("*.h")]

@@ -5,6 +5,8 @@
 Only cameras with their baseline, windows and port numbers are replaced.
 """
 import json
+import os
+import pty
 import re
 import socket
 import subprocess
@@ -13,8 +15,8 @@ import unittest
 from pathlib import Path
 from typing import Any
 
-from shipping import (ROOT, TIMEOUT, InFolder, count_frames, free_port, launch, run, serve_rtsp,
-                      wait_for)
+from shipping import (ROOT, TIMEOUT, InFolder, count_frames, free_port, has_read_all, launch, run,
+                      serve_rtsp, wait_for)
 
 PAGE = "".join(re.findall(pattern, (ROOT / "docs" / name).read_text(encoding="utf-8"), re.S)[0]
                for name, pattern in (("pipelines.md", ".+"),
@@ -24,6 +26,7 @@ LINES: dict[str, str] = {
     for title, line in re.findall(
         r"^##+ (?:\d\. )?([^\n]+)\n(?:(?!^##).)*?```sh\n(gst-launch.*?)```", PAGE, re.M | re.S)}
 FRAMES = 12
+SEI_UUID = bytes.fromhex("113f3f3ee2f64c5bb966902aba7ee0b2")
 FOCAL_LENGTH = 457.0
 BASELINE = 0.3
 
@@ -94,7 +97,8 @@ class LaunchLines(InFolder):
 
     def test_every_line_is_tested(self) -> None:
         self.assertEqual(PAGE.count("gst-launch-1.0"), len(LINES))
-        self.assertEqual([name for name in LINES if not hasattr(self, f"test_{name}")], [])
+        self.assertEqual([name for name in LINES if not hasattr(self, f"test_{name}")],
+                         ["ground_station"], "the robot's test runs that one")
 
     def test_usb_camera(self) -> None:
         record = self.watch("usb_camera", stand_in("usb_camera", "left"), "flowtemplate")
@@ -177,11 +181,59 @@ class LaunchLines(InFolder):
             autopilot.bind(("127.0.0.1", 0))
             autopilot.settimeout(5)
             port = autopilot.getsockname()[1]
-            shell(with_port(stand_in("mavlink_over_udp", "packed"), 14550, port))
+            shell(with_port(stand_in("mavlink_over_udp", "packed"), 14580, port))
             datagrams = [autopilot.recv(1500) for _ in range(FRAMES)]
         # Each ends in a MAVLink 2 frame of message 330; mavlink.py reads what is in them.
         self.assertEqual({(data[-179], data[-172:-169]) for data in datagrams},
                          {(0xfd, (330).to_bytes(3, "little"))})
+
+    def test_mavlink_over_a_serial_link(self) -> None:
+        """A heartbeat, and then for each frame its obstacles and its steering."""
+        ours, theirs = pty.openpty()
+        line = stand_in("mavlink_over_a_serial_link", "packed")
+        shell(line.replace("/dev/ttyACM0", os.ttyname(theirs)))
+        sent, kinds = os.read(ours, 4096), []
+        while sent:
+            kinds.append(int.from_bytes(sent[7:10], "little"))
+            sent = sent[12 + sent[1]:]
+        self.assertEqual(kinds[:21], [0] + [330, 84] * 10)
+
+    def test_a_log_that_survives_a_power_cut(self) -> None:
+        """The camera gives six frames and then hangs, and the process is killed."""
+        line = stand_in("a_log_that_survives_a_power_cut", "left").replace(
+            "identity sync=False", "identity sync=true ! queue ! identity eos-after=7 ! c.")
+        line = line.replace("! c. !", "! c. udpsrc address=127.0.0.1 port=0 ! c. concat name=c !")
+        with subprocess.Popen(["bash", "-c", "exec " + line], stdout=subprocess.DEVNULL) as robot:
+            try:
+                wait_for(lambda: any(log.read_bytes().count(SEI_UUID) == 6
+                                     for log in Path().glob("log-*.mkv")) and any(
+                    log.read_text().count("\n") == 6 for log in Path().glob("log-*.jsonl")))
+            finally:
+                robot.kill()
+        next(Path().glob("log-*.mkv")).rename("log.mkv")
+        shell(stand_in("replay"))
+        replayed = Path("replay.json").read_text().splitlines()
+        self.assertGreaterEqual(len(replayed), 5)
+        self.assertEqual(replayed,
+                         next(Path().glob("log-*.jsonl")).read_text().splitlines()[:len(replayed)])
+
+    def test_replay(self) -> None:
+        run("gst-obstacle", "left.mkv", "--record=log.mkv")
+        self.watch("replay", stand_in("replay"), "flowtemplate")
+
+    def test_stream_from_a_robot(self) -> None:
+        port = free_port()
+        line = with_port(stand_in("ground_station"), 5004, port)
+        line = line.replace(f"eos-after={FRAMES + 1}", f"eos-after={FRAMES - 1}")
+        with subprocess.Popen(["bash", "-c", "exec " + line], stdout=subprocess.DEVNULL) as station:
+            try:
+                wait_for(lambda: has_read_all(port))
+                shell(with_port(stand_in("stream_from_a_robot", "left", paced=True), 5004, port))
+                self.assertEqual(station.wait(TIMEOUT), 0)
+            finally:
+                station.kill()
+        record = json.loads(Path("ground_station.json").read_text().splitlines()[-1])
+        self.assert_finds_the_parked_car(record, "flowtemplate")
 
 
 unittest.main()

@@ -3,6 +3,13 @@
 test('shipping-accessors', executable('accessors', 'accessors.c', dependencies: support_dep),
   env: test_env, depends: plugin, timeout: 600)
 
+static_env = test_env
+static_env.set('GST_REGISTRY_DISABLE', 'yes')
+test('shipping-static',
+  executable('static', 'static.c', include_directories: '..',
+    dependencies: [static_plugin_dep, check_dep]),
+  env: static_env, timeout: 600)
+
 # Neither gst-launch nor Python can load a sanitized plugin.
 if sanitized
   subdir_done()
@@ -18,6 +25,7 @@ shipping_env.prepend('LD_LIBRARY_PATH', obstacle_build_dir)
 
 foreach name, program : {
   'examples': [files('applications.py'), ['Examples']],
+  'api': [files('../../scripts/api-reference'), ['--check']],
   'calibration': [files('calibration.py'), []],
   'command': [files('command.py'), []],
   'demo': [files('applications.py'), ['Demo']],
@@ -27,5 +35,5 @@ foreach name, program : {
   'reference': [files('../../scripts/element-reference'), ['--check']],
 }
   test('shipping-' + name, program[0], args: program[1], suite: 'shipping', env: shipping_env,
-    depends: [plugin, obstacle_gir, get_variable('command', []), get_variable('c_examples', [])], timeout: 600)
+    depends: [plugin, static_plugin, obstacle_gir, get_variable('command', []), get_variable('c_examples', [])], timeout: 600)
 endforeach

@@ -9,7 +9,7 @@ import subprocess
 import unittest
 from pathlib import Path
 
-from shipping import TIMEOUT, InFolder, free_port, launch, wait_for
+from shipping import TIMEOUT, InFolder, free_port, has_read_all, launch, wait_for
 
 FRAMES = 60
 ENCODERS = {
@@ -27,12 +27,6 @@ def split_packets(stream: bytes) -> list[bytes]:
         packets.append(stream[2:end])
         stream = stream[end:]
     return packets
-
-
-def has_read_all(port: int) -> bool:
-    """Whether something listens at that port of loopback, with nothing in its queue."""
-    rows = map(str.split, Path("/proc/net/udp").read_text().splitlines())
-    return any(row[1] == f"0100007F:{port:04X}" and row[4].endswith(":00000000") for row in rows)
 
 
 class Rtp(InFolder):

@@ -35,6 +35,12 @@ def free_port() -> int:
         return int(spare.getsockname()[1])
 
 
+def has_read_all(port: int) -> bool:
+    """Whether something listens at that port of loopback, with nothing in its queue."""
+    rows = map(str.split, Path("/proc/net/udp").read_text().splitlines())
+    return any(row[1] == f"0100007F:{port:04X}" and row[4].endswith(":00000000") for row in rows)
+
+
 def wait_for(condition: Callable[[], bool]) -> None:
     end = time.monotonic() + TIMEOUT
     while not condition():
