@@ -51,6 +51,9 @@ typedef struct {
   /* As given by the user or by telemetry; each NaN where it was not. */
   ObPose pose;
   double speed, yaw_rate;
+  /* If an autopilot's tilt has gone into `pose`, what that was before. */
+  gboolean is_tilted;
+  ObPose level_pose;
   /* From a simulated vehicle, which wants the steering sent back and knows where its route leads.
    */
   gboolean is_driven;

@@ -176,6 +176,8 @@ ask_autopilot (ObRig *self, const ObFrame *frame, ObCamera *camera)
 
   camera->speed = ob_known_or (vehicle.speed, camera->speed);
   camera->yaw_rate = ob_known_or (vehicle.yaw_rate, camera->yaw_rate);
+  camera->is_tilted = TRUE;
+  camera->level_pose = camera->pose;
   camera->pose = ob_vehicle_reading_tilt (&vehicle, camera->pose, &camera->mount);
   self->silence =
       isnan (vehicle.speed + vehicle.yaw_rate) ? self->silence + ob_frame_get_duration (frame) : 0;
@@ -203,6 +205,10 @@ ob_rig_describe (
   if (upstream) {
     *camera = *upstream;
     camera->result = header;
+  }
+  if (self->autopilot && camera->is_tilted) {
+    camera->pose.pitch = camera->level_pose.pitch;
+    camera->pose.roll = camera->level_pose.roll;
   }
   describe_optics (self, settings, frame, camera);
   if (self->telemetry)

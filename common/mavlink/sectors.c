@@ -8,7 +8,8 @@
 typedef struct {
   int offset, half_width; /* degrees */
   int margin;             /* centimetres over the least distance, for what is nearer */
-  gboolean ends_at_sight; /* where a sector has no obstacle, the end of its free ground is one */
+  gboolean ends_at_sight; /* the end of the free ground counts as an obstacle */
+  gboolean skips_unknown; /* so a bearing that was not seen must not hide that end on the others */
 } Layout;
 
 /* ArduPilot stores each face as it leaves it, so the array must not start inside one. It takes
@@ -16,7 +17,7 @@ typedef struct {
  * least distance, and does not move towards the unknown at all. */
 static const Layout LAYOUTS[] = {
   [OB_AUTOPILOT_GENERIC] = { 0, OB_SECTOR_DEGREES / 2, 0, FALSE },
-  [OB_AUTOPILOT_ARDUPILOT] = { -20, OB_SECTOR_DEGREES / 2, 1, TRUE },
+  [OB_AUTOPILOT_ARDUPILOT] = { -20, OB_SECTOR_DEGREES / 2, 1, TRUE, TRUE },
   [OB_AUTOPILOT_PX4] = { 0, OB_SECTOR_DEGREES, 1, TRUE },
 };
 
@@ -24,20 +25,21 @@ static const Layout LAYOUTS[] = {
 static guint16
 measure (const ObSectors *self, const Layout *layout, const ObScan *scan, int bearing)
 {
-  double nearest = INFINITY, seen = INFINITY;
+  double nearest = INFINITY, seen = INFINITY, sight = INFINITY;
 
   for (int i = -layout->half_width; i <= layout->half_width; i++) {
-    nearest = MIN (nearest, scan->ranges[ob_scan_bin (bearing + i)]);
-    seen = MIN (seen, scan->seen[ob_scan_bin (bearing + i)]);
+    int bin = ob_scan_bin (bearing + i);
+
+    nearest = MIN (nearest, scan->ranges[bin]);
+    seen = MIN (seen, scan->seen[bin]);
+    if (scan->seen[bin] > 0 && 100 * scan->seen[bin] + 0.5 < self->most)
+      sight = MIN (sight, scan->seen[bin]);
   }
-  if (100 * nearest > self->most) {
-    if (100 * seen + 0.5 >= self->most)
-      return (guint16) (self->most + 1);
-    if (!layout->ends_at_sight || !(seen > 0))
-      return UNKNOWN;
-    nearest = seen;
-  }
-  return (guint16) MAX (lround (100 * nearest), self->least + layout->margin);
+  if (layout->ends_at_sight && (seen > 0 || layout->skips_unknown || 100 * nearest <= self->most))
+    nearest = MIN (nearest, sight);
+  if (100 * nearest <= self->most)
+    return (guint16) MAX (lround (100 * nearest), self->least + layout->margin);
+  return 100 * seen + 0.5 >= self->most ? (guint16) (self->most + 1) : UNKNOWN;
 }
 
 ObSectors

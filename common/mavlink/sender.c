@@ -16,7 +16,8 @@ enum {
   MAV_DISTANCE_SENSOR_UNKNOWN = 4,
   MAV_FRAME_BODY_NED = 8,
   MAV_FRAME_BODY_FRD = 12,
-  VELOCITY_AND_YAW_RATE = 0x05e7,
+  /* A copter drops a velocity that lacks its vertical part; a rover passes over that. */
+  VELOCITY_AND_YAW_RATE = 0x05c7,
 };
 
 static ObMavlinkMessage

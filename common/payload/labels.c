@@ -51,7 +51,7 @@ ob_code_labels (ObPayloadContext *context, ObPlanePool *pool, ObMap *labels)
   context->cells += width * height;
   if ((coder->has_failed |= context->cells > OB_PAYLOAD_MAX_CELLS))
     return;
-  if (coder->is_reading)
+  if (!labels->plane)
     labels->plane = ob_plane_pool_acquire (pool, width, height, 1);
   code_cells (coder, context->labels = labels->plane);
 }

@@ -112,7 +112,8 @@ read_count (const GByteArray *plain, gsize *at)
 static void
 find_payload (const ObSeiFormat *format, const Unit *unit, GBytes **payload)
 {
-  g_autoptr (GByteArray) plain = unescape (unit->bytes, MIN (unit->size, 4 * OB_PAYLOAD_MAX_BYTES));
+  g_autoptr (GByteArray) plain =
+      unescape (unit->bytes, MIN (unit->size, (gsize) 4 * OB_PAYLOAD_MAX_BYTES));
 
   for (gsize at = 1 + format->is_h265; at < plain->len;) {
     gsize type = read_count (plain, &at), size = read_count (plain, &at);

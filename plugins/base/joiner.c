@@ -123,20 +123,26 @@ restore_gap (GstPad *pad, GstPadProbeInfo *probe, gpointer data)
   return GST_PAD_PROBE_DROP;
 }
 
-/* Stand-ins go on regardless, since a camera that gives only gaps has stopped. */
+/* A live camera that gives only gaps has stopped, so a gap ends where the stand-ins begin. */
 static GstFlowReturn
 pass_gap (GstObstacleJoiner *self, GstBuffer *gap)
 {
-  GstClockTime time = gst_obstacle_pad_get_running_time (self->main_pad, gap);
+  GstClockTime time = gst_obstacle_pad_get_running_time (self->main_pad, gap),
+               end = gst_obstacle_joiner_is_live (self)
+      ? gst_obstacle_joiner_get_stand_in_time (self)
+      : GST_CLOCK_TIME_NONE;
   GstFlowReturn flow = GST_FLOW_OK;
 
   gst_aggregator_pad_drop_buffer (GST_AGGREGATOR_PAD (self->main_pad));
-  if (!GST_CLOCK_TIME_IS_VALID (time) || gst_obstacle_beat_is_overtaken (&self->beat, time) ||
+  if (time >= end || self->beat.is_stopped ||
       GST_VIDEO_INFO_FORMAT (&self->main_pad->info) == GST_VIDEO_FORMAT_UNKNOWN ||
       (flow = GST_OBSTACLE_JOINER_GET_CLASS (self)->begin_gap (self, time)) != GST_FLOW_OK)
     return flow;
   follow_main_segment (self);
-  return gst_aggregator_finish_buffer (GST_AGGREGATOR (self), gst_buffer_ref (gap));
+  gap = gst_buffer_copy (gap);
+  if (GST_CLOCK_TIME_IS_VALID (end))
+    GST_BUFFER_DURATION (gap) = MIN (GST_BUFFER_DURATION (gap), end - time);
+  return gst_aggregator_finish_buffer (GST_AGGREGATOR (self), gap);
 }
 
 static GstFlowReturn

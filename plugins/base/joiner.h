@@ -54,8 +54,8 @@ typedef struct {
   /* In place of the aggregator's `aggregate`. */
   GstFlowReturn (*join) (GstAggregator *aggregator, gboolean timeout);
 
-  /* Before a gap of the main camera goes on: sets the caps, and takes what the other cameras have
-   * from before that running time, so that none is held up. */
+  /* Before a gap of the main camera goes on: sets the caps, and takes the other cameras' gaps, and
+   * what else of theirs is of no use from that running time on. */
   GstFlowReturn (*begin_gap) (GstObstacleJoiner *self, GstClockTime time);
 
   /*< private >*/

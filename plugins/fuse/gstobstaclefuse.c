@@ -364,19 +364,21 @@ join (GstAggregator *aggregator, gboolean timeout)
   return process (self, pads, g_steal_pointer (&frame), time, TRUE);
 }
 
+/* The further cameras' frames wait for the next one of the main camera, to keep their order. */
 static GstFlowReturn
 begin_gap (GstObstacleJoiner *joiner, GstClockTime time)
 {
-  GstObstacleFuse *self = GST_OBSTACLE_FUSE (joiner);
-  g_autoptr (GPtrArray) pads = list_cameras (self);
+  g_autoptr (GPtrArray) pads = list_cameras (GST_OBSTACLE_FUSE (joiner));
 
-  gst_obstacle_apply_properties (self);
-  if (gst_obstacle_joiner_take_cut (joiner))
-    start_afresh (self);
-  if (!gst_obstacle_output_negotiate (
-          &joiner->output, GST_AGGREGATOR (self), &joiner->main_pad->info))
-    return GST_FLOW_NOT_NEGOTIATED;
-  return catch_all_up (self, pads, time, TRUE);
+  for (guint i = 0; i < pads->len; i++) {
+    GstBuffer *frame = gst_obstacle_pad_peek_frame (pads->pdata[i], TRUE);
+
+    gst_clear_buffer (&frame);
+  }
+  return gst_obstacle_output_negotiate (
+             &joiner->output, GST_AGGREGATOR (joiner), &joiner->main_pad->info)
+      ? GST_FLOW_OK
+      : GST_FLOW_NOT_NEGOTIATED;
 }
 
 static GstFlowReturn

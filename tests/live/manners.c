@@ -98,6 +98,28 @@ GST_START_TEST (gaps_go_on_in_their_place)
 }
 GST_END_TEST
 
+GST_START_TEST (a_live_gap_ends_where_the_stand_ins_begin)
+{
+  g_autoptr (Run) footage = footage_new (3);
+  g_autoptr (Feed) feed = feed_new (PACKED, PACKED_CAPS RATE, FEED_LIVE);
+  g_autoptr (GstEvent) event = NULL;
+  GstClockTime start, duration;
+
+  for (int i = 0; i < 3; i++) {
+    feed_push (feed, 0, footage_frame (footage, i), i * PERIOD);
+    feed_pull (feed);
+  }
+  fail_unless (gst_harness_push_event (feed->pads[0], gst_event_new_gap (3 * PERIOD, 50 * PERIOD)));
+  do
+    gst_event_take (&event, gst_harness_pull_event (feed->pads[0]));
+  while (GST_EVENT_TYPE (event) != GST_EVENT_GAP);
+  gst_event_parse_gap (event, &start, &duration);
+  fail_unless (gst_harness_crank_single_clock_wait (feed->pads[0]));
+  fail_unless_equals_uint64 (GST_BUFFER_PTS (feed_pull (feed)), start + duration);
+  fail_unless_equals_int (feed_status (feed), OB_STATUS_NO_INPUT);
+}
+GST_END_TEST
+
 /* From 0 at the start to `end` after a second. */
 static void
 ramp (Run *run, const char *element, const char *property, double end)
@@ -146,5 +168,6 @@ GST_END_TEST
 TESTS (manners,
     ONCE (the_stride_follows_what_downstream_takes_now);
     EACH (gaps_go_on_in_their_place, joiners);
+    ONCE (a_live_gap_ends_where_the_stand_ins_begin);
     EACH (controllers_set_each_frame_by_its_own_time, rigs))
 /* clang-format on */

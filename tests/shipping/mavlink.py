@@ -125,7 +125,7 @@ class Mavlink(InFolder):
         speed = json.loads(Path("steered.json").read_text().splitlines()[6])["steering"]["speed"]
         self.assertEqual([command[key] for key in ("coordinateFrame", "typeMask", "targetSystem",
                                                    "timeBootMs", "vy", "vz")],
-                         [8, 0x05e7, 7, 200, 0, 0])
+                         [8, 0x05c7, 7, 200, 0, 0])
         self.assertAlmostEqual(command["vx"], speed, delta=0.001)
         self.assertAlmostEqual(command["yawRate"], -speed * math.sin(math.radians(10)) / 2, 3)
         self.assertEqual([speed > 1, halt["vx"], halt["yawRate"]], [True, 0, 0])
@@ -145,7 +145,7 @@ class Mavlink(InFolder):
             " ! epipolettc ! obstaclejsonenc ! fdsink").split()))
         self.addCleanup(camera.terminate)
 
-        def expect(line: list[Any], holds: Callable[[Any, Any], bool]) -> None:
+        def expect(line: list[Any], holds: Callable[[Any, Any], object]) -> None:
             assert autopilot.stdin and camera.stdout
             print(json.dumps(line), file=autopilot.stdin, flush=True)
             self.assertTrue(any(holds(record["motion"], record.get("ground", {}))

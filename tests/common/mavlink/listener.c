@@ -6,6 +6,7 @@
 #define _GNU_SOURCE
 
 #include "mavlink/listener.h"
+#include "camera/rig.h"
 #include "mavlink/address.h"
 #include "support/check.h"
 
@@ -179,6 +180,43 @@ GST_START_TEST (two_users_share_a_serial_port)
 }
 GST_END_TEST
 
+/* As with obstaclecamera before stereodisparity. */
+GST_START_TEST (a_second_rig_does_not_tilt_the_camera_again)
+{
+  int port = posix_openpt (O_RDWR | O_NOCTTY);
+  ObRigSettings plain = { .pitch = OB_NOT_GIVEN, .roll = OB_NOT_GIVEN }, mounted;
+  ObMavlinkMessage messages[] = { heartbeat (2), attitude (0, -10, 0) };
+  g_autoptr (GByteArray) packets = g_byte_array_new ();
+  ObWarnings warnings = { 0 };
+  ObFrame frame = { 64, 64, 1, .warnings = &warnings };
+  double pitch = NAN;
+  ObRig *rig;
+
+  fail_unless (port >= 0 && unlockpt (port) == 0);
+  plain.telemetry = g_strdup_printf ("serial://%s:57600", ptsname (port));
+  mounted = plain;
+  mounted.pitch = 5;
+  fail_unless ((rig = ob_rig_new (&plain, 1, NULL)));
+  ob_mavlink_append_packet (&messages[0], packets);
+  ob_mavlink_append_packet (&messages[1], packets);
+  for (gboolean is_heard = FALSE; !is_heard; g_usleep (2000)) {
+    ObCamera *upstream = ob_rig_describe (rig, &mounted, &frame, NULL),
+             *camera = ob_rig_describe (rig, &plain, &frame, upstream);
+
+    fail_unless_equals_int (write (port, packets->data, packets->len), packets->len);
+    is_heard = upstream->pose.pitch > 6;
+    pitch = camera->pose.pitch;
+    ob_result_unref (upstream);
+    ob_result_unref (camera);
+  }
+  assert_near (pitch, 15, 1e-4);
+  ob_rig_free (rig);
+  ob_warnings_clear (&warnings);
+  g_free (plain.telemetry);
+  close (port);
+}
+GST_END_TEST
+
 static const struct {
   const char *address, *complaint;
 } mistakes[] = {
@@ -209,5 +247,6 @@ TESTS (listener,
     ONCE (other_senders_and_nonsense_are_passed_over);
     ONCE (every_packet_is_found_between_noise_and_broken_ones);
     ONCE (two_users_share_a_serial_port);
+    ONCE (a_second_rig_does_not_tilt_the_camera_again);
     EACH (a_wrong_address_is_explained, mistakes))
 /* clang-format on */

@@ -194,7 +194,8 @@ GST_START_TEST (what_was_not_seen_is_not_clear)
   g_auto (Link) px4 = link_new (OB_AUTOPILOT_PX4);
 
   ardupilot.detection->scan.seen[3] = px4.detection->scan.seen[3] = 4;
-  px4.detection->scan.seen[24] = 0;
+  ardupilot.detection->scan.seen[4] = px4.detection->scan.seen[24] = 0;
+  place (&px4, 2, 12);
   send_frame (&ardupilot, 0, NULL);
   send_frame (&px4, 0, NULL);
   assert_near (ardupilot_reads (&ardupilot, 0), 4, 0.001);
