@@ -103,7 +103,8 @@ class Demo(InFolder):
 
     def test_mistakes_are_named(self) -> None:
         Path("notes.txt").write_text("not a video")
-        for argument, complaint in [("absent.mp4", "no file absent.mp4"), ("notes.txt", "not a video"),
+        for argument, complaint in [("absent.mp4", "no file absent.mp4"),
+                                    ("notes.txt", "not a video"),
                                     ("--detector=radar", "no one-camera detector radar")]:
             done = subprocess.run([DEMO, "--output=out.mp4", argument], capture_output=True)
             self.assertNotEqual(done.returncode, 0)

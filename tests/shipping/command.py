@@ -45,7 +45,8 @@ class Command(InFolder):
                f" p. ! queue ! videocrop left=320 ! videoscale ! video/x-raw,width=640,height=480"
                f" ! {MJPEG}right.mkv p. ! queue ! videocrop right=320 ! tee name=l"
                f" l. ! queue ! {MJPEG}left.mkv"
-               " l. ! queue ! jpegenc quality=95 ! multifilesink index=7 location=pictures/a%03d.jpg"
+               " l. ! queue ! jpegenc quality=95"
+               " ! multifilesink index=7 location=pictures/a%03d.jpg"
                " l. ! queue ! videoflip video-direction=90l ! x264enc tune=zerolatency"
                " pass=quant quantizer=16 ! mp4mux ! filesink location=phone.mp4")
         # The last matrix is the track's.
@@ -73,6 +74,28 @@ class Command(InFolder):
         Path("joined.mjpeg").write_bytes(
             b"".join(path.read_bytes() for path in sorted(Path("pictures").iterdir())))
         self.assert_drives(records("joined.mjpeg", "--rate=5"), 1.5)
+
+    def test_pictures_that_change_their_size_and_format(self) -> None:
+        os.mkdir("mixed")
+        for number, caps in enumerate(["RGB,width=64,height=48"] * 4 + [
+                "GRAY16_BE,width=64,height=48", "RGB,width=90,height=90"], 8):
+            launch(f"videotestsrc num-buffers=1 ! video/x-raw,format={caps} ! pngenc"
+                   f" ! filesink location=mixed/{number}.png")
+        found = records("mixed", "--output=mixed.mp4", "--record=mixed.mkv")
+        self.assertEqual([each["width"] for each in found], [64] * 6)
+        self.assertEqual([count_frames("mixed.mp4"), count_frames("mixed.mkv")], [6, 6])
+        self.assertEqual(len(records("mixed/12.png")), 1)
+
+    def test_an_input_that_ends_early_is_not_taken_for_whole(self) -> None:
+        whole = Path("left.mkv").read_bytes()
+        Path("half.mkv").write_bytes(whole[:len(whole) // 2])
+        self.assertIn("may be cut off", run("gst-obstacle", "half.mkv"))
+        self.assertNotIn("may be cut off", run("gst-obstacle", "left.mkv"))
+        os.mkdir("torn")
+        launch("videotestsrc num-buffers=5 ! pngenc ! multifilesink location=torn/%d.png")
+        os.truncate("torn/3.png", 100)
+        done = attempt("torn", "--output=torn.mp4")
+        self.assertEqual((done.returncode, count_frames("torn.mp4")), (1, 3), done.stderr)
 
     def test_pairs(self) -> None:
         for arguments in (["tagged.mkv"], ["packed.avi", "--layout", "side-by-side"],
@@ -158,6 +181,9 @@ class Command(InFolder):
                 ("left.mkv --record=left.mkv", "left.mkv is an input"),
                 ("left.mkv --record=out.mp4", "two outputs"), ("left.mkv --record=a.avi", ".mkv"),
                 ("left.mkv --mavlink=udp://127.0.0.1:9", "--autopilot"),
+                ("--json left.mkv right.mkv", "--json takes"),
+                ("left.mkv --camera-yaw=180 --mavlink=udp://127.0.0.1:9 --autopilot=px4"
+                 " --send-steering", "no steering"),
                 ("left.mkv --send-steering", "needs --mavlink"), ("left.mkv --window", "display")]:
             with self.subTest(arguments):
                 Path("out.mp4").write_text("precious")

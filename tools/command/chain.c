@@ -128,7 +128,9 @@ find_calibrations (Chain *self)
 
   if (options_get (self->options, "calibration") || options_get (self->options, "fov"))
     return;
-  for (guint i = 0; i < self->options->inputs->len && self->inputs[i].kind == INPUT_FILE; i++) {
+  for (guint i = 0;
+       i < G_N_ELEMENTS (properties) && self->inputs[i].name && self->inputs[i].kind == INPUT_FILE;
+       i++) {
     const char *name = self->inputs[i].name, *dot = strrchr (name, '.');
     g_autofree char *path = g_strdup_printf ("%.*s.yaml",
         (int) (dot && !strchr (dot, '/') ? (gsize) (dot - name) : strlen (name)), name);
@@ -201,6 +203,8 @@ add_analysis (Chain *self, GError **error)
   is_stereo = options->inputs->len == 2 || across * down == 2 || options_get (options, "layout");
   if (is_stereo && options->detector)
     return fail (error, "--detector is for one camera");
+  if (!looks_ahead (self) && options_get (options, "send-steering"))
+    return fail (error, "a camera that looks aside or back gives no steering to send");
   find_calibrations (self);
   if (is_stereo && !options_get (options, "calibration") && !options_get (options, "baseline"))
     HINT (self, "no calibration or baseline is given, so the ranges are guesses");
@@ -244,14 +248,16 @@ add_video_branch (Chain *self, const char *tee)
 static gboolean
 add_file (Chain *self, const char *path, gboolean is_recording, GError **error)
 {
-  /* Not with B-frames: qtdemux would lose the last few of an MP4 in fragments. */
-  const char *muxer = outputs_find_muxer (path, is_recording && is_timely (self), error);
+  const char *muxer = outputs_find_muxer (path, is_recording, error);
 
-  /* H.264 needs an even width and height. */
+  /* H.264 needs an even width and height, and a container the same colours throughout. With
+   * B-frames, an MP4 in fragments or of a varying rate would lose its last few frames. */
   line_add (self->line,
-      "! videoconvertscale ! video/x-raw,format=I420,width=[2,8192,2],height=[2,8192,2] "
+      "! videoconvertscale ! "
+      "video/"
+      "x-raw,format=I420,width=[2,8192,2],height=[2,8192,2],colorimetry=bt709,chroma-site=mpeg2 "
       "! x264enc speed-preset=veryfast pass=qual quantizer=22 bitrate=100000 key-int-max=60 %s",
-      is_timely (self) ? "tune=zerolatency" : "threads=4");
+      is_timely (self) ? "tune=zerolatency" : "bframes=0");
   if (is_recording) {
     options_set_default (self->options, "labels", "true");
     add_element (self, "obstacleembed");
@@ -270,7 +276,7 @@ add_overlay (Chain *self, GError **error)
   add_video_branch (self, "all");
   add_element (self, "obstacleoverlay");
   if (has_both) {
-    line_add (self->line, "! identity drop-allocation=true ! tee name=drawn");
+    line_add (self->line, "! tee name=drawn");
     add_video_branch (self, "drawn");
   }
   /* A sink that keeps time itself would have late frames dropped. */
@@ -295,12 +301,13 @@ add_mavlink (Chain *self)
   } else {
     line_add (self->line, "! udpsink");
     line_set (self->line, "host", address->place);
-    line_add (self->line, "port=%d sync=false", address->number);
+    line_add (self->line, "port=%d sync=false async=false", address->number);
   }
 }
 
-/* While an encoder gathers its first frames, the other sinks wait. So no allocation query may queue
- * up behind them, and the records' queue has room for all of those frames. */
+/* No output waits for another to start, as an encoder can take many frames to. But one sink must
+ * preroll: with none, GStreamer 1.22 now and then loses the end of the stream. A full queue must
+ * not hold up an allocation query either. */
 static gboolean
 add_outputs (Chain *self, GError **error)
 {
@@ -323,11 +330,9 @@ add_outputs (Chain *self, GError **error)
     if (!add_file (self, options->record, TRUE, error))
       return FALSE;
   }
-  if (options->output || options->has_window)
-    return add_overlay (self, error);
-  if (!options->json && !options->record && !options->mavlink.place)
-    line_add (self->line, "all. ! fakesink");
-  return TRUE;
+  if (!options->has_window)
+    line_add (self->line, "all. ! queue ! fakesink");
+  return !(options->output || options->has_window) || add_overlay (self, error);
 }
 
 gboolean

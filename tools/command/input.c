@@ -69,16 +69,16 @@ void
 input_add_to_line (const Input *self, int width, int height, Line *line)
 {
   add_source (self, NULL, line);
-  line_add (line, "! videoconvert");
   if (!self->is_timed)
     add_rate (self, "! capssetter caps=%s ! rawvideoparse use-sink-caps=true", "video/x-raw", line);
+  line_add (line, "! videoconvert");
   if (GST_VIDEO_INFO_IS_INTERLACED (&self->info))
     line_add (line, "! deinterlace fields=top");
   if (self->is_turned)
     line_add (line, "! videoflip video-direction=auto");
-  if (width != self->info.width || height != self->info.height)
-    line_add (
-        line, "! videoscale add-borders=false ! video/x-raw,width=%d,height=%d", width, height);
+  /* A stream may change its size, which a pair or a file cannot follow. */
+  line_add (line, "! videoscale ! video/x-raw,width=%d,height=%d,pixel-aspect-ratio=%d/%d", width,
+      height, self->info.par_n, self->info.par_d);
 }
 
 void

@@ -85,7 +85,7 @@ static gboolean
 take_setting (Options *self, char ***word, GError **error)
 {
   gboolean is_dashed = g_str_has_prefix (**word, "--");
-  g_auto (GStrv) parts = g_strsplit (**word + 2 * is_dashed, "=", 2);
+  g_auto (GStrv) parts = g_strsplit (**word + (is_dashed ? 2 : 0), "=", 2);
   const char *owner = *parts ? find_owner (parts[0]) : NULL, *value;
   GParamSpec *pspec;
 
@@ -199,6 +199,10 @@ check (const Options *self, GError **error)
                             "epipolettc", NULL },
           self->detector))
     return fail (error, "no one-camera detector %s; see --help", self->detector);
+  /* Such slips would overwrite a video, or make a file of an option. */
+  if (self->json &&
+      ob_text_matches (self->json, "\\A(-.|\\z)|\\.(mp4|m4v|mov|mkv|webm|avi|ts|png|jpe?g)\\z"))
+    return fail (error, "--json takes the name of a file for the records, not \"%s\"", self->json);
   if (self->mavlink.place && !options_get (self, "autopilot"))
     return fail (error, "--mavlink needs --autopilot=ardupilot or --autopilot=px4");
   return TRUE;

@@ -17,13 +17,13 @@ void
 outputs_add (Outputs *self, const char *path, const ObAddress *port, Line *line)
 {
   if (!self->is_for_printing) {
-    line_add (line, "! fdsink name=" SINK_NAME " sync=false", self->count);
+    line_add (line, "! fdsink name=" SINK_NAME " sync=false async=false", self->count);
   } else if (g_str_equal (path, "-")) {
-    line_add (line, "! fdsink sync=false");
+    line_add (line, "! fdsink sync=false async=false");
   } else {
     line_add (line, "! filesink");
     line_set (line, "location", path);
-    line_add (line, "buffer-mode=unbuffered");
+    line_add (line, "buffer-mode=unbuffered async=false");
   }
   self->each[self->count++] = (Output){ path, port, -1 };
 }
@@ -37,7 +37,7 @@ outputs_find_muxer (const char *path, gboolean must_survive, GError **error)
     return "mpegtsmux";
   if (ob_text_matches (path, "(\\.(mp4|m4v|mov)|(\\A|/)[^./-][^./]*)\\z"))
     return must_survive ? "mp4mux fragment-duration=1000" : "mp4mux";
-  fail (error, "%s: the name of a video must end in .mp4, .mkv or .ts", path);
+  fail (error, "the name of a video must end in .mp4, .mkv or .ts, and \"%s\" does not", path);
   return NULL;
 }
 

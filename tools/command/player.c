@@ -6,12 +6,17 @@
 
 #include <glib-unix.h>
 #include <math.h>
+#include <string.h>
 #include <unistd.h>
 
 #define TICKS_A_SECOND 4
 
 /* Seconds for which the outputs may go on finishing after an error. */
 #define GRACE 5
+
+/* A video is whole if, with these frames more, it has this share of the length that it claims. */
+#define SPARE_FRAMES 2
+#define WHOLE_SHARE 0.95
 
 /* How often a log that is no terminal is told of the progress. */
 #define LOGGED_STEPS 4
@@ -101,15 +106,16 @@ take_signal (gpointer data)
   return G_SOURCE_CONTINUE;
 }
 
-/* GStreamer's own messages name no file, and keep the system's reason in the details. */
+/* GStreamer's own messages name no file. */
 static void
 take_error (Player *self, GstMessage *message)
 {
   const char *path = outputs_find_path (&self->chain->outputs, GST_MESSAGE_SRC (message));
   g_autoptr (GError) cause = NULL;
+  g_autofree char *details = NULL;
   gboolean is_closing;
 
-  gst_message_parse_error (message, &cause, NULL);
+  gst_message_parse_error (message, &cause, &details);
   is_closing = self->window && GST_IS_VIDEO_SINK (GST_MESSAGE_SRC (message)) &&
       g_error_matches (cause, GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_NOT_FOUND);
   if (!self->error && !is_closing) {
@@ -117,14 +123,17 @@ take_error (Player *self, GstMessage *message)
       fail (&self->error, "%s cannot be written: %s", path,
           cause->code == GST_RESOURCE_ERROR_NO_SPACE_LEFT ? "the disk is full"
                                                           : "it was closed or has failed");
-    else if (g_error_matches (cause, GST_STREAM_ERROR, GST_STREAM_ERROR_FAILED) &&
-        !count_frames (self))
-      fail (
-          &self->error, "the video cannot be used; --print-launch shows the chain to try it with");
+    else if (details && strstr (details, "streaming stopped"))
+      fail (&self->error,
+          "the video cannot be read any further; it is damaged or changes its format");
     else
       fail (&self->error, "%s", cause->message);
     self->last_tick = self->ticks + GRACE * TICKS_A_SECOND;
   }
+  /* The end cannot reach a sink that has failed, and the others' need not wait for it. */
+  if (path)
+    gst_element_post_message (
+        GST_ELEMENT (GST_MESSAGE_SRC (message)), gst_message_new_eos (GST_MESSAGE_SRC (message)));
   stop (self);
 }
 
@@ -212,6 +221,29 @@ tick (gpointer data)
   return G_SOURCE_CONTINUE;
 }
 
+/* A decoder takes damage for the end. The length of a file may be that of its sound, though. */
+static void
+check_length (Player *self)
+{
+  const Chain *chain = self->chain;
+  const Input *input = &chain->inputs[0];
+  double time;
+  guint64 frames = summary_count_frames (self->summary, &time);
+  g_autofree char *length = format_time (input->duration);
+  g_autofree char *note = g_strdup_printf (
+      "The video ends here, but is said to last until %s. It may be cut off.", length);
+
+  if (self->is_stopping || !frames || frames == (guint64) chain->options->frames || chain->is_live)
+    return;
+  if (input->kind == INPUT_SEQUENCE && frames < (guint64) input->sequence.count)
+    fail (&self->error, "only %d of the %d pictures of %s can be read", (int) frames,
+        input->sequence.count, input->name);
+  else if (time * (double) (frames + SPARE_FRAMES) / (double) MAX (frames - 1, 1) <
+          WHOLE_SHARE * input->duration &&
+      frames > 1)
+    summary_add_note (self->summary, note);
+}
+
 gboolean
 player_run (Chain *chain, GstElement *pipeline, Summary *summary, GError **error)
 {
@@ -236,6 +268,7 @@ player_run (Chain *chain, GstElement *pipeline, Summary *summary, GError **error
     g_source_remove (sources[i]);
   gst_element_set_state (pipeline, GST_STATE_NULL);
   report (&self);
+  check_length (&self);
   show_progress ("");
 
   if (self.error)

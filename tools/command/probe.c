@@ -17,7 +17,7 @@
 typedef struct {
   Input *input;
   GstElement *pipeline;
-  gboolean has_frame, is_on_its_side;
+  gboolean has_frame, is_on_its_side, is_gif;
 } Probe;
 
 GstCaps *
@@ -62,6 +62,8 @@ watch_decoder (GstBin *pipeline, GstBin *bin, GstElement *element, gpointer data
   g_autoptr (GstPad) pad =
       GST_IS_VIDEO_DECODER (element) ? gst_element_get_static_pad (element, "sink") : NULL;
 
+  if (g_str_has_prefix (GST_OBJECT_NAME (element), "avdemux_gif"))
+    ((Probe *) data)->is_gif = TRUE;
   if (pad)
     gst_pad_add_probe (pad, GST_PAD_PROBE_TYPE_BUFFER, look_for_results, data, NULL);
 }
@@ -114,6 +116,8 @@ explain (const Input *input, GstMessage *message, const char *missing, GError **
       (cause->code == GST_STREAM_ERROR_WRONG_TYPE ||
           cause->code == GST_STREAM_ERROR_TYPE_NOT_FOUND))
     return fail (error, "%s is not a video", input->name);
+  if (cause->domain == GST_STREAM_ERROR && input->kind == INPUT_URI)
+    return fail (error, "%s cannot be reached, or gives no frame that can be read", input->name);
   if (cause->domain == GST_STREAM_ERROR && input->kind != INPUT_DEVICE)
     return fail (error, "%s is damaged or unfinished, and no frame of it can be read", input->name);
   return fail (error, "%s: %s", input->name, cause->message);
@@ -154,6 +158,17 @@ ask_upstream (GstPad *pad, Input *input)
     input->duration = (double) duration / GST_SECOND;
 }
 
+static void
+turn (GstVideoInfo *info)
+{
+  GstVideoInfo stored = *info;
+
+  info->width = stored.height;
+  info->height = stored.width;
+  info->par_n = stored.par_d;
+  info->par_d = stored.par_n;
+}
+
 gboolean
 probe_input (Input *input, Line *source, GError **error)
 {
@@ -176,9 +191,11 @@ probe_input (Input *input, Line *source, GError **error)
   gst_element_set_state (pipeline, GST_STATE_NULL);
   input->is_timed |= input->is_live || input->duration > 0;
   if (self.is_on_its_side)
-    input->info = (GstVideoInfo){ .finfo = input->info.finfo,
-      .interlace_mode = input->info.interlace_mode,
-      .width = input->info.height,
-      .height = input->info.width };
+    turn (&input->info);
+  if (self.is_gif) {
+    g_clear_error (error);
+    return fail (error, "%s is a GIF, which GStreamer cannot play to its end; convert it first",
+        input->name);
+  }
   return is_read && (self.has_frame || fail (error, "%s holds no picture", input->name));
 }

@@ -63,6 +63,15 @@ split (Parts *parts, const char *pattern, const char *name)
   return g_match_info_fetch (match, 2);
 }
 
+static void
+split_pattern (Parts *parts, const char *pattern)
+{
+  g_autofree char *base = g_path_get_basename (pattern);
+  g_autofree char *digits = split (parts, "(?s)\\A(.*)" NUMBER "(.*)\\z", base);
+
+  parts->digits = digits ? (int) MIN (g_ascii_strtoull (digits, NULL, 10), 32) : 0;
+}
+
 /* All of a folder's numbered pictures must be named alike. */
 static gboolean
 split_folder (Parts *parts, GDir *folder, GError **error)
@@ -72,7 +81,7 @@ split_folder (Parts *parts, GDir *folder, GError **error)
   while ((name = g_dir_read_name (folder))) {
     g_auto (Parts) own = { 0 };
     g_autofree char *number =
-        find_media_type (name) ? split (&own, "\\A([^.].*?|)(\\d+)(\\D+)\\z", name) : NULL;
+        find_media_type (name) ? split (&own, "\\A(?!\\.)(|.*\\D)(\\d+)(\\D+)\\z", name) : NULL;
 
     if (!number)
       continue;
@@ -88,8 +97,7 @@ split_folder (Parts *parts, GDir *folder, GError **error)
     parts->digits = MIN (parts->digits, (int) strlen (number));
   }
   g_dir_rewind (folder);
-  return parts->before ||
-      fail (error, "%s holds no numbered PNG, JPEG or PNM pictures", parts->folder);
+  return TRUE;
 }
 
 static void
@@ -150,15 +158,12 @@ sequence_find (Sequence *self, const char *name, GError **error)
 
   if (!folder)
     return fail (error, "the folder %s cannot be read", parts.folder);
-  if (is_folder) {
-    if (!split_folder (&parts, folder, error))
-      return FALSE;
-  } else {
-    g_autofree char *base = g_path_get_basename (name);
-    g_autofree char *digits = split (&parts, "(?s)\\A(.*)" NUMBER "(.*)\\z", base);
-
-    parts.digits = (int) MIN (g_ascii_strtoull (digits, NULL, 10), 32);
-  }
+  if (is_folder && !split_folder (&parts, folder, error))
+    return FALSE;
+  if (!is_folder)
+    split_pattern (&parts, name);
+  if (!parts.before)
+    return fail (error, "%s holds no numbered PNG, JPEG or PNM pictures", name);
   count_pictures (self, &parts, folder);
   return describe (self, &parts, name, error);
 }
