@@ -217,10 +217,13 @@ class Command(InFolder):
                           " ! video/x-raw,format=I420,width=160,height=120,framerate=20/1"
                           " ! x264enc tune=zerolatency ! rtph264pay name=pay0")
         log = Path("live.json")
-        with subprocess.Popen(["gst-obstacle", f"rtsp://127.0.0.1:{port}/camera", f"--json={log}",
-                               "--output=live.mp4"], stdout=subprocess.PIPE, text=True) as command:
+        with subprocess.Popen(["nohup", "gst-obstacle", f"rtsp://127.0.0.1:{port}/camera",
+                               f"--json={log}", "--output=live.mp4"], stdin=subprocess.DEVNULL,
+                              stdout=subprocess.PIPE, text=True) as command:
             self.addCleanup(command.kill)
             wait_for(lambda: log.exists() and log.read_text().count("\n") > 5)
+            command.send_signal(signal.SIGHUP)
+            wait_for(lambda: log.read_text().count("\n") > 12)
             command.send_signal(signal.SIGINT)
             self.assertIn("Wrote live.mp4", command.communicate(timeout=TIMEOUT)[0])
         self.assertEqual(command.returncode, 0)

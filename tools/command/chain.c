@@ -252,12 +252,10 @@ add_file (Chain *self, const char *path, gboolean is_recording, GError **error)
 
   /* H.264 needs an even width and height, and a container the same colours throughout. With
    * B-frames, an MP4 in fragments or of a varying rate would lose its last few frames. */
-  line_add (self->line,
-      "! videoconvertscale ! "
-      "video/"
-      "x-raw,format=I420,width=[2,8192,2],height=[2,8192,2],colorimetry=bt709,chroma-site=mpeg2 "
-      "! x264enc speed-preset=veryfast pass=qual quantizer=22 bitrate=100000 key-int-max=60 %s",
-      is_timely (self) ? "tune=zerolatency" : "bframes=0");
+  line_add (self->line, "! videoconvertscale ! video/x-raw,format=I420,%s,%s",
+      "width=[2,8192,2],height=[2,8192,2]", "colorimetry=bt709,chroma-site=mpeg2");
+  line_add (self->line, "! x264enc speed-preset=veryfast pass=qual quantizer=22 bitrate=100000");
+  line_add (self->line, "key-int-max=60 %s", is_timely (self) ? "tune=zerolatency" : "bframes=0");
   if (is_recording) {
     options_set_default (self->options, "labels", "true");
     add_element (self, "obstacleembed");
@@ -322,7 +320,8 @@ add_outputs (Chain *self, GError **error)
   if (options->mavlink.place)
     add_mavlink (self);
   if (options->json) {
-    line_add (self->line, "all. ! obstaclejsonenc ! queue max-size-time=0 max-size-buffers=0");
+    line_add (self->line, "all. ! obstaclejsonenc ! queue max-size-time=0 max-size-buffers=0 %s",
+        self->is_live ? "leaky=downstream" : "");
     outputs_add (&self->outputs, options->json, NULL, self->line);
   }
   if (options->record) {

@@ -244,6 +244,17 @@ check_length (Player *self)
     summary_add_note (self->summary, note);
 }
 
+/* Returns 0 if the caller wants it ignored, as nohup does. */
+static guint
+watch_hang_up (Player *self)
+{
+  struct sigaction action;
+
+  if (sigaction (SIGHUP, NULL, &action) == 0 && action.sa_handler == SIG_IGN)
+    return 0;
+  return g_unix_signal_add (SIGHUP, take_signal, self);
+}
+
 gboolean
 player_run (Chain *chain, GstElement *pipeline, Summary *summary, GError **error)
 {
@@ -254,7 +265,7 @@ player_run (Chain *chain, GstElement *pipeline, Summary *summary, GError **error
   guint sources[] = { gst_bus_add_watch (GST_ELEMENT_BUS (pipeline), take_message, &self),
     g_timeout_add (1000 / TICKS_A_SECOND, tick, &self),
     g_unix_signal_add (SIGINT, take_signal, &self), g_unix_signal_add (SIGTERM, take_signal, &self),
-    g_unix_signal_add (SIGHUP, take_signal, &self) };
+    watch_hang_up (&self) };
 
   gst_bus_set_sync_handler (GST_ELEMENT_BUS (pipeline), note_message, summary, NULL);
   gst_pad_add_probe (results->srcpads->data, GST_PAD_PROBE_TYPE_BUFFER, take_frame, &self, NULL);
@@ -265,7 +276,7 @@ player_run (Chain *chain, GstElement *pipeline, Summary *summary, GError **error
     self.last_tick = 1;
   g_main_loop_run (loop);
   for (guint i = 0; i < G_N_ELEMENTS (sources); i++)
-    g_source_remove (sources[i]);
+    g_clear_handle_id (&sources[i], g_source_remove);
   gst_element_set_state (pipeline, GST_STATE_NULL);
   report (&self);
   check_length (&self);
