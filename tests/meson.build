@@ -43,6 +43,23 @@ if sanitized
     depends: plugin, build_by_default: true)
 endif
 
+# The fuzz targets allocate all the time, and need no suppression that lies past GLib.
+fuzz_env = test_env
+fuzz_env.set('ASAN_OPTIONS', 'fast_unwind_on_malloc=1')
+
+# A third of a sanitized algorithm's test would go into rendering its scene. The renderer's own test
+# and those of the elements keep it under the sanitizers.
+quick_renderer = []
+if sanitized
+  quick_renderer = static_library('quick-renderer', scene_sources, dependencies: common_deps,
+    include_directories: common_inc, c_args: ['-fno-sanitize=all', '-O3']).extract_all_objects(
+    recursive: false)
+endif
+
+# These start first, so that no core is left idle at the end.
+longest = ['common/detect/labeller', 'common/detectors/ttc', 'common/detectors/warp',
+  'common/motion/odometer', 'elements/footage', 'elements/warnings']
+
 foreach name : [
   'common/base/base',
   'common/camera/calibration',
@@ -90,8 +107,9 @@ foreach name : [
 ]
   test(name.replace('/', '-'),
     executable(name.underscorify(), name + '.c', dependencies: support_dep,
+      objects: name.startswith('common/') and name != 'common/scene/scene' ? quick_renderer : [],
       c_args: '-DSAMPLES="@0@/live/samples/"'.format(meson.current_source_dir())),
-    env: test_env, depends: plugin, timeout: 600)
+    env: test_env, depends: plugin, priority: name in longest ? 1 : 0, timeout: 600)
 endforeach
 
 if is_variable('command')
@@ -104,7 +122,7 @@ endif
 courses = executable('courses', 'bench/courses.c', dependencies: support_dep)
 if not sanitized
   test('courses', courses, args: ['0', '2'], suite: 'shipping', env: test_env, depends: plugin,
-    timeout: 600)
+    priority: 1, timeout: 600)
 endif
 
 pipelines = find_program('bench/pipelines')
@@ -130,7 +148,7 @@ foreach reader, samples : {
   test('fuzz-@0@-formats'.format(reader),
     executable('fuzz_@0@_formats'.format(reader), 'live/fuzz-@0@.c'.format(reader), 'live/mutate.c',
       include_directories: support_inc, dependencies: common_dep),
-    args: ['1000', samples], env: test_env, timeout: 600)
+    args: ['1000', samples], env: fuzz_env, timeout: 600)
 endforeach
 
 subdir('shipping')

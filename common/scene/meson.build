@@ -1,4 +1,4 @@
-common_sources += files(
+scene_sources = files(
   'course.c',
   'film.c',
   'flaws.c',
@@ -12,3 +12,4 @@ common_sources += files(
   'stage.c',
   'vehicle.c',
 )
+common_sources += scene_sources

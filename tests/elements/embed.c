@@ -315,7 +315,7 @@ GST_START_TEST (no_record_that_can_be_sent_harms_what_reads_it)
 
   fail_unless (g_file_get_contents (SAMPLES "payload-1.bin", &bytes, &size, NULL));
   bytes = g_realloc (bytes, size + 4);
-  GST_WRITE_UINT32_BE (bytes + size, ob_crc32 (0, (guint8 *) bytes, size));
+  memcpy (bytes + size, &(guint32){ GUINT32_TO_BE (ob_crc32 (0, (guint8 *) bytes, size)) }, 4);
   sample = g_bytes_new_take (bytes, size + 4);
   gst_harness_set_live (harness, FALSE);
   gst_harness_set_src_caps_str (

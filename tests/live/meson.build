@@ -15,7 +15,8 @@ endif
 
 foreach name : ['cameras', 'chain', 'events', 'fusion', 'manners', 'outage', 'pairing']
   test('live-' + name, executable('live_' + name, name + '.c', locks, dependencies: feed_dep),
-    env: threads_env, depends: plugin, suite: 'threads', timeout: 600)
+    env: threads_env, depends: plugin, suite: 'threads',
+    priority: name in ['cameras', 'chain', 'events'] ? 1 : 0, timeout: 600)
 endforeach
 
 test('live-files', executable('live_files', 'files.c', dependencies: feed_dep),
@@ -44,7 +45,7 @@ foreach reader, samples : {
   test('fuzz-' + reader,
     executable('fuzz_' + reader, 'fuzz-' + reader + '.c', 'mutate.c',
       include_directories: support_inc, dependencies: common_dep),
-    args: ['2000', samples], env: test_env, timeout: 600)
+    args: ['2000', samples], env: fuzz_env, timeout: 600)
 endforeach
 
 test('live-chessboard', find_program('chessboard'),

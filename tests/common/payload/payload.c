@@ -144,7 +144,7 @@ GST_START_TEST (damage_and_later_versions_are_told_apart)
     expect (ob_payload_read (bytes, bit / 8, 5, &pools, &back) == OB_PAYLOAD_DAMAGED, "cut");
   }
   bytes[0]++;
-  GST_WRITE_UINT32_BE (bytes + size - 4, ob_crc32 (5, bytes, size - 4));
+  memcpy (bytes + size - 4, &(guint32){ GUINT32_TO_BE (ob_crc32 (5, bytes, size - 4)) }, 4);
   fail_unless_equals_int (ob_payload_read (bytes, size, 5, &pools, &back), OB_PAYLOAD_TOO_NEW);
 }
 GST_END_TEST
