@@ -140,12 +140,11 @@ ob_crossers_update (ObCrossers *self, const GPtrArray *detections, const ObScan 
   self->least_speed = MAX (MIN_SPEED, PHANTOM_SHARE * fabs (travel.distance) / interval);
   self->count = 0;
   /* A fused detection comes first. Of the boxes that went into it, those of one camera still count,
-   * since they show a walker sooner than its flow does. The ranges of a time to collision are too
-   * rough to follow, and its own flags tell of what crosses. */
+   * since they show a walker sooner than its flow does. */
   for (guint i = detections->len; i-- > 0;) {
     const ObDetection *detection = detections->pdata[i];
 
-    if (detection->has_epipoles || (i < first && ob_detection_is_stereo (detection)))
+    if (i < first && ob_detection_is_stereo (detection))
       continue;
     for (guint j = 0; j < detection->obstacles->len && self->count < OB_MAX_CROSSERS; j++) {
       const ObObstacle *obstacle = ob_detection_obstacle (detection, j);

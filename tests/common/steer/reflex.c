@@ -348,27 +348,6 @@ GST_START_TEST (gives_way_to_someone_who_will_cross_its_path)
 }
 GST_END_TEST
 
-/* Their ranges are rough, so only their own flags count. */
-GST_START_TEST (the_boxes_of_a_time_to_collision_are_not_followed)
-{
-  ObReflexSettings settings = PAPER;
-  ObReflex reflex = { 0 };
-
-  settings.memory = 60;
-  settings.min_ttc = 1.5;
-  for (int frame = 0; frame < 12; frame++) {
-    ObDetection *detection = detect (100, (Wall){ 0 });
-    ObObstacle cluster = place_walker (frame, 2);
-
-    detection->result.width = 100;
-    detection->has_epipoles = TRUE;
-    g_array_append_val (detection->obstacles, cluster);
-    fail_unless_equals_int (step (&reflex, &settings, detection, 1).halt, OB_HALT_NONE);
-  }
-  ob_reflex_clear (&reflex);
-}
-GST_END_TEST
-
 /* The first ranges are a third short, as when a box takes in a shadow. Who stands is then no more
  * given way to than otherwise, and who walks in no less. */
 GST_START_TEST (wrong_first_ranges_leave_no_wrong_course)
@@ -495,7 +474,6 @@ TESTS (reflex,
     tcase_add_loop_test (cases, gives_way_to_someone_who_will_cross_its_path, 0, 6);
     tcase_add_loop_test (cases, wrong_first_ranges_leave_no_wrong_course, 0, 2);
     tcase_add_loop_test (cases, waits_for_someone_whom_it_has_lost_sight_of, 0, 2);
-    ONCE (the_boxes_of_a_time_to_collision_are_not_followed);
     EACH (gives_way_to_someone_who_has_left_by_the_edge, exits);
     EACH (holds_its_way_over_one_odd_picture_if_that_is_free, dropouts);
     ONCE (halts_only_if_every_detector_is_blind);
