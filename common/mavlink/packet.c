@@ -2,6 +2,8 @@
 
 #include "mavlink/packet.h"
 
+#include "files/zip.h"
+
 #include <string.h>
 
 #define V1_MARK 0xfe
@@ -45,11 +47,7 @@ ob_mavlink_put (ObMavlinkMessage *self, int offset, int bytes, guint64 value)
 guint64
 ob_mavlink_get (const ObMavlinkMessage *self, int offset, int bytes)
 {
-  guint64 value = 0;
-
-  for (int i = 0; i < bytes; i++)
-    value |= (guint64) self->payload[offset + i] << 8 * i;
-  return value;
+  return ob_little_endian (self->payload + offset, bytes);
 }
 
 typedef union {
