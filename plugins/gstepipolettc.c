@@ -21,14 +21,14 @@ G_DECLARE_FINAL_TYPE (GstEpipoleTtc, gst_epipole_ttc, GST, EPIPOLE_TTC, GstObsta
 
 struct _GstEpipoleTtc {
   GstObstacleMono parent;
-  ObCourseSettings settings;
+  ObCollisionSettings settings;
 };
 
 G_DEFINE_TYPE_WITH_CODE (
     GstEpipoleTtc, gst_epipole_ttc, GST_TYPE_OBSTACLE_MONO, GST_OBSTACLE_IMPLEMENT_PRESETS);
 GST_ELEMENT_REGISTER_DEFINE (epipolettc, "epipolettc", GST_RANK_NONE, gst_epipole_ttc_get_type ());
 
-#define SETTINGS ObCourseSettings
+#define SETTINGS ObCollisionSettings
 static const GstObstacleProperty properties[] = {
   PROPERTY_DOUBLE (
       "vehicle-width", vehicle_width, 0, 100, 1.8, "Metres across that would hit something"),

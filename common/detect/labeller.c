@@ -180,7 +180,7 @@ ob_labeller_run (ObLabeller *self, const ObLimits *limits, const ObMonoInput *in
   if (!ob_clues_stand (&clues))
     ob_free_space_find (&self->free_space, &clues);
   ob_trace_stage (trace, "free space");
-  detection = ob_survey_run (&self->survey, input->frame, &clues.evidence);
+  detection = ob_extractor_run (&self->extractor, input->frame, &clues.evidence);
   if (input->test)
     unlabel_dissenters (&clues);
   ob_recall_apply (&self->recall, &detection->scan, get_travel (motion), motion->interval);
@@ -196,7 +196,7 @@ forget (ObLabeller *self)
   self->remembers = FALSE;
   ob_holes_clear (&self->holes);
   ob_free_space_clear (&self->free_space);
-  ob_tracker_forget (&self->survey.tracker);
+  ob_tracker_forget (&self->extractor.tracker);
   ob_recall_clear (&self->recall);
 }
 
@@ -227,5 +227,5 @@ ob_labeller_clear (ObLabeller *self)
     ob_plane_clear (planes[i]);
   ob_plane_pool_clear (&self->labels);
   ob_stixels_clear (&self->stixels);
-  ob_survey_clear (&self->survey);
+  ob_extractor_clear (&self->extractor);
 }

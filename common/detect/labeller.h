@@ -5,11 +5,11 @@
 
 #pragma once
 
+#include "detect/extractor.h"
 #include "detect/free-space.h"
 #include "detect/holes.h"
 #include "detect/recall.h"
 #include "detect/stixels.h"
-#include "detect/survey.h"
 
 /* What a one-camera detector works from. */
 typedef struct {
@@ -36,7 +36,7 @@ typedef struct {
   ObStixels stixels;
   ObHoles holes;
   ObFreeSpace free_space;
-  ObSurvey survey;
+  ObExtractor extractor;
   ObRecall recall;
 } ObLabeller;
 

@@ -91,7 +91,7 @@ detect (Mono *self, const ObCamera *camera)
       return ob_warp_detector_run (self->warp_detector, &self->warp, &input);
     case MONO_TTC:
       return ob_ttc_detector_run (
-          self->ttc_detector, &(ObCourseSettings){ 1.8, 2, 0.25, 30 }, &input);
+          self->ttc_detector, &(ObCollisionSettings){ 1.8, 2, 0.25, 30 }, &input);
     default:
       return NULL;
   }

@@ -21,7 +21,7 @@
 /* Columns that a surface can skip. */
 #define MAX_GAP 1
 
-#define MAX_STICKS 64
+#define MAX_SEGMENTS 64
 #define OUTLINE_POINTS 8
 
 /* Cells that make a confidence of a half. */
@@ -50,30 +50,30 @@ get_tolerance (const Job *job, const Layer *layer, float other, double heights)
 }
 
 static int
-sort_by_nearness (const ObStick *sticks, int count, const ObStick **order)
+sort_by_nearness (const ObSegment *segments, int count, const ObSegment **order)
 {
-  count = MIN (count, MAX_STICKS);
+  count = MIN (count, MAX_SEGMENTS);
   for (int i = 0; i < count; i++) {
     int at = i;
 
-    for (; at > 0 && order[at - 1]->nearness < sticks[i].nearness; at--)
+    for (; at > 0 && order[at - 1]->nearness < segments[i].nearness; at--)
       order[at] = order[at - 1];
-    order[at] = &sticks[i];
+    order[at] = &segments[i];
   }
   return count;
 }
 
-/* From the nearest stick of a column on. One that too few join is a stray. */
+/* From the nearest segment of a column on. One that too few join is a stray. */
 static void
-add_layers (Job *job, const ObStick *sticks, int count)
+add_layers (Job *job, const ObSegment *segments, int count)
 {
-  const ObStick *order[MAX_STICKS];
+  const ObSegment *order[MAX_SEGMENTS];
 
-  count = sort_by_nearness (sticks, count, order);
+  count = sort_by_nearness (segments, count, order);
   for (int first = 0, i; first < count; first++) {
-    const ObStick *stick = order[first];
-    Layer layer = { stick->x, stick->top, stick->end, 0, stick->nearness, 0,
-      ob_float_at (job->lattice->noise, stick->x, (stick->top + stick->end) / 2), -1 };
+    const ObSegment *segment = order[first];
+    Layer layer = { segment->x, segment->top, segment->end, 0, segment->nearness, 0,
+      ob_float_at (job->lattice->noise, segment->x, (segment->top + segment->end) / 2), -1 };
     float sum = 0;
 
     for (i = first; i < count &&
@@ -263,20 +263,20 @@ ob_surfaces_find (
 {
   Job job = { lattice, scenery, .sightings = sightings };
   Layer *chain = ob_array_reserve (&self->chain, lattice->width, sizeof (Layer));
-  const ObStick *sticks;
+  const ObSegment *segments;
   int count;
 
-  ob_sticks_cut (&self->sticks,
+  ob_segments_cut (&self->segments,
       &(ObEvidence){ .labels.plane = lattice->labels, .nearness = lattice->nearness });
-  sticks = ob_sticks_get (&self->sticks, 0);
-  count = (int) self->sticks.sticks->len;
+  segments = ob_segments_get (&self->segments, 0);
+  count = (int) self->segments.segments->len;
   job.layers = ob_array_reserve (&self->layers, count, sizeof (Layer));
   for (int first = 0, end = 0; first < count; first = end) {
     int column = job.count;
 
-    while (end < count && sticks[end].x == sticks[first].x)
+    while (end < count && segments[end].x == segments[first].x)
       end++;
-    add_layers (&job, sticks + first, end - first);
+    add_layers (&job, segments + first, end - first);
     link_column (&job, column);
   }
   for (int start = 0; start < job.count; start++) {
@@ -292,7 +292,7 @@ ob_surfaces_find (
 void
 ob_surfaces_clear (ObSurfaces *self)
 {
-  ob_sticks_clear (&self->sticks);
+  ob_segments_clear (&self->segments);
   ob_array_clear (&self->layers);
   ob_array_clear (&self->chain);
 }

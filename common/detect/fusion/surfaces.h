@@ -9,11 +9,11 @@
 #pragma once
 
 #include "detect/fusion/lattice.h"
-#include "detect/sticks.h"
+#include "detect/segments.h"
 
 /* Start from all zero. */
 typedef struct {
-  ObSticks sticks;
+  ObSegments segments;
   ObArray layers, chain;
 } ObSurfaces;
 

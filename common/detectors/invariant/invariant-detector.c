@@ -29,7 +29,7 @@ struct _ObInvariantDetector {
   /* For the lines. */
   ObPlanePool labels, lines;
   ObPlane *nearness;
-  ObSurvey survey;
+  ObExtractor extractor;
 };
 
 ObInvariantDetector *
@@ -46,7 +46,7 @@ ob_invariant_detector_free (ObInvariantDetector *self)
   ob_plane_pool_clear (&self->labels);
   ob_plane_pool_clear (&self->lines);
   ob_plane_clear (&self->nearness);
-  ob_survey_clear (&self->survey);
+  ob_extractor_clear (&self->extractor);
   g_free (self);
 }
 
@@ -178,7 +178,7 @@ detect_by_lines (
   evidence.min_height = settings->limits.min_height;
   evidence.min_cells = MIN_CELLS;
   range_by_feet (&evidence);
-  detection = ob_survey_run (&self->survey, input->frame, &evidence);
+  detection = ob_extractor_run (&self->extractor, input->frame, &evidence);
   detection->status = status;
   detection->reason = explain (status);
   detection->reference = (ObReferenceFlow){ TRUE,

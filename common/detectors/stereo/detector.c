@@ -2,16 +2,16 @@
 
 #include "detectors/stereo/detector.h"
 
-#include "detect/survey.h"
+#include "detect/extractor.h"
 #include "detectors/stereo/bands.h"
 #include "detectors/stereo/blanks.h"
-#include "detectors/stereo/checkup.h"
+#include "detectors/stereo/diagnostics.h"
 #include "detectors/stereo/gaps.h"
 #include "detectors/stereo/ground-fit.h"
+#include "detectors/stereo/ground-misfit.h"
 #include "detectors/stereo/heights.h"
 #include "detectors/stereo/overlap.h"
 #include "detectors/stereo/reflections.h"
-#include "detectors/stereo/rivals.h"
 
 /* In pixels of disparity: the noise allowed for, and the least that still gives a range. */
 #define DISPARITY_NOISE 0.35
@@ -25,11 +25,11 @@
 
 struct _ObStereoDetector {
   ObPair pair;
-  ObCheckup checkup;
+  ObDiagnostics diagnostics;
   ObMatcher *matcher;
   ObDepths depths;
   ObGroundFit fit;
-  ObSurvey survey;
+  ObExtractor extractor;
   ObPlanePool labels;
   ObOverlap overlap;
   double seconds_apart; /* for which there has been none */
@@ -52,7 +52,7 @@ ob_stereo_detector_free (ObStereoDetector *self)
   ob_matcher_free (self->matcher);
   ob_depths_clear (&self->depths);
   ob_ground_fit_clear (&self->fit);
-  ob_survey_clear (&self->survey);
+  ob_extractor_clear (&self->extractor);
   ob_plane_pool_clear (&self->labels);
   g_free (self);
 }
@@ -114,16 +114,16 @@ find_obstacles (ObStereoDetector *self, const ObStereoSettings *settings, const 
     .min_height = settings->limits.min_height,
     .nearness_noise = DISPARITY_NOISE * depths->pixel,
     .min_cells = CLAMP (width * height / 11000, 4, 16),
-    .weigh = ob_rivals_weigh,
+    .weigh = ob_ground_misfit_weigh,
   };
-  ObRivals rivals = { self->pair.views[0].grey[0], self->pair.views[1].grey[0], disparity,
+  ObGroundMisfit misfit = { self->pair.views[0].grey[0], self->pair.views[1].grey[0], disparity,
     &evidence };
   ObHeightRules rules = choose_rules (settings, camera, &self->fit, &evidence);
   ObDetection *detection;
 
   if (self->overlap == OB_OVERLAP_NONE)
     evidence.min_height = 0;
-  evidence.weigh_data = &rivals;
+  evidence.weigh_data = &misfit;
   evidence.view = ob_view_new (depths->lens, evidence.terrain.pose, camera->mount);
   evidence.labels.plane = ob_plane_pool_acquire (&self->labels, width, height, 1);
   ob_label_by_height (&evidence, &rules, frame->workers);
@@ -132,7 +132,7 @@ find_obstacles (ObStereoDetector *self, const ObStereoSettings *settings, const 
   ob_trim_blank_obstacles (&evidence, depths);
   ob_doubt_bands (&evidence, depths);
   ob_fill_blank_ground (&evidence, depths);
-  detection = ob_survey_run (&self->survey, frame, &evidence);
+  detection = ob_extractor_run (&self->extractor, frame, &evidence);
   detection->ground = self->fit.is_in_view ? OB_GROUND_IN_VIEW : OB_GROUND_NOT_IN_VIEW;
   ob_plane_unref (evidence.labels.plane);
   return detection;
@@ -153,7 +153,8 @@ check_pair (ObStereoDetector *self, const ObFrame *frame, const ObMask *mask)
         "The views have shared nothing since something came very near. If nothing is in front of "
         "the lenses now, a camera has been knocked out of line.");
   }
-  return self->is_crowded ? NULL : ob_checkup_find_fault (&self->checkup, frame, &self->pair);
+  return self->is_crowded ? NULL
+                          : ob_diagnostics_find_fault (&self->diagnostics, frame, &self->pair);
 }
 
 /* NULL if there is something to go by. */
@@ -184,7 +185,7 @@ ob_stereo_detector_run (ObStereoDetector *self, const ObStereoSettings *settings
   gboolean is_live;
 
   ob_pair_read (pair, frame, views, ob_matcher_choose_factor (&settings->matcher, frame));
-  if ((is_live = ob_checkup_is_live (&self->checkup, frame, pair))) {
+  if ((is_live = ob_diagnostics_is_live (&self->diagnostics, frame, pair))) {
     shared = ob_pair_align (pair, frame, &camera->lens, mask);
     results.row_error = pair->alignment.report.given_error * pair->factor;
     results.row_residual = pair->alignment.report.error * pair->factor;

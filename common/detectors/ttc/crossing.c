@@ -51,11 +51,11 @@ add_mover (Movers *self, const ObView *view, const ObMatch *match, double second
 static void
 find_movers (Movers *self, const ObTtcInput *input)
 {
-  const ObView *view = &input->course->view;
+  const ObView *view = &input->model->view;
   const ObPlane *picture = input->step->now.grey[0];
   const ObSpan *span = ob_past_get_span (input->past, SPAN),
                *step = ob_past_get_span (input->past, 0);
-  ObEgoMotion across = { input->course->motion->ego.rotation, { 1, 0, 0 } };
+  ObEgoMotion across = { input->model->motion->ego.rotation, { 1, 0, 0 } };
   int top =
       ob_horizon_find_top (ob_view_get_up (view), &view->lens, picture->width, picture->height);
   ObMatch swept[OB_MAX_SWEPT];
@@ -79,14 +79,14 @@ keep_pace (double a, double b)
 
 /* The pace of what crosses close by, or NaN unless half of that has one. */
 static double
-find_close_pace (const Movers *movers, const ObCourse *course)
+find_close_pace (const Movers *movers, const ObCollisionModel *model)
 {
-  double close = CLOSE_WIDTHS * course->settings->vehicle_width;
+  double close = CLOSE_WIDTHS * model->settings->vehicle_width;
   float paces[MAX_POINTS], best = NAN;
   int count = 0, most = 0;
 
   for (int i = 0; i < movers->count; i++)
-    if (movers->drops[i] * close > OB_FOOT_BIAS * course->view.height)
+    if (movers->drops[i] * close > OB_FOOT_BIAS * model->view.height)
       paces[count++] = movers->paces[i];
   for (int i = 0; i < count; i++) {
     int agreeing = 0;
@@ -105,7 +105,7 @@ find_close_pace (const Movers *movers, const ObCourse *course)
 static gboolean
 look (const ObTtcInput *input, ObObstacle *found)
 {
-  const ObCourse *course = input->course;
+  const ObCollisionModel *model = input->model;
   ObCluster thing = { .expansion.rate_error = INFINITY };
   ObAssessment assessment;
   double pace, lowest = 0;
@@ -113,7 +113,7 @@ look (const ObTtcInput *input, ObObstacle *found)
   int thirds[3] = { 0 };
 
   find_movers (&movers, input);
-  pace = find_close_pace (&movers, course);
+  pace = find_close_pace (&movers, model);
   for (int i = 0; i < movers.count; i++) {
     if (keep_pace (movers.paces[i], pace)) {
       lowest = MAX (lowest, movers.drops[i]);
@@ -126,19 +126,18 @@ look (const ObTtcInput *input, ObObstacle *found)
   if (MIN (thirds[0], MIN (thirds[1], thirds[2])) < MIN_POINTS)
     return FALSE;
   thing.box = ob_corners_bound (movers.at, thing.count);
-  assessment = ob_course_assess (course, &thing);
+  assessment = ob_collision_assess (model, &thing);
   *found = assessment.obstacle;
   found->ttc = 1 / fabs (pace);
-  found->crossing_speed =
-      -pace * assessment.depth * ob_mount_get_axes (&course->view.mount).m[1][1];
-  return ob_course_is_ahead (
-      course, ob_box_sweep (thing.box, pace * LEAD * course->view.lens.fx), assessment.depth);
+  found->crossing_speed = -pace * assessment.depth * ob_mount_get_axes (&model->view.mount).m[1][1];
+  return ob_collision_is_ahead (
+      model, ob_box_sweep (thing.box, pace * LEAD * model->view.lens.fx), assessment.depth);
 }
 
 void
 ob_crossing_update (ObCrossing *self, const ObTtcInput *input)
 {
-  const ObMotion *motion = input->course->motion;
+  const ObMotion *motion = input->model->motion;
   gboolean is_flagged = self->obstacle.collision,
            stands = ob_motion_is_known (motion) && fabs (motion->speed) < CREEPING * motion->height;
   ObObstacle found;

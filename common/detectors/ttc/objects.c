@@ -95,7 +95,7 @@ correct (ObObject *object, const ObTtcInput *input, const ObSighting *sighting)
   ObSearch *search = &object->search;
   ObExpansion measured = sighting->expansion;
   double interval = input->step->interval, share = -expm1 (-interval / FOLLOWING);
-  double span = ob_sighting_choose_span (&measured, sighting->seconds, &input->course->view.lens);
+  double span = ob_sighting_choose_span (&measured, sighting->seconds, &input->model->view.lens);
 
   measured.rate_error *= sqrt (sighting->seconds / interval);
   search->expansion = ob_expansion_combine (&search->expansion, &measured);
@@ -111,13 +111,13 @@ correct (ObObject *object, const ObTtcInput *input, const ObSighting *sighting)
 
 /* Only what is proven of it can be in the way. `support` is in tiles. */
 static void
-assess (ObObject *object, const ObCourse *course, double support)
+assess (ObObject *object, const ObCollisionModel *model, double support)
 {
   ObAssessment *assessment = &object->assessment;
   guint id = assessment->obstacle.id;
 
-  *assessment = ob_course_assess (
-      course, &(ObCluster){ object->proven, (int) support, object->search.expansion });
+  *assessment = ob_collision_assess (
+      model, &(ObCluster){ object->proven, (int) support, object->search.expansion });
   assessment->obstacle.id = id;
   aim (&object->search, assessment->way);
   assessment->obstacle.box = object->search.reach;
@@ -144,7 +144,7 @@ update (ObObjects *self, const ObTtcInput *input, ObObject *object)
 
   if (is_found)
     correct (object, input, &sighting);
-  assess (object, input->course, sighting.outline.support);
+  assess (object, input->model, sighting.outline.support);
   ob_suspicion_update (&object->suspicion,
       &(ObApproach){ obstacle->ttc, object->search.expansion.rate_error * obstacle->ttc,
           object->assessment.intrusion, is_found && object->is_upright },
@@ -282,7 +282,7 @@ ob_objects_adopt (ObObjects *self, const ObTtcInput *input, const ObCluster *clu
   object.search.expansion =
       ob_expansion_move_centre (&cluster->expansion, middle_of (object.search.window));
   object.search.seconds =
-      ob_sighting_choose_span (&cluster->expansion, 0, &input->course->view.lens);
+      ob_sighting_choose_span (&cluster->expansion, 0, &input->model->view.lens);
   for (int i = 0; i < self->count; i++)
     if (is_part (&object.search, &self->at[i].search))
       return TRUE;

@@ -64,7 +64,7 @@ ob_sighting_make (ObSighting *self, const ObTtcInput *input, const ObSearch *sea
   self->expansion.rate_error *= CORRELATION;
   self->outline = ob_shape_find_outline (tiles, &self->expansion, span, search->reach);
   self->uprightness = ob_shape_measure_uprightness (matches, count, &self->expansion, span->seconds,
-      &input->course->view.lens, input->course->motion);
+      &input->model->view.lens, input->model->motion);
   self->seconds = span->seconds;
   return self->outline.proof > MIN_PROOF;
 }

@@ -5,12 +5,12 @@
 
 #pragma once
 
-#include "detectors/ttc/course.h"
+#include "detectors/ttc/collision.h"
 #include "detectors/ttc/shape.h"
 
 /* The frame at hand. */
 typedef struct {
-  const ObCourse *course;
+  const ObCollisionModel *model;
   const ObStep *step;
   const ObMask *mask;
   ObPast *past;

@@ -57,7 +57,7 @@ find_clusters (ObTtcDetector *self, const ObTtcInput *input, const ObSpan *span)
   int count = 0;
 
   for (const ObMatch *corner = span->corners; corner < span->corners + span->count; corner++)
-    if (ob_course_admits (input->course, span, corner) &&
+    if (ob_collision_admits (input->model, span, corner) &&
         !ob_objects_claim (&self->objects, corner, span->seconds) &&
         !ob_mask_covers (input->mask, corner->now.x / (float) picture->width,
             corner->now.y / (float) picture->height))
@@ -72,7 +72,7 @@ assess_clusters (ObTtcDetector *self, const ObTtcInput *input, GArray *obstacles
 {
   for (guint i = 0; i < self->clusters.found->len; i++) {
     const ObCluster *cluster = &g_array_index (self->clusters.found, ObCluster, i);
-    ObAssessment assessment = ob_course_assess (input->course, cluster);
+    ObAssessment assessment = ob_collision_assess (input->model, cluster);
 
     /* Treetops and the far scenery are clusters too. */
     if (!ob_objects_adopt (&self->objects, input, cluster, &assessment, &self->tracker) &&
@@ -98,7 +98,7 @@ add_to_scan (const ObView *view, const ObAssessment *assessment, ObScan *scan)
 static void
 report (ObTtcDetector *self, const ObTtcInput *input, ObDetection *detection)
 {
-  const ObView *view = &input->course->view;
+  const ObView *view = &input->model->view;
 
   ob_tracker_update (&self->tracker, detection->obstacles, input->step->interval);
   for (int i = 0; i < self->objects.count; i++) {
@@ -123,7 +123,8 @@ report (ObTtcDetector *self, const ObTtcInput *input, ObDetection *detection)
 }
 
 ObDetection *
-ob_ttc_detector_run (ObTtcDetector *self, const ObCourseSettings *settings, const ObMonoInput *mono)
+ob_ttc_detector_run (
+    ObTtcDetector *self, const ObCollisionSettings *settings, const ObMonoInput *mono)
 {
   const ObStep *step = mono->step;
   const ObMotion *motion = mono->motion;
@@ -131,9 +132,9 @@ ob_ttc_detector_run (ObTtcDetector *self, const ObCourseSettings *settings, cons
   ObDetection *detection = ob_detection_new_blind (
       step->result.width, step->result.height, motion->status, motion->reason);
   ObLens lens = ob_lens_scale (camera->lens, 1.0 / step->factor, 1.0 / step->factor);
-  ObCourse course = { settings, motion,
+  ObCollisionModel model = { settings, motion,
     ob_view_new (lens, ob_pose_from_up (motion->ego.up, motion->height), camera->mount) };
-  ObTtcInput input = { &course, step, mono->mask, &self->past, mono->frame->trace };
+  ObTtcInput input = { &model, step, mono->mask, &self->past, mono->frame->trace };
   const ObSpan *span;
 
   detection->has_epipoles = TRUE;
@@ -148,7 +149,7 @@ ob_ttc_detector_run (ObTtcDetector *self, const ObCourseSettings *settings, cons
   }
   self->serial = step->serial;
   ob_past_advance (&self->past, step, motion, &lens);
-  course.yaw_rate = self->past.yaw_rate;
+  model.yaw_rate = self->past.yaw_rate;
   span = ob_past_get_span (&self->past, CLUSTER_SECONDS);
   if (span->seconds < CLUSTER_SECONDS) {
     detection->status = OB_STATUS_WARMING_UP;

@@ -6,7 +6,7 @@
 #pragma once
 
 #include "detect/labeller.h"
-#include "detectors/ttc/course.h"
+#include "detectors/ttc/collision.h"
 
 typedef struct _ObTtcDetector ObTtcDetector;
 
@@ -14,4 +14,4 @@ ObTtcDetector *ob_ttc_detector_new (void);
 void ob_ttc_detector_free (ObTtcDetector *self);
 
 ObDetection *ob_ttc_detector_run (
-    ObTtcDetector *self, const ObCourseSettings *settings, const ObMonoInput *mono);
+    ObTtcDetector *self, const ObCollisionSettings *settings, const ObMonoInput *mono);

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-#include "detectors/stereo/rivals.h"
+#include "detectors/stereo/ground-misfit.h"
 
 #include <stdlib.h>
 
@@ -13,7 +13,7 @@
 
 /* Horizontal gradients, which a difference in exposure hardly changes. */
 static float
-misfit_at (const ObRivals *self, int x, int y, float disparity)
+misfit_at (const ObGroundMisfit *self, int x, int y, float disparity)
 {
   float at = MAX ((float) x - disparity, 0), share = at - (float) (int) at;
   const guint8 *left = OB_ROW (guint8, self->left, y) + x,
@@ -31,9 +31,9 @@ misfit_at (const ObRivals *self, int x, int y, float disparity)
 }
 
 void
-ob_rivals_weigh (gconstpointer data, int x, int top, int end, ObMisfits *misfits)
+ob_ground_misfit_weigh (gconstpointer data, int x, int top, int end, ObMisfits *misfits)
 {
-  const ObRivals *self = data;
+  const ObGroundMisfit *self = data;
   const ObDisparity *disparity = self->disparity;
   const ObView *view = &self->evidence->view;
   int step = self->left->width / disparity->map.plane->width;

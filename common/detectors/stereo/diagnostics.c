@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-#include "detectors/stereo/checkup.h"
+#include "detectors/stereo/diagnostics.h"
 
 #include <stdlib.h>
 
@@ -110,7 +110,7 @@ fingerprint (const ObPlane *view)
 }
 
 static gboolean
-is_frozen (ObCheckup *self, const ObFrame *frame, const ObPlane *const views[2])
+is_frozen (ObDiagnostics *self, const ObFrame *frame, const ObPlane *const views[2])
 {
   for (int i = 0; i < 2; i++) {
     guint32 now = fingerprint (views[i]);
@@ -125,7 +125,7 @@ is_frozen (ObCheckup *self, const ObFrame *frame, const ObPlane *const views[2])
 }
 
 gboolean
-ob_checkup_is_live (ObCheckup *self, const ObFrame *frame, const ObPair *pair)
+ob_diagnostics_is_live (ObDiagnostics *self, const ObFrame *frame, const ObPair *pair)
 {
   const ObPlane *const views[2] = { pair->views[0].grey[0], pair->views[1].grey[0] };
 
@@ -140,7 +140,7 @@ blend (double *mean, double value, double kept)
 }
 
 static void
-remember (ObCheckup *self, const ObFrame *frame, const ObAlignmentReport *now)
+remember (ObDiagnostics *self, const ObFrame *frame, const ObAlignmentReport *now)
 {
   double seconds = ob_frame_get_duration (frame), kept = exp (-seconds / SIGN_SECONDS);
   ObAlignmentReport *recent = &self->recent;
@@ -162,7 +162,7 @@ remember (ObCheckup *self, const ObFrame *frame, const ObAlignmentReport *now)
 }
 
 static ObFault
-diagnose (const ObCheckup *self, const ObPair *pair)
+diagnose (const ObDiagnostics *self, const ObPair *pair)
 {
   const ObAlignmentReport *signs = &self->recent;
 
@@ -176,7 +176,7 @@ diagnose (const ObCheckup *self, const ObPair *pair)
 }
 
 const char *
-ob_checkup_find_fault (ObCheckup *self, const ObFrame *frame, const ObPair *pair)
+ob_diagnostics_find_fault (ObDiagnostics *self, const ObFrame *frame, const ObPair *pair)
 {
   ObFault fault;
 

@@ -25,10 +25,11 @@ typedef struct {
   ObFault fault;            /* that was warned of, until it is over */
   ObFault diagnosis;        /* of the latest frame */
   double seconds_diagnosed; /* for which that has been the same */
-} ObCheckup;
+} ObDiagnostics;
 
 /* FALSE if a camera has frozen or is covered. The views are not aligned yet. */
-gboolean ob_checkup_is_live (ObCheckup *self, const ObFrame *frame, const ObPair *pair);
+gboolean ob_diagnostics_is_live (ObDiagnostics *self, const ObFrame *frame, const ObPair *pair);
 
 /* Why the aligned views cannot be trusted, or NULL if they can. It warns, with what to do. */
-const char *ob_checkup_find_fault (ObCheckup *self, const ObFrame *frame, const ObPair *pair);
+const char *ob_diagnostics_find_fault (
+    ObDiagnostics *self, const ObFrame *frame, const ObPair *pair);

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-#include "detectors/ttc/course.h"
+#include "detectors/ttc/collision.h"
 
 #include "detectors/ttc/equations.h"
 
@@ -55,13 +55,13 @@
 #define DRIVING_OUR_WAY 1.3
 
 static ObVec3
-get_heading (const ObCourse *self)
+get_heading (const ObCollisionModel *self)
 {
   return ob_vec3_scale (self->motion->ego.heading, copysign (1, self->motion->ego.distance));
 }
 
 static double
-find_heading_column (const ObCourse *self)
+find_heading_column (const ObCollisionModel *self)
 {
   ObVec3 heading = self->motion->ego.heading;
 
@@ -80,7 +80,7 @@ moved_as (ObPoint expected, const ObMatch *corner)
 /* The road expands from the epipole too, and is no collision. Over the horizon the ground's map is
  * that of a ceiling at twice the camera's height, and what lags far behind that is higher. */
 gboolean
-ob_course_admits (const ObCourse *self, const ObSpan *span, const ObMatch *corner)
+ob_collision_admits (const ObCollisionModel *self, const ObSpan *span, const ObMatch *corner)
 {
   ObPoint now = corner->now, ground;
   double rise = ob_view_ray (&self->view, now.x, now.y).z, moved, ceiling;
@@ -101,7 +101,7 @@ ob_course_admits (const ObCourse *self, const ObSpan *span, const ObMatch *corne
 
 /* Radians by which its epipole lies to the left of our heading. */
 static double
-find_alpha (const ObCourse *self, const ObExpansion *expansion)
+find_alpha (const ObCollisionModel *self, const ObExpansion *expansion)
 {
   ObPoint epipole = ob_expansion_epipole (expansion);
   ObVec3 heading = get_heading (self),
@@ -113,13 +113,13 @@ find_alpha (const ObCourse *self, const ObExpansion *expansion)
 
 /* The same from the line that we travel on, whichever way the thing goes along that. */
 static double
-find_crossing_angle (const ObCourse *self, const ObExpansion *expansion)
+find_crossing_angle (const ObCollisionModel *self, const ObExpansion *expansion)
 {
   return remainder (find_alpha (self, expansion), G_PI);
 }
 
 static gboolean
-is_crossing (const ObCourse *self, const ObExpansion *expansion)
+is_crossing (const ObCollisionModel *self, const ObExpansion *expansion)
 {
   return fabs (find_crossing_angle (self, expansion)) >
       ob_radians (MIN_CROSSING) + fabs (self->yaw_rate) * EPIPOLE_LAG;
@@ -128,7 +128,7 @@ is_crossing (const ObCourse *self, const ObExpansion *expansion)
 /* Equations 1 to 5 for something that stands still or crosses at a right angle. Returns its depth.
  */
 static double
-triangulate (const ObCourse *self, const ObExpansion *expansion)
+triangulate (const ObCollisionModel *self, const ObExpansion *expansion)
 {
   const ObLens *lens = &self->view.lens;
   ObPoint epipole = ob_expansion_epipole (expansion);
@@ -149,7 +149,7 @@ triangulate (const ObCourse *self, const ObExpansion *expansion)
 
 /* The mean angle by which a turn takes the vehicle off its heading within `seconds`. */
 static double
-find_turn (const ObCourse *self, double seconds)
+find_turn (const ObCollisionModel *self, double seconds)
 {
   return self->yaw_rate * TURN_SECONDS *
       (1 + expm1 (-seconds / TURN_SECONDS) * TURN_SECONDS / seconds);
@@ -157,7 +157,7 @@ find_turn (const ObCourse *self, double seconds)
 
 /* What the vehicle sweeps at `depth` if the camera passes through `column`. */
 static ObBox
-find_way (const ObCourse *self, double column, double depth)
+find_way (const ObCollisionModel *self, double column, double depth)
 {
   const ObView *view = &self->view;
   double across = view->lens.fx / depth, down = view->lens.fy / depth;
@@ -180,7 +180,8 @@ find_overlap (ObBox a, ObBox b)
  * draws the epipole of a thing that keeps to our line towards it, so that must be in the way of our
  * own heading too. One that crosses may brake, or turn as we do. */
 static void
-test_collision (const ObCourse *self, const ObCluster *thing, double depth, ObAssessment *result)
+test_collision (
+    const ObCollisionModel *self, const ObCluster *thing, double depth, ObAssessment *result)
 {
   const ObExpansion *expansion = &thing->expansion;
   ObBox box = thing->box;
@@ -210,7 +211,7 @@ test_collision (const ObCourse *self, const ObCluster *thing, double depth, ObAs
 }
 
 gboolean
-ob_course_is_ahead (const ObCourse *self, ObBox box, double depth)
+ob_collision_is_ahead (const ObCollisionModel *self, ObBox box, double depth)
 {
   return fabs (self->motion->ego.heading.z) > AXIAL &&
       find_overlap (find_way (self, find_heading_column (self), depth), box) > 0;
@@ -218,7 +219,7 @@ ob_course_is_ahead (const ObCourse *self, ObBox box, double depth)
 
 /* All that stands still or keeps to a lane streams away from our heading. */
 static gboolean
-moves_inwards (const ObCourse *self, const ObExpansion *expansion)
+moves_inwards (const ObCollisionModel *self, const ObExpansion *expansion)
 {
   double inwards = copysign (1, find_heading_column (self) - expansion->centre.x);
 
@@ -227,7 +228,7 @@ moves_inwards (const ObCourse *self, const ObExpansion *expansion)
 }
 
 static void
-locate (const ObCourse *self, ObObstacle *obstacle, double depth)
+locate (const ObCollisionModel *self, ObObstacle *obstacle, double depth)
 {
   ObBox box = obstacle->box;
   double row = box.y + box.height / 2,
@@ -248,7 +249,7 @@ is_significant (const ObExpansion *expansion)
 }
 
 static ObAssessment
-assess (const ObCourse *self, const ObCluster *thing)
+assess (const ObCollisionModel *self, const ObCluster *thing)
 {
   const ObExpansion *expansion = &thing->expansion;
   const ObMotion *motion = self->motion;
@@ -286,7 +287,7 @@ assess (const ObCourse *self, const ObCluster *thing)
           self->settings->vehicle_height);
   result.is_converging = moves_inwards (self, expansion);
   result.is_ahead =
-      expansion->rate * self->settings->max_ttc > 1 && ob_course_is_ahead (self, box, by_foot);
+      expansion->rate * self->settings->max_ttc > 1 && ob_collision_is_ahead (self, box, by_foot);
 
   /* A thing is in the way only if it is so at the farthest that it can be. What crosses does so on
    * the ground. */
@@ -301,10 +302,10 @@ assess (const ObCourse *self, const ObCluster *thing)
 /* A camera that has never moved does not know its horizon, but what comes towards it over level
  * ground has its epipole there. */
 ObAssessment
-ob_course_assess (const ObCourse *self, const ObCluster *thing)
+ob_collision_assess (const ObCollisionModel *self, const ObCluster *thing)
 {
   const ObLens *lens = &self->view.lens;
-  ObCourse course = *self;
+  ObCollisionModel model = *self;
 
   if (!self->motion->knows_attitude && is_significant (&thing->expansion) &&
       thing->expansion.rate > 0 && !is_crossing (self, &thing->expansion)) {
@@ -313,7 +314,7 @@ ob_course_assess (const ObCourse *self, const ObCluster *thing)
         ob_degrees (atan2 (lens->cy - ob_expansion_epipole (&thing->expansion).y, lens->fy));
 
     pose.pitch = CLAMP (pitch, pose.pitch - MAX_PITCH_ERROR, pose.pitch + MAX_PITCH_ERROR);
-    course.view = ob_view_new (*lens, pose, self->view.mount);
+    model.view = ob_view_new (*lens, pose, self->view.mount);
   }
-  return assess (&course, thing);
+  return assess (&model, thing);
 }

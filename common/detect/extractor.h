@@ -5,18 +5,18 @@
 #pragma once
 
 #include "base/frame.h"
-#include "detect/sticks.h"
+#include "detect/segments.h"
 #include "detect/tracker.h"
 
 /* Start from all zero. */
 typedef struct {
-  ObSticks sticks;
+  ObSegments segments;
   ObArray groups;
   ObTracker tracker;
-} ObSurvey;
+} ObExtractor;
 
 /* Relabels as unknown what is ignored or too slight to be an obstacle. The detection shares the
  * label plane. */
-ObDetection *ob_survey_run (ObSurvey *self, const ObFrame *frame, const ObEvidence *evidence);
+ObDetection *ob_extractor_run (ObExtractor *self, const ObFrame *frame, const ObEvidence *evidence);
 
-void ob_survey_clear (ObSurvey *self);
+void ob_extractor_clear (ObExtractor *self);

@@ -16,14 +16,14 @@ typedef struct {
   double vehicle_width, vehicle_height;
   double min_height;
   double max_ttc; /* a longer time counts as none */
-} ObCourseSettings;
+} ObCollisionSettings;
 
 typedef struct {
-  const ObCourseSettings *settings;
+  const ObCollisionSettings *settings;
   const ObMotion *motion;
   ObView view;     /* with its lens in the tracks' pixels */
   double yaw_rate; /* radians a second */
-} ObCourse;
+} ObCollisionModel;
 
 typedef struct {
   ObObstacle obstacle; /* in the tracks' pixels, and not flagged */
@@ -38,10 +38,11 @@ typedef struct {
   ObBox way;              /* what the vehicle sweeps at its depth, or else its own box */
 } ObAssessment;
 
-ObAssessment ob_course_assess (const ObCourse *self, const ObCluster *thing);
+ObAssessment ob_collision_assess (const ObCollisionModel *self, const ObCluster *thing);
 
 /* Whether something at this depth stands in the way that the vehicle is heading. */
-gboolean ob_course_is_ahead (const ObCourse *self, ObBox box, double depth);
+gboolean ob_collision_is_ahead (const ObCollisionModel *self, ObBox box, double depth);
 
 /* Whether a corner that has moved so over `span` can be part of an obstacle. */
-gboolean ob_course_admits (const ObCourse *self, const ObSpan *span, const ObMatch *corner);
+gboolean ob_collision_admits (
+    const ObCollisionModel *self, const ObSpan *span, const ObMatch *corner);

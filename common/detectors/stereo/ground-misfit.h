@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* Checks a match against the simplest rival explanation: that the cell shows the ground.
+/* Checks a match against the simplest other explanation: that the cell shows the ground.
  *
  * Along a horizontal line, or on nearly white road, every disparity fits and smoothness drags the
  * wrong one along the row. Such a streak looks like a low wall or a trench. */
@@ -14,7 +14,7 @@ typedef struct {
   const ObPlane *left, *right; /* as they were matched */
   const ObDisparity *disparity;
   const ObEvidence *evidence;
-} ObRivals;
+} ObGroundMisfit;
 
-/* An ObWeighFunc; `data` is an ObRivals. */
-void ob_rivals_weigh (gconstpointer data, int x, int top, int end, ObMisfits *misfits);
+/* An ObWeighFunc; `data` is an ObGroundMisfit. */
+void ob_ground_misfit_weigh (gconstpointer data, int x, int top, int end, ObMisfits *misfits);

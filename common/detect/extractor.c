@@ -1,13 +1,13 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-#include "detect/survey.h"
+#include "detect/extractor.h"
 
 #include "detect/sight.h"
 
 /* The scan holds them all; the list keeps the nearest. */
 #define MAX_OBSTACLES 128
 
-/* Shorter sticks lie along edges, where the distance is least sure. */
+/* Shorter segments lie along edges, where the distance is least sure. */
 #define MIN_ROWS_TO_RANGE 3
 
 /* The least that an obstacle shows of itself, in squares of its least height. */
@@ -41,7 +41,7 @@
 typedef struct {
   int cells, tallest;
   int cells_by_gait[OB_N_GAITS];
-  double extent;    /* of its tallest stick, in metres */
+  double extent;    /* of its tallest segment, in metres */
   double clearance; /* of its lowest point over the ground */
   ObMisfits misfits;
   double area; /* square metres */
@@ -52,36 +52,36 @@ typedef struct {
 } Group;
 
 static double
-clearance_of (const ObEvidence *evidence, const ObStick *stick)
+clearance_of (const ObEvidence *evidence, const ObSegment *segment)
 {
-  ObVec3 foot = ob_view_point (&evidence->view, stick->x, stick->end, 1 / stick->nearness);
+  ObVec3 foot = ob_view_point (&evidence->view, segment->x, segment->end, 1 / segment->nearness);
 
   return foot.z - ob_terrain_rise (&evidence->terrain, foot.x);
 }
 
 static void
-add_to_group (Group *group, const ObStick *stick, gboolean is_first, const ObEvidence *evidence)
+add_to_group (Group *group, const ObSegment *segment, gboolean is_first, const ObEvidence *evidence)
 {
   const ObLens *lens = &evidence->view.lens;
-  int rows = stick->end - stick->top;
+  int rows = segment->end - segment->top;
 
   if (is_first)
-    *group = (Group){ .whole = stick->group,
-      .left = stick->x,
-      .top = stick->top,
+    *group = (Group){ .whole = segment->group,
+      .left = segment->x,
+      .top = segment->top,
       .clearance = INFINITY,
       .range = INFINITY,
       .least_bearing = INFINITY,
       .most_bearing = -INFINITY };
   group->cells += rows;
-  group->cells_by_gait[stick->gait] += rows;
+  group->cells_by_gait[segment->gait] += rows;
   group->tallest = MAX (group->tallest, rows);
-  group->extent = MAX (group->extent, rows / (lens->fy * stick->nearness));
-  group->clearance = MIN (group->clearance, clearance_of (evidence, stick));
-  group->area += rows / (lens->fx * lens->fy * ob_square (stick->nearness));
-  group->right = stick->x + 1;
-  group->top = MIN (group->top, stick->top);
-  group->end = MAX (group->end, stick->end);
+  group->extent = MAX (group->extent, rows / (lens->fy * segment->nearness));
+  group->clearance = MIN (group->clearance, clearance_of (evidence, segment));
+  group->area += rows / (lens->fx * lens->fy * ob_square (segment->nearness));
+  group->right = segment->x + 1;
+  group->top = MIN (group->top, segment->top);
+  group->end = MAX (group->end, segment->end);
 }
 
 static gboolean
@@ -123,21 +123,21 @@ get_gait (const Group *group)
 }
 
 static void
-relabel (const ObPlane *labels, const ObStick *stick, ObLabel label)
+relabel (const ObPlane *labels, const ObSegment *segment, ObLabel label)
 {
-  for (int y = stick->top; y < stick->end; y++)
-    OB_ROW (guint8, labels, y)[stick->x] = label;
+  for (int y = segment->top; y < segment->end; y++)
+    OB_ROW (guint8, labels, y)[segment->x] = label;
 }
 
 /* Badal's step 4: obstacle points projected onto the ground. */
 static ObPolar
-project (const ObEvidence *evidence, const ObStick *stick)
+project (const ObEvidence *evidence, const ObSegment *segment)
 {
-  double row =
-      stick->kind == OB_LABEL_DEPRESSION ? stick->end - 1 : (stick->top + stick->end - 1) / 2.0;
+  double row = segment->kind == OB_LABEL_DEPRESSION ? segment->end - 1
+                                                    : (segment->top + segment->end - 1) / 2.0;
 
-  return ob_mount_to_polar (
-      &evidence->view.mount, ob_view_point (&evidence->view, stick->x, row, 1 / stick->nearness));
+  return ob_mount_to_polar (&evidence->view.mount,
+      ob_view_point (&evidence->view, segment->x, row, 1 / segment->nearness));
 }
 
 static void
@@ -152,15 +152,15 @@ include_place (const ObEvidence *evidence, ObPolar place, Group *group)
 
 /* The lowest part of a protrusion is labelled ground, but its box should stand on the ground. */
 static void
-include_foot (const ObEvidence *evidence, const ObStick *stick, Group *group)
+include_foot (const ObEvidence *evidence, const ObSegment *segment, Group *group)
 {
   const ObView *view = &evidence->view;
   const ObPlane *labels = evidence->labels.plane;
-  double height = clearance_of (evidence, stick);
+  double height = clearance_of (evidence, segment);
 
-  if (stick->kind == OB_LABEL_PROTRUSION && height > 0 && height < 1.5 * evidence->min_height)
+  if (segment->kind == OB_LABEL_PROTRUSION && height > 0 && height < 1.5 * evidence->min_height)
     group->end = MAX (group->end,
-        MIN (stick->end + (int) (height * view->lens.fy * stick->nearness), labels->height));
+        MIN (segment->end + (int) (height * view->lens.fy * segment->nearness), labels->height));
 }
 
 static ObObstacle
@@ -180,29 +180,30 @@ describe (const ObEvidence *evidence, const Group *group, ObLabel kind)
   };
 }
 
-/* Relabels the sticks of what is too slight or is refuted, and places the others. */
+/* Relabels the segments of what is too slight or is refuted, and places the others. */
 static void
-measure_groups (const ObEvidence *evidence, ObStick *sticks, Group *groups, int count)
+measure_groups (const ObEvidence *evidence, ObSegment *segments, Group *groups, int count)
 {
   for (int i = 0; i < count; i++)
-    add_to_group (&groups[sticks[i].group], &sticks[i], sticks[i].group == i, evidence);
-  for (const ObStick *stick = sticks; stick < sticks + count && evidence->weigh; stick++)
-    if (stick->kind == OB_LABEL_DEPRESSION || is_low (&groups[stick->group], evidence))
-      evidence->weigh (
-          evidence->weigh_data, stick->x, stick->top, stick->end, &groups[stick->group].misfits);
-  for (ObStick *stick = sticks; stick < sticks + count; stick++) {
-    Group *group = &groups[stick->group];
+    add_to_group (&groups[segments[i].group], &segments[i], segments[i].group == i, evidence);
+  for (const ObSegment *segment = segments; segment < segments + count && evidence->weigh;
+       segment++)
+    if (segment->kind == OB_LABEL_DEPRESSION || is_low (&groups[segment->group], evidence))
+      evidence->weigh (evidence->weigh_data, segment->x, segment->top, segment->end,
+          &groups[segment->group].misfits);
+  for (ObSegment *segment = segments; segment < segments + count; segment++) {
+    Group *group = &groups[segment->group];
 
-    stick->place.range = INFINITY;
-    if (stick->kind == OB_LABEL_DEPRESSION && is_refuted (group, stick->kind, evidence)) {
-      relabel (evidence->labels.plane, stick, OB_LABEL_GROUND);
-    } else if (!is_obstacle (group, evidence) || is_refuted (group, stick->kind, evidence) ||
-        is_chance (group, stick->kind)) {
-      relabel (evidence->labels.plane, stick, OB_LABEL_UNKNOWN);
-    } else if (stick->end - stick->top >= MIN (MIN_ROWS_TO_RANGE, group->tallest)) {
-      stick->place = project (evidence, stick);
-      include_place (evidence, stick->place, group);
-      include_foot (evidence, stick, group);
+    segment->place.range = INFINITY;
+    if (segment->kind == OB_LABEL_DEPRESSION && is_refuted (group, segment->kind, evidence)) {
+      relabel (evidence->labels.plane, segment, OB_LABEL_GROUND);
+    } else if (!is_obstacle (group, evidence) || is_refuted (group, segment->kind, evidence) ||
+        is_chance (group, segment->kind)) {
+      relabel (evidence->labels.plane, segment, OB_LABEL_UNKNOWN);
+    } else if (segment->end - segment->top >= MIN (MIN_ROWS_TO_RANGE, group->tallest)) {
+      segment->place = project (evidence, segment);
+      include_place (evidence, segment->place, group);
+      include_foot (evidence, segment, group);
     }
   }
 }
@@ -223,7 +224,7 @@ is_sliver_of (const Group *piece, const Group *whole, const ObEvidence *evidence
  * groups. */
 static void
 absorb_slivers (
-    const ObEvidence *evidence, const ObStick *sticks, Group *groups, const GArray *found)
+    const ObEvidence *evidence, const ObSegment *segments, Group *groups, const GArray *found)
 {
   const int *indices = (const int *) found->data;
 
@@ -233,7 +234,7 @@ absorb_slivers (
     for (guint j = 0; j < found->len && piece->whole == indices[i]; j++) {
       Group *whole = &groups[indices[j]];
 
-      if (whole->whole != indices[j] || sticks[indices[i]].kind != sticks[indices[j]].kind ||
+      if (whole->whole != indices[j] || segments[indices[i]].kind != segments[indices[j]].kind ||
           !is_sliver_of (piece, whole, evidence))
         continue;
       piece->whole = indices[j];
@@ -257,21 +258,21 @@ is_confirmed (const ObEvidence *evidence, const Group *group, double age)
 
 /* Gives each group that is listed its id. */
 static void
-list_obstacles (ObSurvey *self, const ObEvidence *evidence, double interval, GArray *obstacles)
+list_obstacles (ObExtractor *self, const ObEvidence *evidence, double interval, GArray *obstacles)
 {
-  const ObStick *sticks = ob_sticks_get (&self->sticks, 0);
+  const ObSegment *segments = ob_segments_get (&self->segments, 0);
   Group *groups = self->groups.data;
   g_autoptr (GArray) found = g_array_new (FALSE, FALSE, sizeof (int));
   guint kept = 0;
 
-  for (int i = 0; i < (int) self->sticks.sticks->len; i++)
-    if (sticks[i].group == i && groups[i].range <= evidence->max_range)
+  for (int i = 0; i < (int) self->segments.segments->len; i++)
+    if (segments[i].group == i && groups[i].range <= evidence->max_range)
       g_array_append_val (found, i);
   if (evidence->motion)
-    absorb_slivers (evidence, sticks, groups, found);
+    absorb_slivers (evidence, segments, groups, found);
   for (guint i = 0; i < found->len; i++) {
     int index = g_array_index (found, int, i);
-    ObObstacle obstacle = describe (evidence, &groups[index], sticks[index].kind);
+    ObObstacle obstacle = describe (evidence, &groups[index], segments[index].kind);
 
     if (groups[index].whole == index) {
       g_array_index (found, int, obstacles->len) = index;
@@ -294,27 +295,28 @@ list_obstacles (ObSurvey *self, const ObEvidence *evidence, double interval, GAr
 
 /* What is still in doubt has no range, but its labels end the sight. */
 static void
-fill_scan (
-    const ObEvidence *evidence, const ObStick *sticks, const Group *groups, int count, ObScan *scan)
+fill_scan (const ObEvidence *evidence, const ObSegment *segments, const Group *groups, int count,
+    ObScan *scan)
 {
-  for (const ObStick *stick = sticks; stick < sticks + count; stick++) {
-    const Group *group = &groups[stick->group];
-    int bin = ob_scan_bin (stick->place.bearing);
+  for (const ObSegment *segment = segments; segment < segments + count; segment++) {
+    const Group *group = &groups[segment->group];
+    int bin = ob_scan_bin (segment->place.bearing);
 
     while (&groups[group->whole] != group)
       group = &groups[group->whole];
-    if (!group->is_doubted && stick->place.range <= MIN (evidence->max_range, scan->ranges[bin])) {
-      scan->ranges[bin] = (float) stick->place.range;
+    if (!group->is_doubted &&
+        segment->place.range <= MIN (evidence->max_range, scan->ranges[bin])) {
+      scan->ranges[bin] = (float) segment->place.range;
       scan->gaits[bin] = get_gait (group);
     }
   }
 }
 
 ObDetection *
-ob_survey_run (ObSurvey *self, const ObFrame *frame, const ObEvidence *evidence)
+ob_extractor_run (ObExtractor *self, const ObFrame *frame, const ObEvidence *evidence)
 {
   ObDetection *detection = ob_detection_new (frame->width, frame->height, OB_STATUS_OK);
-  ObStick *sticks;
+  ObSegment *segments;
   Group *groups;
   int count;
 
@@ -324,25 +326,25 @@ ob_survey_run (ObSurvey *self, const ObFrame *frame, const ObEvidence *evidence)
   detection->labels = evidence->labels;
   ob_plane_ref (detection->labels.plane);
   ob_mask_erase (evidence->mask, &evidence->labels, frame->width, frame->height);
-  ob_sticks_find (&self->sticks, evidence);
-  count = (int) self->sticks.sticks->len;
-  sticks = ob_sticks_get (&self->sticks, 0);
+  ob_segments_find (&self->segments, evidence);
+  count = (int) self->segments.segments->len;
+  segments = ob_segments_get (&self->segments, 0);
   groups = ob_array_reserve (&self->groups, count, sizeof (Group));
-  measure_groups (evidence, sticks, groups, count);
+  measure_groups (evidence, segments, groups, count);
   if (frame->follows_cut)
     ob_tracker_forget (&self->tracker);
   list_obstacles (self, evidence,
       evidence->motion ? evidence->motion->interval : ob_frame_get_duration (frame),
       detection->obstacles);
-  fill_scan (evidence, sticks, groups, count, &detection->scan);
+  fill_scan (evidence, segments, groups, count, &detection->scan);
   ob_measure_sight (evidence, &detection->scan);
   return detection;
 }
 
 void
-ob_survey_clear (ObSurvey *self)
+ob_extractor_clear (ObExtractor *self)
 {
-  ob_sticks_clear (&self->sticks);
+  ob_segments_clear (&self->segments);
   ob_array_clear (&self->groups);
   ob_tracker_forget (&self->tracker);
 }

@@ -1,0 +1,35 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* Groups obstacle cells. A segment is a run down one column at one distance; segments that touch at
+ * about the same distance make a group. */
+
+#pragma once
+
+#include "base/array.h"
+#include "detect/evidence.h"
+
+typedef struct {
+  int x, top, end; /* rows top to end - 1 */
+  ObLabel kind;
+  ObGait gait;
+  float nearness;
+  ObPolar place; /* left to the caller */
+  int group;     /* the index of the group's first segment */
+} ObSegment;
+
+/* Start from all zero. */
+typedef struct {
+  GArray *segments; /* column by column */
+  ObArray parents;
+} ObSegments;
+
+/* The first leaves them ungrouped. */
+void ob_segments_cut (ObSegments *self, const ObEvidence *evidence);
+void ob_segments_find (ObSegments *self, const ObEvidence *evidence);
+void ob_segments_clear (ObSegments *self);
+
+static inline ObSegment *
+ob_segments_get (const ObSegments *self, int index)
+{
+  return &g_array_index (self->segments, ObSegment, index);
+}
