@@ -14,6 +14,7 @@
 
 #include "base/analyser.h"
 #include "elements.h"
+#include "support/pool.h"
 #include "support/rectify.h"
 #include "support/rig-properties.h"
 

@@ -14,6 +14,7 @@
 
 #include "elements.h"
 #include "support/log.h"
+#include "support/pool.h"
 #include "support/properties.h"
 #include "support/results.h"
 #include "support/video.h"

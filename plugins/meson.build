@@ -46,6 +46,7 @@ plugin_sources = files(
   'support/log.c',
   'support/orientation.c',
   'support/pace.c',
+  'support/pool.c',
   'support/presets.c',
   'support/properties.c',
   'support/record.c',

@@ -2,6 +2,7 @@
 
 #include "base/output.h"
 
+#include "support/pool.h"
 #include "support/stand-in.h"
 
 #include <gst/obstacle/gstobstaclemeta-private.h>

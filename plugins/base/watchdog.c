@@ -2,6 +2,7 @@
 
 #include "base/watchdog.h"
 
+#include "support/pool.h"
 #include "support/stand-in.h"
 
 /* A frame that is lost, and a late one after it, are not a stopped camera. */

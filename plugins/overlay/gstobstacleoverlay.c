@@ -14,6 +14,7 @@
 #include "base/core.h"
 #include "elements.h"
 #include "overlay/layers.h"
+#include "support/pool.h"
 #include "support/video.h"
 
 #include <gst/video/gstvideofilter.h>
@@ -256,6 +257,14 @@ fixate_caps (
   return gst_caps_fixate (both);
 }
 
+static gboolean
+decide_allocation (GstBaseTransform *transform, GstQuery *query)
+{
+  gst_obstacle_default_to_plain_pool (query, &GST_VIDEO_FILTER (transform)->out_info);
+  return GST_BASE_TRANSFORM_CLASS (gst_obstacle_overlay_parent_class)
+      ->decide_allocation (transform, query);
+}
+
 /* A font map of its own, because the default one belongs to a thread. */
 static gboolean
 start (GstBaseTransform *transform)
@@ -303,6 +312,7 @@ gst_obstacle_overlay_class_init (GstObstacleOverlayClass *klass)
   transform_class->transform_caps = transform_caps;
   transform_class->fixate_caps = fixate_caps;
   transform_class->propose_allocation = gst_obstacle_accept_any_layout;
+  transform_class->decide_allocation = decide_allocation;
   transform_class->transform_meta = gst_obstacle_keep_picture_metas;
   GST_VIDEO_FILTER_CLASS (klass)->set_info = set_info;
   GST_VIDEO_FILTER_CLASS (klass)->transform_frame = transform_frame;

@@ -2,6 +2,8 @@
 
 #include "support/rectify.h"
 
+#include "support/pool.h"
+
 /* The rectifier has left a byte at the start of each word. */
 static void
 widen_bytes (const ObPixels *words)

@@ -2,6 +2,8 @@
 
 #include "support/stand-in.h"
 
+#include "support/pool.h"
+
 #include <string.h>
 
 #define QUERY_NAME "GstObstacleStandIns"

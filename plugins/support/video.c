@@ -139,49 +139,6 @@ gst_obstacle_video_part (const GstObstacleVideo *self, const GstVideoInfo *info,
   return part;
 }
 
-GstBufferPool *
-gst_obstacle_pool_new (const GstVideoInfo *info)
-{
-  GstBufferPool *pool = gst_buffer_pool_new ();
-  GstStructure *config = gst_buffer_pool_get_config (pool);
-
-  gst_buffer_pool_config_set_params (config, NULL, (guint) info->size, 0, 0);
-  gst_buffer_pool_set_config (pool, config);
-  gst_buffer_pool_set_active (pool, TRUE);
-  return pool;
-}
-
-GstBuffer *
-gst_obstacle_pool_acquire_mapped (
-    GstBufferPool *pool, const GstVideoInfo *info, GstVideoFrame *frame)
-{
-  GstBuffer *buffer = NULL;
-
-  if (gst_buffer_pool_acquire_buffer (pool, &buffer, NULL) == GST_FLOW_OK &&
-      gst_video_frame_map (frame, info, buffer, GST_MAP_WRITE))
-    return buffer;
-  gst_clear_buffer (&buffer);
-  return NULL;
-}
-
-void
-gst_obstacle_pool_clear (GstBufferPool **pool)
-{
-  if (*pool)
-    gst_buffer_pool_set_active (*pool, FALSE);
-  gst_clear_object (pool);
-}
-
-void
-gst_obstacle_choose_plain_pool (GstQuery *query, const GstVideoInfo *info)
-{
-  g_autoptr (GstBufferPool) pool = gst_buffer_pool_new ();
-
-  while (gst_query_get_n_allocation_pools (query))
-    gst_query_remove_nth_allocation_pool (query, 0);
-  gst_query_add_allocation_pool (query, pool, (guint) info->size, 0, 0);
-}
-
 gboolean
 gst_obstacle_accept_any_layout (GstBaseTransform *transform, GstQuery *decided, GstQuery *query)
 {

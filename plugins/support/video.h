@@ -52,17 +52,6 @@ ObPixels gst_obstacle_frame_component (const GstVideoFrame *frame, guint index, 
 GstVideoFrame gst_obstacle_video_part (
     const GstObstacleVideo *self, const GstVideoInfo *info, int x, int y);
 
-/* An active pool of plain frames. */
-GstBufferPool *gst_obstacle_pool_new (const GstVideoInfo *info);
-/* A buffer that is mapped for writing as `frame`, or NULL. */
-GstBuffer *gst_obstacle_pool_acquire_mapped (
-    GstBufferPool *pool, const GstVideoInfo *info, GstVideoFrame *frame);
-
-void gst_obstacle_pool_clear (GstBufferPool **pool);
-
-/* Makes an allocation query choose frames of the default layout, whatever downstream offered. */
-void gst_obstacle_choose_plain_pool (GstQuery *query, const GstVideoInfo *info);
-
 /* For GstBaseTransform.propose_allocation in an element that makes new buffers: any strides, no
  * crop. */
 gboolean gst_obstacle_accept_any_layout (

@@ -14,6 +14,7 @@
 #include "base/core.h"
 #include "elements.h"
 #include "scene/film.h"
+#include "support/pool.h"
 #include "support/video.h"
 #include "testsrc/driver.h"
 

@@ -5,6 +5,7 @@
 #include "support/pipeline.h"
 
 #include <locale.h>
+#include <malloc.h>
 
 /* The wall is 24 m ahead, then 15, then 6. */
 #define WALL \
@@ -164,6 +165,40 @@ GST_START_TEST (steering_names_the_missing_element)
 }
 GST_END_TEST
 
+/* Each gives 33 rows, whose bytes from `used` to `stride` are padding. */
+static const struct {
+  const char *source_caps, *elements;
+  int used, stride;
+} padded[] = {
+  { "stereo=false ! video/x-raw,format=GRAY8,width=33", "identity", 33, 36 },
+  { "stereo=true ! video/x-raw,format=GRAY8,width=66", "stereodisparity", 33, 36 },
+  { "stereo=false ! video/x-raw,format=RGB,width=33", "obstacleoverlay", 99, 100 },
+  { "stereo=false ! video/x-raw,format=GRAY8,width=33", "obstaclecamera calibration=%s", 33, 36 },
+};
+
+GST_START_TEST (no_frame_holds_old_heap_contents)
+{
+  g_autoptr (GString) elements = g_string_new (padded[__i__].elements);
+  g_autoptr (Run) run = NULL;
+  const guint8 *row;
+
+#ifdef M_PERTURB
+  mallopt (M_PERTURB, 0x55);
+#endif
+  g_string_replace (elements, "%s",
+      temporary_file (
+          "image_size: [33, 33]\nK: [24, 0, 16, 0, 24, 16, 0, 0, 1]\nD: [-0.1, 0, 0, 0, 0]\n", -1),
+      1);
+  run = run_launch (
+      "obstacletestsrc num-buffers=1 %s,height=33 ! %s", padded[__i__].source_caps, elements->str);
+  fail_unless_equals_int (run->info.stride[0], padded[__i__].stride);
+  row = run_bytes (run, 0);
+  for (int y = 0; y < 33; y++, row += padded[__i__].stride)
+    for (int x = padded[__i__].used; x < padded[__i__].stride; x++)
+      expect (row[x] == 0, "byte %d of row %d is %d", x, y, row[x]);
+}
+GST_END_TEST
+
 /* clang-format off */
 TESTS (outputs,
     ONCE (json_has_the_documented_fields);
@@ -173,5 +208,6 @@ TESTS (outputs,
     ONCE (messages_hold_the_record);
     EACH (map_has_the_documented_encoding, maps);
     ONCE (map_can_change_while_playing);
-    ONCE (steering_names_the_missing_element))
+    ONCE (steering_names_the_missing_element);
+    EACH (no_frame_holds_old_heap_contents, padded))
 /* clang-format on */
