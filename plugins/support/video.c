@@ -68,20 +68,36 @@ gst_obstacle_frame_get_pixels (const GstVideoFrame *frame, int *grey_bits)
   return pixels;
 }
 
-/* gst_video_frame_map() takes a video meta's word, and raises a critical for a frame that is short.
- */
+static gboolean
+holds_component (
+    const GstVideoMeta *meta, const GstVideoFormatInfo *format, guint index, gsize size)
+{
+  guint plane = format->plane[index];
+  gint64 columns = GST_VIDEO_FORMAT_INFO_SCALE_WIDTH (format, index, (int) meta->width);
+  gint64 rows = GST_VIDEO_FORMAT_INFO_SCALE_HEIGHT (format, index, (int) meta->height);
+  gint64 first_row = (gint64) MIN (meta->offset[plane], size);
+  gint64 last_row = first_row + meta->stride[plane] * (rows - 1);
+
+  return MIN (first_row, last_row) >= 0 &&
+      MAX (first_row, last_row) + columns * format->pixel_stride[index] <= (gint64) size;
+}
+
+/* gst_video_frame_map() believes a video meta, and raises a critical for a short frame. */
 static gboolean
 holds_frame (GstBuffer *buffer, const GstVideoInfo *info)
 {
   const GstVideoMeta *meta = gst_buffer_get_video_meta (buffer);
+  gsize size = gst_buffer_get_size (buffer);
 
   if (!meta)
-    return gst_buffer_get_size (buffer) >= info->size;
-  return meta->format == GST_VIDEO_INFO_FORMAT (info) && (int) meta->width >= info->width &&
-      (int) meta->height >= info->height &&
-      (gssize) meta->offset[0] + (gssize) meta->stride[0] * (meta->height - 1) +
-          (gssize) meta->width * GST_VIDEO_INFO_COMP_PSTRIDE (info, 0) <=
-      (gssize) gst_buffer_get_size (buffer);
+    return size >= info->size;
+  if (meta->format != GST_VIDEO_INFO_FORMAT (info) || (int) meta->width < info->width ||
+      (int) meta->height < info->height)
+    return FALSE;
+  for (guint i = 0; i < GST_VIDEO_INFO_N_COMPONENTS (info); i++)
+    if (!holds_component (meta, info->finfo, i, size))
+      return FALSE;
+  return TRUE;
 }
 
 gboolean

@@ -164,10 +164,39 @@ GST_START_TEST (controllers_set_each_frame_by_its_own_time)
 }
 GST_END_TEST
 
+/* Of I420 at 32x32, which takes 1536 bytes. */
+static const struct {
+  gsize size, luma_offset;
+  int luma_stride;
+  GstFlowReturn flow;
+} layouts[] = {
+  { 1536, 0, 32, GST_FLOW_OK },
+  { 1535, 0, 32, GST_FLOW_ERROR },
+  { 1536, 992, -32, GST_FLOW_OK },
+  { 1536, 991, -32, GST_FLOW_ERROR },
+};
+
+GST_START_TEST (every_plane_must_lie_within_its_buffer)
+{
+  g_autoptr (Feed) feed =
+      feed_new ("obstaclecamera", "video/x-raw,format=I420,width=32,height=32" RATE, FEED_FILE);
+  GstBuffer *frame = gst_buffer_new_wrapped (g_malloc0 (layouts[__i__].size), layouts[__i__].size);
+  gsize offsets[GST_VIDEO_MAX_PLANES] = { layouts[__i__].luma_offset, 1024, 1280 };
+  int strides[GST_VIDEO_MAX_PLANES] = { layouts[__i__].luma_stride, 16, 16 };
+
+  gst_buffer_add_video_meta_full (
+      frame, GST_VIDEO_FRAME_FLAG_NONE, GST_VIDEO_FORMAT_I420, 32, 32, 3, offsets, strides);
+  fail_unless_equals_int (gst_harness_push (feed->pads[0], frame), layouts[__i__].flow);
+  fail_unless_equals_int (
+      feed_count_messages (feed, GST_MESSAGE_ERROR), layouts[__i__].flow == GST_FLOW_ERROR);
+}
+GST_END_TEST
+
 /* clang-format off */
 TESTS (manners,
     ONCE (the_stride_follows_what_downstream_takes_now);
     EACH (gaps_go_on_in_their_place, joiners);
     ONCE (a_live_gap_ends_where_the_stand_ins_begin);
-    EACH (controllers_set_each_frame_by_its_own_time, rigs))
+    EACH (controllers_set_each_frame_by_its_own_time, rigs);
+    EACH (every_plane_must_lie_within_its_buffer, layouts))
 /* clang-format on */
