@@ -77,15 +77,23 @@ static const GstObstacleProperty properties[] = {
   { NULL },
 };
 
+/* Seconds since the frame before. NaN if this one does not follow from it, as when a loop takes the
+ * stream time back without a flush. */
+static double
+find_interval (const GstReflexSteer *self, const ObFrame *frame)
+{
+  if (frame->follows_cut || frame->time < self->latest_time)
+    return NAN;
+  return ob_known_or (frame->time - self->latest_time, frame->duration);
+}
+
 /* By the motion that a detector found, or else by the vehicle's own sensors. */
 static void
 measure_travel (GstReflexSteer *self, const GstObstacleJob *job, ObReflexInput *input)
 {
   const ObMotion *motion = job->upstream.motion;
   const ObCamera *camera = job->upstream.camera;
-  double interval = job->frame.follows_cut
-      ? NAN
-      : ob_known_or (job->frame.time - self->latest_time, job->frame.duration);
+  double interval = find_interval (self, &job->frame);
 
   input->interval = interval;
   input->is_coasting = motion && motion->is_coasting;

@@ -316,6 +316,27 @@ GST_START_TEST (one_thread_may_run_ahead_on_either_pad)
 }
 GST_END_TEST
 
+/* Only a detector that waits for motion earns the time to creep. */
+GST_START_TEST (a_loop_does_not_let_a_blind_vehicle_creep)
+{
+  g_autoptr (Feed) feed = feed_new ("reflexsteer creep-speed=1", TINY_CAPS RATE, FEED_FILE);
+  g_autoptr (GstObstacleBuilder) blind =
+      gst_obstacle_builder_new ("blind", 32, 32, GST_OBSTACLE_STATUS_LOW_TEXTURE);
+  GstSegment segment;
+
+  gst_segment_init (&segment, GST_FORMAT_TIME);
+  for (int lap = 0; lap < 2; lap++, segment.base += 601 * PERIOD) {
+    GstBuffer *frame = tiny_frame_new ();
+
+    fail_unless (gst_harness_push_event (feed->pads[0], gst_event_new_segment (&segment)));
+    fail_unless (gst_obstacle_builder_attach (blind, frame));
+    feed_push (feed, 0, frame, lap ? 0 : 600 * PERIOD);
+    feed_pull (feed);
+    fail_unless_equals_int (feed_results (feed)->steering->halt, OB_HALT_BLIND);
+  }
+}
+GST_END_TEST
+
 /* clang-format off */
 TESTS (events,
     EACH (a_seek_starts_afresh, seekables);
@@ -329,5 +350,6 @@ TESTS (events,
     ONCE (two_hundred_starts_give_the_same_result);
     ONCE (a_tee_without_queues_feeds_both_pads);
     ONCE (a_live_stream_after_a_file_is_not_delayed);
-    EACH (one_thread_may_run_ahead_on_either_pad, leaders))
+    EACH (one_thread_may_run_ahead_on_either_pad, leaders);
+    ONCE (a_loop_does_not_let_a_blind_vehicle_creep))
 /* clang-format on */
