@@ -63,7 +63,7 @@ static gboolean
 sink_event (GstBaseTransform *transform, GstEvent *event)
 {
   if (gst_obstacle_event_is_cut (event))
-    ANALYSER (transform)->core.follows_cut = TRUE;
+    gst_obstacle_core_cut (&ANALYSER (transform)->core);
   if (gst_obstacle_event_is_cut (event) || GST_EVENT_TYPE (event) == GST_EVENT_EOS)
     gst_obstacle_alerter_end (&ANALYSER (transform)->alerter, GST_ELEMENT (transform));
   return GST_BASE_TRANSFORM_CLASS (gst_obstacle_analyser_parent_class)

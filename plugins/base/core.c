@@ -68,6 +68,13 @@ gst_obstacle_core_get_workers (GstObstacleCore *self)
 }
 
 void
+gst_obstacle_core_cut (GstObstacleCore *self)
+{
+  self->follows_cut = TRUE;
+  self->grey_bits = 0;
+}
+
+void
 gst_obstacle_core_stop (GstObstacleCore *self)
 {
   g_clear_pointer (&self->workers, ob_workers_free);

@@ -45,6 +45,9 @@ void gst_obstacle_core_install_properties (
 
 ObWorkers *gst_obstacle_core_get_workers (GstObstacleCore *self);
 
+/* The next frame does not follow from the last. */
+void gst_obstacle_core_cut (GstObstacleCore *self);
+
 /* Releases the threads and forgets the stream. */
 void gst_obstacle_core_stop (GstObstacleCore *self);
 

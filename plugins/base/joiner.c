@@ -78,7 +78,8 @@ gst_obstacle_joiner_take_cut (GstObstacleJoiner *self)
 {
   gboolean is_cut = atomic_exchange (&self->main_pad->is_cut, FALSE);
 
-  self->core.follows_cut |= is_cut;
+  if (is_cut)
+    gst_obstacle_core_cut (&self->core);
   return is_cut;
 }
 
@@ -178,7 +179,7 @@ flush (GstAggregator *aggregator)
 
   gst_segment_init (&self->segment, GST_FORMAT_UNDEFINED);
   gst_obstacle_beat_reset (&self->beat);
-  self->core.follows_cut = TRUE;
+  gst_obstacle_core_cut (&self->core);
   return GST_FLOW_OK;
 }
 

@@ -265,6 +265,17 @@ decide_allocation (GstBaseTransform *transform, GstQuery *query)
       ->decide_allocation (transform, query);
 }
 
+static gboolean
+sink_event (GstBaseTransform *transform, GstEvent *event)
+{
+  if (gst_obstacle_event_is_cut (event)) {
+    GST_OBSTACLE_OVERLAY (transform)->grey_bits = 0;
+    GST_OBSTACLE_OVERLAY (transform)->tints.time = NAN;
+  }
+  return GST_BASE_TRANSFORM_CLASS (gst_obstacle_overlay_parent_class)
+      ->sink_event (transform, event);
+}
+
 /* A font map of its own, because the default one belongs to a thread. */
 static gboolean
 start (GstBaseTransform *transform)
@@ -309,6 +320,7 @@ gst_obstacle_overlay_class_init (GstObstacleOverlayClass *klass)
   gst_obstacle_install_properties (klass, properties, 0);
   transform_class->start = start;
   transform_class->stop = stop;
+  transform_class->sink_event = sink_event;
   transform_class->transform_caps = transform_caps;
   transform_class->fixate_caps = fixate_caps;
   transform_class->propose_allocation = gst_obstacle_accept_any_layout;

@@ -337,6 +337,45 @@ GST_START_TEST (a_loop_does_not_let_a_blind_vehicle_creep)
 }
 GST_END_TEST
 
+/* The first frame of the footage, in this many low bits of GRAY16. */
+static GstBuffer *
+deepen (Run *footage, int bits)
+{
+  gsize count = footage->info.size;
+  const guint8 *bytes = run_bytes (footage, 0);
+  guint8 *words = g_malloc (2 * count);
+
+  for (gsize i = 0; i < count; i++)
+    GST_WRITE_UINT16_LE (words + 2 * i, bytes[i] << (bits - 8));
+  return gst_buffer_new_wrapped (words, 2 * count);
+}
+
+static const char *const grey_readers[] = {
+  "opticalflow",
+  "stereodisparity layout=side-by-side baseline=0.3",
+  "obstacleoverlay ! video/x-raw,format=GRAY8 ! opticalflow",
+};
+
+/* Read as 16 bits, the second stream would be nearly black. */
+GST_START_TEST (a_new_stream_has_its_own_depth_of_grey)
+{
+  g_autoptr (Run) footage = footage_new (1);
+  g_autoptr (Feed) feed = feed_new (
+      grey_readers[__i__], "video/x-raw,format=GRAY16_LE,width=320,height=120" RATE, FEED_FILE);
+
+  for (int i = 0; i < 2; i++) {
+    const ObFlow *flow;
+
+    fail_unless (
+        gst_harness_push_event (feed->pads[0], gst_event_new_stream_start (i ? "b" : "a")));
+    feed_push (feed, 0, deepen (footage, i ? 10 : 16), i * PERIOD);
+    feed_pull (feed);
+    flow = feed_results (feed)->flow;
+    fail_unless (flow ? flow->status == OB_STATUS_WARMING_UP : feed_status (feed) == OB_STATUS_OK);
+  }
+}
+GST_END_TEST
+
 /* clang-format off */
 TESTS (events,
     EACH (a_seek_starts_afresh, seekables);
@@ -351,5 +390,6 @@ TESTS (events,
     ONCE (a_tee_without_queues_feeds_both_pads);
     ONCE (a_live_stream_after_a_file_is_not_delayed);
     EACH (one_thread_may_run_ahead_on_either_pad, leaders);
-    ONCE (a_loop_does_not_let_a_blind_vehicle_creep))
+    ONCE (a_loop_does_not_let_a_blind_vehicle_creep);
+    EACH (a_new_stream_has_its_own_depth_of_grey, grey_readers))
 /* clang-format on */
