@@ -50,6 +50,18 @@ gst_obstacle_driver_set_flushing (GstObstacleDriver *self, gboolean is_flushing)
   g_cond_signal (&self->changed);
 }
 
+static gboolean
+is_paused (GstElement *element)
+{
+  gboolean stays_paused;
+
+  GST_OBJECT_LOCK (element);
+  stays_paused =
+      GST_STATE (element) == GST_STATE_PAUSED && GST_STATE_TARGET (element) == GST_STATE_PAUSED;
+  GST_OBJECT_UNLOCK (element);
+  return stays_paused;
+}
+
 GstFlowReturn
 gst_obstacle_driver_wait (
     GstObstacleDriver *self, GstElement *element, gboolean must_wait, double *angle, double *speed)
@@ -69,8 +81,7 @@ gst_obstacle_driver_wait (
   g_mutex_unlock (&self->lock);
 
   /* A pipeline that is paused holds the frame back, and then nothing is wrong. */
-  if (timed_out && GST_STATE (element) == GST_STATE_PAUSED &&
-      GST_STATE_TARGET (element) == GST_STATE_PAUSED)
+  if (timed_out && is_paused (element))
     gst_obstacle_driver_reset (self);
   else if (timed_out)
     GST_ELEMENT_WARNING (element, STREAM, FAILED,
