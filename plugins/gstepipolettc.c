@@ -7,8 +7,8 @@
  * time to collision and whether it is on a collision course. It needs no calibration.
  *
  * |[
- * gst-launch-1.0 obstacletestsrc scene=crossing ! epipolettc ! obstacleoverlay ! videoconvert !
- * autovideosink
+ * gst-launch-1.0 obstacletestsrc scene=crossing ! epipolettc ! obstacleoverlay ! \
+ *     videoconvert ! autovideosink
  * ]|
  */
 

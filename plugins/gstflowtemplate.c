@@ -7,8 +7,8 @@
  * camera's motion and the ground's attitude. It needs opticalflow upstream, and nothing configured.
  *
  * |[
- * gst-launch-1.0 filesrc location=drive.mp4 ! decodebin ! opticalflow ! flowtemplate ! reflexsteer
- * ! \ obstacleoverlay ! videoconvert ! autovideosink
+ * gst-launch-1.0 filesrc location=drive.mp4 ! decodebin ! opticalflow ! flowtemplate ! \
+ *     reflexsteer ! obstacleoverlay ! videoconvert ! autovideosink
  * ]|
  */
 

@@ -7,8 +7,8 @@
  * motion, and undistorts the video if the calibration has distortion.
  *
  * |[
- * gst-launch-1.0 v4l2src ! obstaclecamera calibration=camera.yaml camera-height=0.4 ! opticalflow !
- * \ flowtemplate ! obstacleoverlay ! videoconvert ! autovideosink
+ * gst-launch-1.0 v4l2src ! obstaclecamera calibration=camera.yaml camera-height=0.4 ! \
+ *     opticalflow ! flowtemplate ! obstacleoverlay ! videoconvert ! autovideosink
  * ]|
  */
 

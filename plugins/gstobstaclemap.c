@@ -7,8 +7,8 @@
  * values are for programs and look nearly black; obstacleoverlay shows them in colour.
  *
  * |[
- * gst-launch-1.0 obstacletestsrc stereo=true num-buffers=10 ! stereodisparity ! obstaclemap
- * map=depth ! \ filesink location=depth.raw
+ * gst-launch-1.0 obstacletestsrc stereo=true num-buffers=10 ! stereodisparity ! \
+ *     obstaclemap map=depth ! filesink location=depth.raw
  * ]|
  */
 

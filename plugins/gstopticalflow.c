@@ -6,8 +6,8 @@
  * Attaches dense optical flow, with a confidence for each vector.
  *
  * |[
- * gst-launch-1.0 obstacletestsrc ! opticalflow ! obstacleoverlay show-flow=colours ! videoconvert !
- * autovideosink
+ * gst-launch-1.0 obstacletestsrc ! opticalflow ! obstacleoverlay show-flow=colours ! \
+ *     videoconvert ! autovideosink
  * ]|
  */
 

@@ -7,8 +7,8 @@
  * reason. The defaults are the constants of Badal et al., section 5.3.
  *
  * |[
- * gst-launch-1.0 -m obstacletestsrc stereo=true ! stereodisparity ! reflexsteer post-messages=true
- * ! fakesink
+ * gst-launch-1.0 -m obstacletestsrc stereo=true ! stereodisparity ! \
+ *     reflexsteer post-messages=true ! fakesink
  * ]|
  */
 

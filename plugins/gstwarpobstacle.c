@@ -8,8 +8,8 @@
  * spots.
  *
  * |[
- * gst-launch-1.0 obstacletestsrc scene=overtaking ! warpobstacle ! obstacleoverlay ! videoconvert !
- * autovideosink
+ * gst-launch-1.0 obstacletestsrc scene=overtaking ! warpobstacle ! obstacleoverlay ! \
+ *     videoconvert ! autovideosink
  * ]|
  */
 

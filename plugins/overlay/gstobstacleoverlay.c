@@ -6,8 +6,8 @@
  * Draws the results on a buffer over its picture. Grey video comes out in colour.
  *
  * |[
- * gst-launch-1.0 obstacletestsrc stereo=true ! stereodisparity ! obstacleoverlay
- * show-disparity=true ! \ videoconvert ! autovideosink
+ * gst-launch-1.0 obstacletestsrc stereo=true ! stereodisparity ! \
+ *     obstacleoverlay show-disparity=true ! videoconvert ! autovideosink
  * ]|
  */
 
