@@ -79,8 +79,7 @@ transform_caps (
   if (direction == GST_PAD_SINK)
     gst_caps_set_simple (
         other, "format", G_TYPE_STRING, gst_video_format_to_string (format_of (map)), NULL);
-  return filter ? gst_caps_intersect_full (filter, other, GST_CAPS_INTERSECT_FIRST)
-                : gst_caps_ref (other);
+  return gst_obstacle_filter_caps (other, filter);
 }
 
 static gboolean

@@ -18,6 +18,7 @@
 #include "mavlink/sender.h"
 #include "support/freshness.h"
 #include "support/presets.h"
+#include "support/times.h"
 
 #define MAV_COMP_ID_OBSTACLE_AVOIDANCE 196
 
@@ -76,14 +77,12 @@ static GstFlowReturn
 encode (GstObstacleEncoder *encoder, GstBuffer *frame, GstBuffer **out)
 {
   GstObstacleMavlinkEnc *self = GST_OBSTACLE_MAVLINK_ENC (encoder);
-  const GstSegment *segment = &encoder->parent.segment;
   g_auto (GstObstacleResults) results =
       gst_obstacle_results_read (frame, encoder->info.width, encoder->info.height);
-  GstClockTime time = segment->format == GST_FORMAT_TIME
-      ? gst_segment_to_running_time (segment, GST_FORMAT_TIME, GST_BUFFER_PTS (frame))
-      : GST_CLOCK_TIME_NONE;
+  GstClockTime time = gst_obstacle_get_running_time (&encoder->parent.segment, frame);
   ObMavlinkInput input = {
-    .time = GST_CLOCK_TIME_IS_VALID (time) ? (gint64) time : self->sender.time + GST_SECOND / 30,
+    .time = GST_CLOCK_TIME_IS_VALID (time) ? (gint64) time
+                                           : self->sender.time + GST_OBSTACLE_ASSUMED_PERIOD,
     .detections = results.detections,
     .steering = results.steering,
     .facing = results.camera ? results.camera->mount.yaw : 0,

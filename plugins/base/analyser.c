@@ -2,8 +2,8 @@
 
 #include "base/analyser.h"
 
-#include "support/beat.h"
 #include "support/stand-in.h"
+#include "support/times.h"
 
 #include <gst/obstacle/gstobstaclemeta-private.h>
 

@@ -4,6 +4,7 @@
 
 #include "support/roi.h"
 #include "support/stand-in.h"
+#include "support/times.h"
 
 #include <gst/obstacle/gstobstaclemeta-private.h>
 
@@ -85,29 +86,30 @@ gst_obstacle_core_stop (GstObstacleCore *self)
   gst_obstacle_pace_reset (&self->pace);
 }
 
+/* Seconds by the frame rate, else by the buffer; NaN if neither says. */
 static double
-to_seconds (GstClockTime time)
+find_duration (const GstVideoInfo *info, GstBuffer *buffer)
 {
-  return GST_CLOCK_TIME_IS_VALID (time) ? (double) time / GST_SECOND : NAN;
+  if (info->fps_n > 0)
+    return (double) info->fps_d / info->fps_n;
+  return GST_BUFFER_DURATION (buffer) ? gst_obstacle_to_seconds (GST_BUFFER_DURATION (buffer))
+                                      : NAN;
 }
 
 ObFrame
 gst_obstacle_core_describe_frame (
     GstObstacleCore *self, const GstSegment *segment, const GstVideoInfo *info, GstBuffer *buffer)
 {
-  GstClockTime pts = GST_BUFFER_PTS (buffer);
+  GstClockTime time = segment->format == GST_FORMAT_TIME
+      ? gst_obstacle_get_stream_time (segment, buffer)
+      : GST_BUFFER_PTS (buffer);
 
   return (ObFrame){
     .width = info->width,
     .height = info->height,
     .pixel_aspect = info->par_n > 0 && info->par_d > 0 ? (double) info->par_n / info->par_d : 1,
-    .time = to_seconds (segment->format == GST_FORMAT_TIME
-            ? gst_segment_to_stream_time (segment, GST_FORMAT_TIME, pts)
-            : pts),
-    .duration = info->fps_n > 0
-        ? (double) info->fps_d / info->fps_n
-        : to_seconds (
-              GST_BUFFER_DURATION (buffer) ? GST_BUFFER_DURATION (buffer) : GST_CLOCK_TIME_NONE),
+    .time = gst_obstacle_to_seconds (time),
+    .duration = find_duration (info, buffer),
     .follows_cut = self->follows_cut,
     .workers = gst_obstacle_core_get_workers (self),
     .warnings = &self->warnings,

@@ -15,8 +15,7 @@ transform_caps (
 
   if (gst_caps_is_empty (caps))
     return gst_caps_new_empty ();
-  return filter ? gst_caps_intersect_full (filter, other, GST_CAPS_INTERSECT_FIRST)
-                : gst_caps_ref (other);
+  return gst_obstacle_filter_caps (other, filter);
 }
 
 static gboolean

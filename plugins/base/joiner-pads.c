@@ -4,6 +4,7 @@
 
 #include "base/joiner-latency.h"
 #include "support/stand-in.h"
+#include "support/times.h"
 
 #include <string.h>
 
@@ -59,9 +60,7 @@ gst_obstacle_pad_get_running_time (GstObstacleJoinerPad *pad, GstBuffer *buffer)
 {
   GstSegment segment = gst_obstacle_pad_get_segment (pad);
 
-  if (!buffer || segment.format != GST_FORMAT_TIME)
-    return GST_CLOCK_TIME_NONE;
-  return gst_segment_to_running_time (&segment, GST_FORMAT_TIME, GST_BUFFER_PTS (buffer));
+  return buffer ? gst_obstacle_get_running_time (&segment, buffer) : GST_CLOCK_TIME_NONE;
 }
 
 gboolean
@@ -146,8 +145,7 @@ sink_query (GstAggregator *aggregator, GstAggregatorPad *pad, GstQuery *query)
     GstCaps *filter;
 
     gst_query_parse_caps (query, &filter);
-    result = filter ? gst_caps_intersect_full (filter, possible, GST_CAPS_INTERSECT_FIRST)
-                    : gst_caps_ref (possible);
+    result = gst_obstacle_filter_caps (possible, filter);
     gst_query_set_caps_result (query, result);
     return TRUE;
   }

@@ -4,6 +4,7 @@
 
 #include "support/pool.h"
 #include "support/stand-in.h"
+#include "support/times.h"
 
 /* A frame that is lost, and a late one after it, are not a stopped camera. */
 #define PERIODS_OF_PATIENCE 3
@@ -131,11 +132,9 @@ ring (gpointer data)
 static gboolean
 note_arrival (GstObstacleWatchdog *self, GstBuffer *frame)
 {
-  const GstSegment *segment = &self->element->parent.segment;
-  GstClockTime now = gst_obstacle_alarm_get_time (&self->alarm), time = GST_CLOCK_TIME_NONE;
+  GstClockTime now = gst_obstacle_alarm_get_time (&self->alarm);
+  GstClockTime time = gst_obstacle_get_running_time (&self->element->parent.segment, frame);
 
-  if (segment->format == GST_FORMAT_TIME)
-    time = gst_segment_to_running_time (segment, GST_FORMAT_TIME, GST_BUFFER_PTS (frame));
   self->is_timed = GST_CLOCK_TIME_IS_VALID (time);
   if (!self->is_timed && GST_CLOCK_TIME_IS_VALID (now))
     time = now - MIN (now, get_lag (self));

@@ -15,6 +15,7 @@
 #include "elements.h"
 #include "overlay/layers.h"
 #include "support/pool.h"
+#include "support/times.h"
 #include "support/video.h"
 
 #include <gst/video/gstvideofilter.h>
@@ -184,10 +185,7 @@ transform_frame (GstVideoFilter *filter, GstVideoFrame *in, GstVideoFrame *out)
   trace = gst_obstacle_log_begin (&self->log, self);
   fill_canvas (self, in, &canvas);
   ob_trace_stage (trace, "input");
-  draw (self, &results,
-      GST_BUFFER_PTS_IS_VALID (in->buffer) ? (double) GST_BUFFER_PTS (in->buffer) / GST_SECOND
-                                           : NAN,
-      &canvas);
+  draw (self, &results, gst_obstacle_to_seconds (GST_BUFFER_PTS (in->buffer)), &canvas);
   ob_trace_stage (trace, "drawing");
   if (self->canvas) {
     gst_video_converter_frame (self->from_canvas, &canvas, out);
@@ -240,8 +238,7 @@ transform_caps (
     }
     other = gst_caps_merge_structure (gst_caps_merge_structure (other, preferred), any);
   }
-  return filter ? gst_caps_intersect_full (filter, other, GST_CAPS_INTERSECT_FIRST)
-                : gst_caps_ref (other);
+  return gst_obstacle_filter_caps (other, filter);
 }
 
 /* The base class orders the choices as downstream would like them; the picture's own come first. */

@@ -3,6 +3,7 @@
 #include "support/alerts.h"
 
 #include "support/properties.h"
+#include "support/times.h"
 
 #include <gst/obstacle/obstacle.h>
 
@@ -18,7 +19,7 @@ static void
 post (const ObAlert *alert, gpointer data)
 {
   const Sender *sender = data;
-  GstClockTime pts = sender->alerter->pts;
+  double pts = gst_obstacle_to_seconds (sender->alerter->pts);
 
   gst_element_post_message (sender->element,
       gst_message_new_element (GST_OBJECT (sender->element),
@@ -26,8 +27,7 @@ post (const ObAlert *alert, gpointer data)
               alert->window ? "blind-spot" : "collision", "active", G_TYPE_BOOLEAN,
               alert->is_active, "id", G_TYPE_UINT, alert->id, "side", G_TYPE_STRING, alert->side,
               "window", G_TYPE_STRING, alert->window, "ttc", G_TYPE_DOUBLE, alert->ttc, "pts",
-              G_TYPE_DOUBLE, GST_CLOCK_TIME_IS_VALID (pts) ? (double) pts / GST_SECOND : NAN,
-              "status", G_TYPE_STRING,
+              G_TYPE_DOUBLE, pts, "status", G_TYPE_STRING,
               gst_obstacle_enum_nick (GST_TYPE_OBSTACLE_STATUS, sender->alerter->status), NULL)));
 }
 

@@ -2,6 +2,8 @@
 
 #include "support/beat.h"
 
+#include "support/times.h"
+
 /* Of what is measured. Frames that are stamped as they arrive may come all at once, and a camera
  * that fails again and again must not teach us to wait for it. */
 #define MIN_PERIOD (GST_SECOND / 240)

@@ -7,7 +7,6 @@
 
 #include <gst/gst.h>
 
-#define GST_OBSTACLE_ASSUMED_PERIOD (GST_SECOND / 30)
 #define GST_OBSTACLE_BEAT_GAPS 8
 
 /* Start with gst_obstacle_beat_reset(). */

@@ -2,6 +2,8 @@
 
 #include "support/pace.h"
 
+#include "support/times.h"
+
 /* Upstream's latency can change, and is asked for again after this long. */
 #define ASK_INTERVAL G_TIME_SPAN_SECOND
 
@@ -65,11 +67,10 @@ gst_obstacle_pace_should_skip (GstObstaclePace *self, const GstObstacleArrival *
   was_queued =
       (GstClockTime) (self->started_at - self->finished_at) * GST_USECOND < arrival->period / 2;
   ask_upstream (self, arrival->sinkpad, self->started_at);
-  if (!self->is_live || !was_queued || arrival->segment->format != GST_FORMAT_TIME)
+  if (!self->is_live || !was_queued)
     return FALSE;
   now = gst_element_get_current_running_time (element);
-  taken = gst_segment_to_running_time (
-      arrival->segment, GST_FORMAT_TIME, GST_BUFFER_PTS (arrival->buffer));
+  taken = gst_obstacle_get_running_time (arrival->segment, arrival->buffer);
   if (!GST_CLOCK_TIME_IS_VALID (now) || !GST_CLOCK_TIME_IS_VALID (taken))
     return FALSE;
   lateness = GST_CLOCK_DIFF (taken + self->upstream_latency + arrival->waited, now);

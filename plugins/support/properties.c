@@ -2,6 +2,8 @@
 
 #include "support/properties.h"
 
+#include "support/times.h"
+
 typedef struct {
   const GstObstacleProperty *property;
   gsize offset; /* of the field in the instance */
@@ -146,9 +148,7 @@ write_field (gpointer field, const GValue *value)
 void
 gst_obstacle_sync_properties (gpointer element, const GstSegment *segment, GstBuffer *frame)
 {
-  GstClockTime time = segment->format == GST_FORMAT_TIME
-      ? gst_segment_to_stream_time (segment, GST_FORMAT_TIME, GST_BUFFER_PTS (frame))
-      : GST_CLOCK_TIME_NONE;
+  GstClockTime time = gst_obstacle_get_stream_time (segment, frame);
 
   if (GST_CLOCK_TIME_IS_VALID (time))
     gst_object_sync_values (element, time);

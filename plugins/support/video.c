@@ -14,6 +14,14 @@ gst_obstacle_add_pad_template (
       element_class, gst_pad_template_new (name, direction, GST_PAD_ALWAYS, parsed));
 }
 
+GstCaps *
+gst_obstacle_filter_caps (GstCaps *caps, GstCaps *filter)
+{
+  if (!filter)
+    return gst_caps_ref (caps);
+  return gst_caps_intersect_full (filter, caps, GST_CAPS_INTERSECT_FIRST);
+}
+
 GstVideoInfo
 gst_obstacle_info_with_format (
     const GstVideoInfo *info, GstVideoFormat format, int width, int height)

@@ -22,6 +22,9 @@
 void gst_obstacle_add_pad_template (
     gpointer element_class, const char *name, GstPadDirection direction, const char *caps);
 
+/* A reference to what `filter`, which may be NULL, leaves of `caps`, in the filter's order. */
+GstCaps *gst_obstacle_filter_caps (GstCaps *caps, GstCaps *filter);
+
 /* One plain view with the timing and pixel shape of `info`, and its colours if the format stays. */
 GstVideoInfo gst_obstacle_info_with_format (
     const GstVideoInfo *info, GstVideoFormat format, int width, int height);

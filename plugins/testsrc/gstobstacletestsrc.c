@@ -110,8 +110,7 @@ get_caps (GstBaseSrc *source, GstCaps *filter)
   g_object_get (source, "stereo", &stereo, NULL);
   gst_caps_set_simple (
       caps, "multiview-mode", G_TYPE_STRING, stereo ? "side-by-side" : "mono", NULL);
-  return filter ? gst_caps_intersect_full (filter, caps, GST_CAPS_INTERSECT_FIRST)
-                : gst_caps_ref (caps);
+  return gst_obstacle_filter_caps (caps, filter);
 }
 
 static GstCaps *
@@ -263,13 +262,11 @@ query (GstBaseSrc *source, GstQuery *query)
   if (GST_QUERY_TYPE (query) != GST_QUERY_LATENCY || !gst_base_src_is_live (source))
     return GST_BASE_SRC_CLASS (gst_obstacle_test_src_parent_class)->query (source, query);
   GST_OBJECT_LOCK (self);
-  period = self->info.fps_n > 0
-      ? gst_util_uint64_scale (GST_SECOND, self->info.fps_d, self->info.fps_n)
-      : GST_CLOCK_TIME_NONE;
+  period = gst_obstacle_info_get_period (&self->info);
   GST_OBJECT_UNLOCK (self);
-  if (GST_CLOCK_TIME_IS_VALID (period))
+  if (period)
     gst_query_set_latency (query, TRUE, period, GST_CLOCK_TIME_NONE);
-  return GST_CLOCK_TIME_IS_VALID (period);
+  return period != 0;
 }
 
 static gboolean
