@@ -60,9 +60,9 @@ static const GstObstacleProperty properties[] = {
 static GstVideoFormat
 format_of (Map map)
 {
-  return map == MAP_LABELS ? GST_VIDEO_FORMAT_GRAY8
-      : map == MAP_FLOW    ? GST_VIDEO_FORMAT_ARGB64
-                           : GST_VIDEO_FORMAT_GRAY16_LE;
+  if (map == MAP_LABELS)
+    return GST_VIDEO_FORMAT_GRAY8;
+  return map == MAP_FLOW ? GST_VIDEO_FORMAT_ARGB64 : GST_VIDEO_FORMAT_GRAY16_LE;
 }
 
 static GstCaps *

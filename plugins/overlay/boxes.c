@@ -14,6 +14,14 @@
 #define NEXT_LANE 3.0
 #define USUAL_WIDTH 1.4
 
+/* A box with this share of its area inside another is a piece of it, unless it is this many times
+ * as far away. */
+#define FRAGMENT_SHARE 0.7
+#define FRAGMENT_RANGE_RATIO 2
+
+/* Degrees from straight ahead within which a camera shows the commanded path. */
+#define MAX_FORWARD_YAW 45
+
 /* Seconds. */
 #define SOON 5
 
@@ -29,11 +37,10 @@ is_fragment (const ObObstacle *obstacle, const ObObstacle *const *shown, int cou
   ObBox box = obstacle->box;
 
   for (int i = 0; i < count; i++) {
-    ObBox other = shown[i]->box;
-    double overlap = ob_box_overlap (box, other), area = box.width * box.height;
+    ObBox common = ob_box_intersect (box, shown[i]->box);
 
-    if (overlap * (area + other.width * other.height) / (1 + overlap) > 0.7 * area &&
-        !(obstacle->range > 2 * shown[i]->range))
+    if (MAX (common.width, 0) * MAX (common.height, 0) > FRAGMENT_SHARE * box.width * box.height &&
+        !(obstacle->range > FRAGMENT_RANGE_RATIO * shown[i]->range))
       return TRUE;
   }
   return FALSE;
@@ -55,21 +62,21 @@ is_near_path (const Canvas *canvas, const ObDetection *detection, const ObObstac
 {
   const ObSteering *steering = canvas->results->steering;
   ObBox box = obstacle->box;
-  double yaw = canvas->view.mount.yaw, foot = box.y + box.height,
-         path = steering && fabs (ob_wrap_degrees (yaw)) < 45 ? steering->angle : yaw,
-         width = steering ? steering->vehicle_width : USUAL_WIDTH * canvas->view.height;
-  double first = bearing_at (canvas, box.x, foot),
-         last = bearing_at (canvas, box.x + box.width, foot);
+  double yaw = canvas->view.mount.yaw, foot = box.y + box.height;
+  double path = steering && fabs (ob_wrap_degrees (yaw)) < MAX_FORWARD_YAW ? steering->angle : yaw;
+  double width = steering ? steering->vehicle_width : USUAL_WIDTH * canvas->view.height;
+  double margin = (obstacle->gait == OB_GAIT_STILL ? NEAR_PATH : NEXT_LANE) * canvas->view.height;
+  double first = bearing_at (canvas, box.x, foot);
+  double last = bearing_at (canvas, box.x + box.width, foot);
 
   for (int bearing = (int) lround (MIN (first, last)); bearing <= lround (MAX (first, last));
        bearing++) {
     double range = detection->scan.ranges[ob_scan_bin (bearing)];
+    double off_path = fabs (sin (ob_radians (bearing - path)));
+    double off_axis = fabs (sin (ob_radians (bearing - yaw)));
 
     range = isfinite (range) ? MAX (range, obstacle->range) : obstacle->range;
-    if (range *
-            MIN (
-                fabs (sin (ob_radians (bearing - path))), fabs (sin (ob_radians (bearing - yaw)))) <
-        width / 2 + (obstacle->gait == OB_GAIT_STILL ? NEAR_PATH : NEXT_LANE) * canvas->view.height)
+    if (range * MIN (off_path, off_axis) < width / 2 + margin)
       return TRUE;
   }
   return FALSE;
@@ -173,7 +180,7 @@ set_label (const Canvas *canvas, const ObObstacle *obstacle)
   if (isfinite (obstacle->range))
     g_string_append_printf (text, "%s%s%.*f m", is_timed ? " ·" : "", text->len ? " " : "",
         obstacle->range < 9.95, obstacle->range);
-  return text->len ? ob_canvas_set_text (canvas, 11.5, "%s", text->str) : 0;
+  return text->len ? ob_canvas_set_text (canvas, TEXT_SIZE, "%s", text->str) : 0;
 }
 
 static void
@@ -210,7 +217,7 @@ ob_draw_windows (const Canvas *canvas)
       const ObWindow *window = &detection->windows[j];
       double unit = canvas->unit,
              width = ob_canvas_set_text (
-                 canvas, 11.5, window->alarm ? "%s: ALARM" : "%s", window->name);
+                 canvas, TEXT_SIZE, window->alarm ? "%s: ALARM" : "%s", window->name);
       ObBox label = { window->box.x + 4 * unit, window->box.y + window->box.height - 22 * unit,
         width + 12 * unit, 18 * unit };
 

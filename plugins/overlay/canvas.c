@@ -2,11 +2,18 @@
 
 #include "overlay/canvas.h"
 
-/* Keeps text legible in a small picture. */
+/* Units along the side of a square with the picture's area, and the least pixels for one, which
+ * keeps text legible. */
+#define UNITS_A_SIDE 580
 #define MIN_UNIT 0.8
 
 /* Pixels. */
 #define SMALL_SIDE 180
+
+/* The ranges, in camera heights, that have these colours. */
+#define DANGER_RANGE 4
+#define CAUTION_RANGE 9
+#define CALM_RANGE 17
 
 void
 ob_canvas_begin (Canvas *self, cairo_surface_t *surface, PangoLayout *layout,
@@ -23,7 +30,7 @@ ob_canvas_begin (Canvas *self, cairo_surface_t *surface, PangoLayout *layout,
     .width = width,
     .height = height,
     .is_small = MIN (width, height) < SMALL_SIDE,
-    .unit = MAX (sqrt ((double) width * height) / 580, MIN_UNIT),
+    .unit = MAX (sqrt ((double) width * height) / UNITS_A_SIDE, MIN_UNIT),
     .results = results,
     .detector = detector,
     .terrain = results->ground ? results->ground->terrain
@@ -65,10 +72,13 @@ ob_canvas_mix_colours (guint32 a, guint32 b, double share_of_b)
 guint32
 ob_canvas_range_colour (const Canvas *self, double range)
 {
-  double heights = ob_known_or (range / self->view.height, 9);
+  double heights = ob_known_or (range / self->view.height, CAUTION_RANGE);
 
-  return heights < 9 ? ob_canvas_mix_colours (COLOUR_DANGER, COLOUR_CAUTION, (heights - 4) / 5)
-                     : ob_canvas_mix_colours (COLOUR_CAUTION, COLOUR_CALM, (heights - 9) / 8);
+  if (heights < CAUTION_RANGE)
+    return ob_canvas_mix_colours (
+        COLOUR_DANGER, COLOUR_CAUTION, (heights - DANGER_RANGE) / (CAUTION_RANGE - DANGER_RANGE));
+  return ob_canvas_mix_colours (
+      COLOUR_CAUTION, COLOUR_CALM, (heights - CAUTION_RANGE) / (CALM_RANGE - CAUTION_RANGE));
 }
 
 guint32

@@ -23,6 +23,11 @@
 
 #define PANEL_OPACITY 0.78
 
+/* In units: from the edge of the picture to a panel, and the height of plain and of small text. */
+#define MARGIN 8
+#define TEXT_SIZE 11.5
+#define SMALL_TEXT_SIZE 10
+
 typedef struct {
   cairo_t *cr;
   PangoLayout *layout;
@@ -50,8 +55,7 @@ guint32 ob_canvas_mix_colours (guint32 a, guint32 b, double share_of_b);
 /* From red when near to pale yellow when far, on the scale of the camera's height. */
 guint32 ob_canvas_range_colour (const Canvas *self, double range);
 
-/* For a dense layer: premultiplied colours, one for each cell, stretched over the picture smoothly.
- */
+/* For a dense layer: a premultiplied colour for each cell, stretched smoothly over the picture. */
 guint32 ob_canvas_premultiply (guint32 colour, double opacity);
 guint32 *ob_canvas_reserve_cells (ObArray *scratch, const ObPlane *plane);
 void ob_canvas_paint_cells (const Canvas *self, const ObMap *map, guint32 *cells);

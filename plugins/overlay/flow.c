@@ -1,10 +1,11 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* Optical flow as colours or arrows, the horizon, and one line of flow against its reference. */
+/* Optical flow as colours or arrows. */
 
 #include "overlay/layers.h"
 
-#define ARROW_SPACING 18
+#define ARROW_SPACING 18 /* units */
+#define MIN_ARROW_CONFIDENCE 0.25
 
 /* The wheel of Baker et al., "A Database and Evaluation Methodology for Optical Flow": six hues
  * that lie unevenly, so that equal steps look equal. Right is red and down is yellow. */
@@ -77,7 +78,7 @@ ob_draw_flow_arrows (const Canvas *canvas)
       double length = hypotf (vector.x, vector.y),
              head = MIN (3.5 * canvas->unit / MAX (length, 1e-3), 0.6);
 
-      if (confidence < 0.25)
+      if (confidence < MIN_ARROW_CONFIDENCE)
         continue;
       cairo_move_to (canvas->cr, x - (double) vector.x, y - (double) vector.y);
       cairo_line_to (canvas->cr, x, y);
@@ -91,24 +92,4 @@ ob_draw_flow_arrows (const Canvas *canvas)
       cairo_stroke (canvas->cr);
     }
   }
-}
-
-void
-ob_draw_horizon (const Canvas *canvas)
-{
-  const double dashes[] = { 5 * canvas->unit, 7 * canvas->unit };
-
-  if (!canvas->results->ground)
-    return;
-  for (int side = 0; side < 2; side++) {
-    double row = ob_horizon_row (
-        ob_pose_up (canvas->terrain.pose), &canvas->view.lens, side * canvas->width);
-
-    cairo_line_to (canvas->cr, side * canvas->width, CLAMP (row, -1e4, 1e4));
-  }
-  cairo_set_dash (canvas->cr, dashes, 2, 0);
-  cairo_set_line_width (canvas->cr, canvas->unit);
-  ob_canvas_set_colour (canvas, COLOUR_TEXT, 0.5);
-  cairo_stroke (canvas->cr);
-  cairo_set_dash (canvas->cr, NULL, 0, 0);
 }

@@ -6,9 +6,14 @@
 #include "detect/point.h"
 #include "overlay/layers.h"
 
-#define MARGIN 8
+/* In units, and how much larger it is with cameras all round. */
 #define SIDE 124
 #define ALL_ROUND_GAIN 1.4
+
+/* Metres that are shown where there is no steering to say. */
+#define DEFAULT_RANGE 30
+
+#define ROUNDING_SLACK 1.3
 
 /* Of motion that an arrow shows. */
 #define ARROW_SECONDS 0.7
@@ -41,17 +46,18 @@ line_to (const Inset *self, double range, double bearing)
   cairo_line_to (self->canvas->cr, x, y);
 }
 
-/* The next of 1.5, 3, 6, 15, 30, 60 and so on, so that three rings have round ranges. */
+/* One of 1.5, 3, 6, 15, 30, 60 and so on, so that three rings have round ranges: the least that
+ * `range` exceeds by no more than ROUNDING_SLACK. */
 static double
 round_range (double range)
 {
+  static const int multiples[] = { 1, 2, 5 };
   double decade = 3 * pow (10, floor (log10 (range / 3)));
 
-  return decade *
-      (range <= 1.3 * decade          ? 1
-              : range <= 2.6 * decade ? 2
-              : range <= 6.5 * decade ? 5
-                                      : 10);
+  for (guint i = 0; i < G_N_ELEMENTS (multiples); i++)
+    if (range <= ROUNDING_SLACK * multiples[i] * decade)
+      return multiples[i] * decade;
+  return 10 * decade;
 }
 
 static void
@@ -67,7 +73,7 @@ draw_rings (const Inset *self)
   }
   if (canvas->is_small)
     return;
-  ob_canvas_set_text (canvas, 10, "%g m", self->range);
+  ob_canvas_set_text (canvas, SMALL_TEXT_SIZE, "%g m", self->range);
   ob_canvas_draw_text (
       canvas, self->box.x + 5 * canvas->unit, self->box.y + 9 * canvas->unit, COLOUR_MUTED);
 }
@@ -173,9 +179,9 @@ void
 ob_draw_inset (const Canvas *canvas)
 {
   gboolean is_all_round = shows_all_round (canvas);
-  double unit = canvas->unit,
-         side = (is_all_round ? ALL_ROUND_GAIN : 1) *
-      MIN (SIDE * unit, (canvas->is_small ? 0.25 : 0.36) * MIN (canvas->width, canvas->height));
+  double unit = canvas->unit;
+  double room = (canvas->is_small ? 0.25 : 0.36) * MIN (canvas->width, canvas->height);
+  double side = (is_all_round ? ALL_ROUND_GAIN : 1) * MIN (SIDE * unit, room);
   const ObSteering *steering = canvas->results->steering;
   Inset self = { .canvas = canvas,
     .mount = is_all_round ? (ObMount){ 0 } : canvas->view.mount,
@@ -185,7 +191,8 @@ ob_draw_inset (const Canvas *canvas)
     return;
   self.x = self.box.x + side / 2;
   self.y = self.box.y + (is_all_round ? side / 2 : side - 11 * unit);
-  self.range = round_range ((steering ? steering->max_range : 30) / (is_all_round ? 2 : 1));
+  self.range =
+      round_range ((steering ? steering->max_range : DEFAULT_RANGE) / (is_all_round ? 2 : 1));
   self.scale = MAX (self.y - self.box.y - 6 * unit, 1) / self.range;
 
   ob_canvas_draw_panel (canvas, self.box);

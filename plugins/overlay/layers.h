@@ -6,9 +6,6 @@
 
 #include "overlay/canvas.h"
 
-/* In the picture. `scratch` is kept from frame to frame. */
-void ob_draw_disparity (const Canvas *canvas, ObArray *scratch);
-
 /* The tints of the frame before. Start from all zero. */
 typedef struct {
   ObArray cells;
@@ -16,7 +13,8 @@ typedef struct {
   double time;
 } Tints;
 
-/* `time` is in seconds, or NaN. */
+/* In the picture. `scratch` is kept from frame to frame, and `time` is in seconds, or NaN. */
+void ob_draw_disparity (const Canvas *canvas, ObArray *scratch);
 void ob_draw_labels (
     const Canvas *canvas, Tints *tints, double time, gboolean ground, gboolean obstacles);
 void ob_draw_flow_colours (const Canvas *canvas, ObArray *scratch);

@@ -5,7 +5,7 @@
 #include "overlay/layers.h"
 #include "support/properties.h"
 
-#define MARGIN 8
+/* In units. */
 #define PANEL_HEIGHT 48
 #define TEXT_LEFT 52
 
@@ -90,15 +90,14 @@ static double
 set_detail (const Canvas *canvas, const ObSteering *steering)
 {
   if (steering->halt)
-    return ob_canvas_set_text (canvas, 11.5, "%s", explain_halt (steering->halt));
+    return ob_canvas_set_text (canvas, TEXT_SIZE, "%s", explain_halt (steering->halt));
   if (fabs (steering->angle) < 0.5)
-    return ob_canvas_set_text (canvas, 11.5, "straight on");
-  return ob_canvas_set_text (
-      canvas, 11.5, "%.0f° %s", fabs (steering->angle), steering->angle > 0 ? "left" : "right");
+    return ob_canvas_set_text (canvas, TEXT_SIZE, "straight on");
+  return ob_canvas_set_text (canvas, TEXT_SIZE, "%.0f° %s", fabs (steering->angle),
+      steering->angle > 0 ? "left" : "right");
 }
 
-/* The text that was laid out last, `width` wide, on a panel of its own. Returns the next free row.
- */
+/* The text that was laid out last, `width` wide, on its own panel. Returns the next free row. */
 static double
 draw_chip (const Canvas *canvas, double top, double width, guint32 colour)
 {
@@ -112,8 +111,9 @@ draw_chip (const Canvas *canvas, double top, double width, guint32 colour)
 static double
 draw_brief_command (const Canvas *canvas, const ObSteering *steering)
 {
-  double width = steering->halt ? ob_canvas_set_text (canvas, 11.5, "STOP")
-                                : ob_canvas_set_text (canvas, 11.5, "go %.1f m/s", steering->speed);
+  double width = steering->halt
+      ? ob_canvas_set_text (canvas, TEXT_SIZE, "STOP")
+      : ob_canvas_set_text (canvas, TEXT_SIZE, "go %.1f m/s", steering->speed);
 
   return draw_chip (
       canvas, get_margin (canvas), width, steering->halt ? COLOUR_DANGER : COLOUR_TEXT);
@@ -168,7 +168,7 @@ ob_draw_command (const Canvas *canvas)
   if (!isnan (measured))
     draw_chip (canvas, top,
         ob_canvas_set_text (
-            canvas, 11.5, canvas->is_small ? "at %.1f" : "measured %.1f m/s", measured),
+            canvas, TEXT_SIZE, canvas->is_small ? "at %.1f" : "measured %.1f m/s", measured),
         COLOUR_MUTED);
 }
 
@@ -187,11 +187,11 @@ ob_draw_statuses (const Canvas *canvas)
       continue;
     status = gst_obstacle_enum_nick (GST_TYPE_OBSTACLE_STATUS, detection->status);
     if (canvas->is_small) {
-      draw_chip (canvas, top, ob_canvas_set_text (canvas, 11.5, "%s", status), COLOUR_CAUTION);
+      draw_chip (canvas, top, ob_canvas_set_text (canvas, TEXT_SIZE, "%s", status), COLOUR_CAUTION);
       return;
     }
-    draw_chip (canvas, top, ob_canvas_set_text (canvas, 11.5, "%s: %s", detection->name, status),
-        COLOUR_CAUTION);
+    draw_chip (canvas, top,
+        ob_canvas_set_text (canvas, TEXT_SIZE, "%s: %s", detection->name, status), COLOUR_CAUTION);
     top -= step;
   }
 }

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* The commanded path, laid on the ground as wide as the vehicle. */
+/* What lies in the ground's plane: the commanded path, as wide as the vehicle, and the horizon. */
 
 #include "overlay/layers.h"
 
@@ -9,6 +9,9 @@
 /* The path is shown as far as it was seen, within these shares of its free range. */
 #define LEAST_SHOWN 0.35
 #define MOST_SHOWN 0.7
+
+/* Over its length, what remains of the turn falls by e to this power. */
+#define BEND_RATE 4
 
 typedef struct {
   double x[2], y[2]; /* the left and the right edge */
@@ -19,15 +22,14 @@ void
 ob_path_at (
     const ObSteering *steering, double share, double *forward, double *left, double *heading)
 {
-  double range = share *
-      CLAMP (steering->seen_range, LEAST_SHOWN * steering->free_range,
-          MOST_SHOWN * steering->free_range),
-         fading = exp (-4 * share);
+  double length = CLAMP (
+      steering->seen_range, LEAST_SHOWN * steering->free_range, MOST_SHOWN * steering->free_range);
+  double range = share * length, fading = exp (-BEND_RATE * share);
   double bearing = ob_radians (steering->angle) * (1 - fading);
 
   *forward = range * cos (bearing);
   *left = range * sin (bearing);
-  *heading = bearing + ob_radians (steering->angle) * 4 * share * fading;
+  *heading = bearing + ob_radians (steering->angle) * BEND_RATE * share * fading;
 }
 
 static int
@@ -89,4 +91,24 @@ ob_draw_path (const Canvas *canvas)
       canvas, ob_canvas_mix_colours (COLOUR_PATH, COLOUR_TEXT, 0.45), rungs[count - 1].y[0], 1);
   cairo_set_line_width (cr, 2.2 * canvas->unit);
   cairo_stroke (cr);
+}
+
+void
+ob_draw_horizon (const Canvas *canvas)
+{
+  const double dashes[] = { 5 * canvas->unit, 7 * canvas->unit };
+
+  if (!canvas->results->ground)
+    return;
+  for (int side = 0; side < 2; side++) {
+    double row = ob_horizon_row (
+        ob_pose_up (canvas->terrain.pose), &canvas->view.lens, side * canvas->width);
+
+    cairo_line_to (canvas->cr, side * canvas->width, CLAMP (row, -1e4, 1e4));
+  }
+  cairo_set_dash (canvas->cr, dashes, 2, 0);
+  cairo_set_line_width (canvas->cr, canvas->unit);
+  ob_canvas_set_colour (canvas, COLOUR_TEXT, 0.5);
+  cairo_stroke (canvas->cr);
+  cairo_set_dash (canvas->cr, NULL, 0, 0);
 }

@@ -6,7 +6,6 @@
 #include "overlay/layers.h"
 
 #define SAMPLES 200
-#define MARGIN 8
 
 typedef enum {
   MEASURED,
@@ -127,9 +126,9 @@ ob_draw_plot (const Canvas *canvas, gboolean is_row, int position)
 
     if (chart == 0)
       ob_canvas_set_text (
-          canvas, 10, "%s %d: flow, reference", is_row ? "row" : "column", position);
+          canvas, SMALL_TEXT_SIZE, "%s %d: flow, reference", is_row ? "row" : "column", position);
     else
-      ob_canvas_set_text (canvas, 10, "deviation");
+      ob_canvas_set_text (canvas, SMALL_TEXT_SIZE, "deviation");
     ob_canvas_draw_text (canvas, panel.x + 7 * unit, top + 9 * unit, COLOUR_MUTED);
     draw_chart (canvas,
         (ObBox){ panel.x + 7 * unit, top + 17 * unit, width - 14 * unit, height / 2 - 22 * unit },

@@ -7,8 +7,7 @@
 /* In which a tint gives way to the next, so that a cell in doubt does not flicker. */
 #define FADING_SECONDS 0.1
 
-/* From blue when far to red when near. The square root gives the far scene its share of the hues.
- */
+/* From blue when far to red when near. The square root gives the far scene more of the hues. */
 static guint32
 disparity_colour (double share)
 {
