@@ -21,6 +21,12 @@
 
 #include <string.h>
 
+/* Steps of the encodings to a pixel or a metre, and the value of no flow. */
+#define DISPARITY_SCALE 256
+#define DEPTH_SCALE 1000
+#define FLOW_SCALE 64
+#define FLOW_ZERO 32768
+
 typedef enum {
   MAP_DISPARITY,
   MAP_DEPTH,
@@ -88,8 +94,7 @@ set_caps (GstBaseTransform *transform, GstCaps *in, GstCaps *out)
   return gst_video_info_from_caps (&GST_OBSTACLE_MAP (transform)->info, out);
 }
 
-/* Programs read these frames as plain arrays, so they never come from a pool that might pad them.
- */
+/* Programs read these frames as plain arrays, so they never come from a pool that pads them. */
 static gboolean
 decide_allocation (GstBaseTransform *transform, GstQuery *query)
 {
@@ -109,8 +114,8 @@ write_disparity (const ObDisparity *disparity, gboolean as_depth, int y, guint8 
 
     ob_disparity_read_row (disparity, x, y, count, values);
     for (int i = 0; i < count; i++, out += 2) {
-      double value =
-          as_depth ? 1000 * ob_disparity_to_depth (disparity, values[i]) : 256 * values[i];
+      double value = as_depth ? DEPTH_SCALE * ob_disparity_to_depth (disparity, values[i])
+                              : DISPARITY_SCALE * values[i];
 
       GST_WRITE_UINT16_LE (
           out, value > 0 && value < G_MAXUINT16 ? (guint16) MAX (value + 0.5, 1) : 0);
@@ -126,8 +131,8 @@ write_flow (const ObFlow *flow, int y, guint16 *out)
     ObPoint vector = ob_flow_at (flow, x, y, &confidence);
 
     out[0] = G_MAXUINT16;
-    out[1] = (guint16) ob_clampf (vector.x * 64 + 32768.5F, 0, G_MAXUINT16);
-    out[2] = (guint16) ob_clampf (vector.y * 64 + 32768.5F, 0, G_MAXUINT16);
+    out[1] = (guint16) ob_clampf (vector.x * FLOW_SCALE + (FLOW_ZERO + 0.5F), 0, G_MAXUINT16);
+    out[2] = (guint16) ob_clampf (vector.y * FLOW_SCALE + (FLOW_ZERO + 0.5F), 0, G_MAXUINT16);
     out[3] = confidence * 255 >= OB_FLOW_CONFIDENT;
   }
 }

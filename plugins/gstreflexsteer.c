@@ -115,8 +115,7 @@ analyse (GstObstacleAnalyser *analyser, GstObstacleJob *job, const ObPixels *pix
   if (!job->upstream.detections->len) {
     g_set_error_literal (error, OB_ERROR, OB_ERROR_UPSTREAM,
         "There is no detection to steer by. Put a detector such as stereodisparity or flowtemplate "
-        "upstream, "
-        "with no crop, flip or change of shape after it.");
+        "upstream, with no crop, flip or change of shape after it.");
     return FALSE;
   }
   gst_obstacle_freshness_drop_stale (&self->freshness, job->upstream.detections, job->frame.time);

@@ -5,6 +5,9 @@
 #include "camera/ground.h"
 #include "detect/boxes.h"
 
+/* Pixels or metres. Far beyond any real value, and safe to round to an int or a float. */
+#define MAX_MAGNITUDE 1e6
+
 struct _GstObstacleBuilder {
   ObDetection *detection;
 };
@@ -83,7 +86,7 @@ gst_obstacle_builder_add_labelled_obstacle (
 
   g_return_if_fail (self != NULL && info != NULL);
   g_return_if_fail (info->width > 0 && info->height > 0 &&
-      fabs (info->x) + fabs (info->y) + info->width + info->height < 1e6);
+      fabs (info->x) + fabs (info->y) + info->width + info->height < MAX_MAGNITUDE);
 
   obstacle = (ObObstacle){
     .id = info->id,
@@ -116,7 +119,7 @@ gst_obstacle_builder_add_seen (
       self != NULL && fabs (from_bearing) <= 360 && fabs (to_bearing) <= 360 && range >= 0);
 
   for (int bearing = (int) ceil (from_bearing); bearing <= to_bearing; bearing++)
-    self->detection->scan.seen[ob_scan_bin (bearing)] = (float) MIN (range, 1e6);
+    self->detection->scan.seen[ob_scan_bin (bearing)] = (float) MIN (range, MAX_MAGNITUDE);
 }
 
 /* By whatever on the buffer tells the frame's size. Zero if nothing does. */

@@ -147,8 +147,9 @@ gst_obstacle_detection_get_obstacle (
     return FALSE;
   obstacle = ob_detection_obstacle (DETECTION (self), index);
   track = DETECTION (self)->is_fused ? obstacle : &untracked;
-  box = obstacle->box.width > 0 || !DETECTION (self)->is_fused ? obstacle->box
-                                                               : (ObBox){ NAN, NAN, NAN, NAN };
+  box = obstacle->box;
+  if (DETECTION (self)->is_fused && !(box.width > 0))
+    box = (ObBox){ NAN, NAN, NAN, NAN };
   *info = (GstObstacleInfo){
     .id = obstacle->id,
     .kind = (GstObstacleLabel) obstacle->kind,

@@ -63,12 +63,12 @@ gst_obstacle_flow_get_at (
   const ObFlow *flow = FLOW (self);
   gboolean known = flow->status == OB_STATUS_OK && x >= 0 && y >= 0 && x < flow->result.width &&
       y < flow->result.height;
-  gfloat sureness = 0;
-  ObPoint vector = known ? ob_flow_at (flow, x, y, &sureness) : (ObPoint){ NAN, NAN };
+  gfloat weight = 0;
+  ObPoint vector = known ? ob_flow_at (flow, x, y, &weight) : (ObPoint){ NAN, NAN };
 
   GST_OBSTACLE_SET_OUT (u, vector.x);
   GST_OBSTACLE_SET_OUT (v, vector.y);
-  GST_OBSTACLE_SET_OUT (confidence, sureness);
+  GST_OBSTACLE_SET_OUT (confidence, weight);
   return known;
 }
 

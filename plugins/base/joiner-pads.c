@@ -122,12 +122,11 @@ sink_event (GstAggregator *aggregator, GstAggregatorPad *pad, GstEvent *event)
 static GstCaps *
 possible_main_caps (GstAggregator *aggregator, GstCaps *template)
 {
+  gboolean keeps_size = GST_OBSTACLE_JOINER_GET_CLASS (aggregator)->keeps_size;
   g_autoptr (GstCaps) wanted =
       gst_caps_make_writable (gst_pad_peer_query_caps (aggregator->srcpad, NULL));
 
-  for (guint i = 0;
-       !GST_OBSTACLE_JOINER_GET_CLASS (aggregator)->keeps_size && i < gst_caps_get_size (wanted);
-       i++)
+  for (guint i = 0; !keeps_size && i < gst_caps_get_size (wanted); i++)
     gst_structure_remove_fields (gst_caps_get_structure (wanted, i), "width", "height",
         "multiview-mode", "multiview-flags", "pixel-aspect-ratio", NULL);
   return gst_caps_intersect_full (wanted, template, GST_CAPS_INTERSECT_FIRST);

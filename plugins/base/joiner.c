@@ -128,12 +128,12 @@ restore_gap (GstPad *pad, GstPadProbeInfo *probe, gpointer data)
 static GstFlowReturn
 pass_gap (GstObstacleJoiner *self, GstBuffer *gap)
 {
-  GstClockTime time = gst_obstacle_pad_get_running_time (self->main_pad, gap),
-               end = gst_obstacle_joiner_is_live (self)
-      ? gst_obstacle_joiner_get_stand_in_time (self)
-      : GST_CLOCK_TIME_NONE;
+  GstClockTime time = gst_obstacle_pad_get_running_time (self->main_pad, gap);
+  GstClockTime end = GST_CLOCK_TIME_NONE;
   GstFlowReturn flow = GST_FLOW_OK;
 
+  if (gst_obstacle_joiner_is_live (self))
+    end = gst_obstacle_joiner_get_stand_in_time (self);
   gst_aggregator_pad_drop_buffer (GST_AGGREGATOR_PAD (self->main_pad));
   if (time >= end || self->beat.is_stopped ||
       GST_VIDEO_INFO_FORMAT (&self->main_pad->info) == GST_VIDEO_FORMAT_UNKNOWN ||

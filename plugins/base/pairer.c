@@ -165,9 +165,9 @@ find_partner (GstObstaclePairer *self, GstObstacleJoinerPad *right_pad, GstClock
 static GstFlowReturn
 await_right_pad (GstObstaclePairer *self, GstObstacleJoinerPad **right_pad)
 {
-  static const char advice[] = "There is only one view. Link the right camera to sink_right or, if "
-                               "each frame holds both views, "
-                               "set layout=side-by-side or layout=top-bottom.";
+  static const char advice[] =
+      "There is only one view. Link the right camera to sink_right or, if each frame holds both "
+      "views, set layout=side-by-side or layout=top-bottom.";
   gint64 end = g_get_monotonic_time () + RIGHT_PAD_PATIENCE;
 
   if (gst_obstacle_joiner_is_live (&self->parent)) {

@@ -183,12 +183,11 @@ warn_of_silence (GstObstacleFuse *self, const GPtrArray *pads, GstClockTime time
     return;
   for (guint i = 0; i < pads->len; i++) {
     GstObstacleFusePad *pad = pads->pdata[i];
+    GstClockTime since = pad->beat.last_time;
     gboolean is_silent;
 
     pad->awaited_since = MIN (pad->awaited_since, time);
-    is_silent = time >
-        (GST_CLOCK_TIME_IS_VALID (pad->beat.last_time) ? pad->beat.last_time : pad->awaited_since) +
-            PATIENCE;
+    is_silent = time > (GST_CLOCK_TIME_IS_VALID (since) ? since : pad->awaited_since) + PATIENCE;
     if (is_silent && !pad->is_silent)
       GST_ELEMENT_WARNING (self, STREAM, FAILED,
           ("The camera on %s has stopped, is late or has another clock. What only it shows is "
@@ -370,15 +369,16 @@ begin_gap (GstObstacleJoiner *joiner, GstClockTime time)
 {
   g_autoptr (GPtrArray) pads = list_cameras (GST_OBSTACLE_FUSE (joiner));
 
+  /* Peeking drops the gaps before a frame. */
   for (guint i = 0; i < pads->len; i++) {
     GstBuffer *frame = gst_obstacle_pad_peek_frame (pads->pdata[i], TRUE);
 
     gst_clear_buffer (&frame);
   }
-  return gst_obstacle_output_negotiate (
-             &joiner->output, GST_AGGREGATOR (joiner), &joiner->main_pad->info)
-      ? GST_FLOW_OK
-      : GST_FLOW_NOT_NEGOTIATED;
+  if (!gst_obstacle_output_negotiate (
+          &joiner->output, GST_AGGREGATOR (joiner), &joiner->main_pad->info))
+    return GST_FLOW_NOT_NEGOTIATED;
+  return GST_FLOW_OK;
 }
 
 static GstFlowReturn

@@ -41,6 +41,16 @@ locate_separate (GstStereoViews *self, const GstObstaclePair *pair, gboolean swa
   return TRUE;
 }
 
+/* Matroska's display size is that of one view, which comes through as pixels of half the shape. */
+static gboolean
+is_squeezed (const GstVideoInfo *frame, gboolean across)
+{
+  if (GST_VIDEO_INFO_MULTIVIEW_FLAGS (frame) & GST_VIDEO_MULTIVIEW_FLAGS_HALF_ASPECT)
+    return TRUE;
+  return GST_VIDEO_INFO_MULTIVIEW_MODE (frame) > GST_VIDEO_MULTIVIEW_MODE_MONO &&
+      (across ? frame->par_d == 2 * frame->par_n : frame->par_n == 2 * frame->par_d);
+}
+
 static gboolean
 locate_packed (GstStereoViews *self, const GstObstaclePair *pair, gboolean across,
     gboolean is_tagged, gboolean swap, GError **error)
@@ -60,11 +70,7 @@ locate_packed (GstStereoViews *self, const GstObstaclePair *pair, gboolean acros
     return FALSE;
   }
   describe_view (self, frame, frame->width >> across, frame->height >> !across);
-  /* Matroska's display size is that of one view, which comes through as pixels of half the shape.
-   */
-  if ((flags & GST_VIDEO_MULTIVIEW_FLAGS_HALF_ASPECT) ||
-      (GST_VIDEO_INFO_MULTIVIEW_MODE (frame) > GST_VIDEO_MULTIVIEW_MODE_MONO &&
-          (across ? frame->par_d == 2 * frame->par_n : frame->par_n == 2 * frame->par_d)))
+  if (is_squeezed (frame, across))
     gst_util_fraction_multiply (frame->par_n, frame->par_d, across ? 2 : 1, across ? 1 : 2,
         &self->info.par_n, &self->info.par_d);
   else if (frame->par_n == frame->par_d)
@@ -80,16 +86,14 @@ gboolean
 gst_stereo_views_locate (GstStereoViews *self, const GstObstaclePair *pair, GstStereoLayout layout,
     gboolean swap, GError **error)
 {
-  gboolean is_tagged = layout == GST_STEREO_LAYOUT_AUTO;
+  gboolean is_tagged = layout == GST_STEREO_LAYOUT_AUTO, is_located;
 
   *self = (GstStereoViews){ .is_packed = FALSE };
-  layout = layout == GST_STEREO_LAYOUT_AUTO && pair->has_right_pad
-      ? GST_STEREO_LAYOUT_SEPARATE
-      : gst_stereo_layout_resolve (layout, &pair->left.info);
-  if (layout == GST_STEREO_LAYOUT_SEPARATE
-          ? !locate_separate (self, pair, swap, error)
-          : !locate_packed (
-                self, pair, layout == GST_STEREO_LAYOUT_SIDE_BY_SIDE, is_tagged, swap, error))
-    return FALSE;
-  return ob_check_view_size (self->info.width, self->info.height, error);
+  layout = gst_stereo_layout_resolve (layout, &pair->left.info);
+  if (layout == GST_STEREO_LAYOUT_SEPARATE || (is_tagged && pair->has_right_pad))
+    is_located = locate_separate (self, pair, swap, error);
+  else
+    is_located = locate_packed (
+        self, pair, layout == GST_STEREO_LAYOUT_SIDE_BY_SIDE, is_tagged, swap, error);
+  return is_located && ob_check_view_size (self->info.width, self->info.height, error);
 }

@@ -49,8 +49,9 @@ find_input (GstPad *srcpad)
   g_autoptr (GstIterator) links = gst_pad_iterate_internal_links (srcpad);
   g_auto (GValue) link = G_VALUE_INIT;
 
-  return links && gst_iterator_next (links, &link) == GST_ITERATOR_OK ? g_value_dup_object (&link)
-                                                                      : NULL;
+  if (!links || gst_iterator_next (links, &link) != GST_ITERATOR_OK)
+    return NULL;
+  return g_value_dup_object (&link);
 }
 
 /* In GStreamer 1.22.0 videoflip passes on the tag that it has obeyed, so it has to be looked for.

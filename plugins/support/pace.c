@@ -10,6 +10,21 @@
 /* Work that is reported for less than this changes nothing at a sink. */
 #define MIN_LATENCY GST_MSECOND
 
+/* How late a frame may be once upstream has worked on it, which a skip would waste. */
+#define ANALYSED_PERIODS 4
+#define ANALYSED_SLACK (100 * GST_MSECOND)
+
+/* However late the frames are, one gets through after this long. */
+#define MAX_SKIPPING (G_TIME_SPAN_SECOND / 2)
+
+/* The first frames allocate, and say little of the rest. Each later one has this weight in the mean
+ * of the work. */
+#define FIRST_FRAMES 3
+#define WORK_WEIGHT 0.15
+
+/* In a QoS message. */
+#define FULL_QUALITY 1000000
+
 void
 gst_obstacle_pace_reset (GstObstaclePace *self)
 {
@@ -46,9 +61,17 @@ post_qos (const GstObstaclePace *self, const GstObstacleArrival *arrival, GstClo
       GST_BUFFER_DURATION (arrival->buffer));
 
   gst_message_set_qos_values (message, lateness,
-      (double) (self->processed + self->skipped) / (double) MAX (self->processed, 1), 1000000);
+      (double) (self->processed + self->skipped) / (double) MAX (self->processed, 1), FULL_QUALITY);
   gst_message_set_qos_stats (message, GST_FORMAT_BUFFERS, self->processed, self->skipped);
   gst_element_post_message (element, message);
+}
+
+static GstClockTimeDiff
+get_allowed_lateness (const GstObstacleArrival *arrival)
+{
+  if (arrival->is_analysed)
+    return (GstClockTimeDiff) (ANALYSED_PERIODS * arrival->period + ANALYSED_SLACK);
+  return (GstClockTimeDiff) arrival->period;
 }
 
 gboolean
@@ -56,9 +79,7 @@ gst_obstacle_pace_should_skip (GstObstaclePace *self, const GstObstacleArrival *
 {
   GstElement *element = GST_PAD_PARENT (arrival->sinkpad);
   GstClockTime now, taken;
-  GstClockTimeDiff lateness,
-      allowed = (GstClockTimeDiff) (arrival->is_analysed ? 4 * arrival->period + 100 * GST_MSECOND
-                                                         : arrival->period);
+  GstClockTimeDiff lateness;
   /* A frame that this element had to wait for is late through no backlog, and skipping would not
    * help. */
   gboolean was_queued;
@@ -74,9 +95,8 @@ gst_obstacle_pace_should_skip (GstObstaclePace *self, const GstObstacleArrival *
   if (!GST_CLOCK_TIME_IS_VALID (now) || !GST_CLOCK_TIME_IS_VALID (taken))
     return FALSE;
   lateness = GST_CLOCK_DIFF (taken + self->upstream_latency + arrival->waited, now);
-  /* However late they all are, two frames a second get through. */
-  if (lateness <= allowed ||
-      self->started_at - self->passed_at > G_TIME_SPAN_SECOND / 2 + (gint64) self->usual_work)
+  if (lateness <= get_allowed_lateness (arrival) ||
+      self->started_at - self->passed_at > MAX_SKIPPING + (gint64) self->usual_work)
     return FALSE;
   self->skipped++;
   self->finished_at = self->started_at;
@@ -91,11 +111,13 @@ gst_obstacle_pace_finish_work (GstObstaclePace *self)
   GstClockTime needed;
 
   self->passed_at = self->started_at;
-  /* The first frames allocate, and say little of the rest. */
-  self->usual_work += (work - self->usual_work) * (++self->processed <= 3 ? 1 : 0.15);
+  self->usual_work +=
+      (work - self->usual_work) * (++self->processed <= FIRST_FRAMES ? 1 : WORK_WEIGHT);
   needed = (GstClockTime) self->usual_work * GST_USECOND;
-  if (!self->is_live || self->processed < 3 || needed <= MAX (self->latency, MIN_LATENCY))
+  if (!self->is_live || self->processed < FIRST_FRAMES ||
+      needed <= MAX (self->latency, MIN_LATENCY))
     return FALSE;
+  /* With room to spare, since the whole pipeline hears of each new latency. */
   self->latency = needed + needed / 2;
   return TRUE;
 }

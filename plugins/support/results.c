@@ -99,15 +99,13 @@ first_result (GstBuffer *buffer, GType api, int width, int height)
 GstObstacleResults
 gst_obstacle_results_read (GstBuffer *buffer, int width, int height)
 {
-  GstObstacleResults self = {
-#define READ(Type, field, meta) \
-  .field = first_result (buffer, meta##_meta_get_info ()->api, width, height),
-    GST_OBSTACLE_SINGLE_RESULTS (READ).detections =
-        g_ptr_array_new_with_free_func (ob_result_unref),
-  };
+  GstObstacleResults self = { .detections = g_ptr_array_new_with_free_func (ob_result_unref) };
   gpointer state = NULL;
   gconstpointer detection;
 
+#define READ(Type, field, meta) \
+  self.field = first_result (buffer, meta##_meta_get_info ()->api, width, height);
+  GST_OBSTACLE_SINGLE_RESULTS (READ)
   while ((detection = next_result (
               buffer, gst_obstacle_detection_meta_api_get_type (), &state, width, height)))
     g_ptr_array_add (self.detections,

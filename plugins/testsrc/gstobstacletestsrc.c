@@ -117,12 +117,12 @@ static GstCaps *
 fixate (GstBaseSrc *source, GstCaps *caps)
 {
   GstStructure *structure;
+  gboolean is_mono;
 
   caps = gst_caps_truncate (gst_caps_make_writable (caps));
   structure = gst_caps_get_structure (caps, 0);
-  gst_structure_fixate_field_nearest_int (structure, "width",
-      DEFAULT_WIDTH << (g_strcmp0 (
-                            gst_structure_get_string (structure, "multiview-mode"), "mono") != 0));
+  is_mono = g_strcmp0 (gst_structure_get_string (structure, "multiview-mode"), "mono") == 0;
+  gst_structure_fixate_field_nearest_int (structure, "width", (is_mono ? 1 : 2) * DEFAULT_WIDTH);
   gst_structure_fixate_field_nearest_int (structure, "height", DEFAULT_HEIGHT);
   gst_structure_fixate_field_nearest_fraction (structure, "framerate", DEFAULT_FRAME_RATE, 1);
   gst_structure_fixate_field_nearest_fraction (structure, "pixel-aspect-ratio", 1, 1);
