@@ -1,5 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
+/* Each element's registration, for plugin.c to call. */
+
 #pragma once
 
 #include <gst/gst.h>

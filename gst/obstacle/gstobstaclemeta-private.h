@@ -68,8 +68,7 @@ gst_obstacle_buffer_make_writable (GstBuffer *buffer)
 
   if (gst_buffer_is_writable (buffer))
     return buffer;
-  /* Without the parent meta, a pool discards a buffer that comes back while its memory is shared.
-   */
+  /* Without the parent meta, a pool discards a buffer that returns with its memory shared. */
   copy = gst_buffer_copy (buffer);
   if (buffer->pool)
     gst_buffer_add_parent_buffer_meta (copy, buffer);

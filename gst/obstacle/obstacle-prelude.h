@@ -1,5 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
+/* The mark of the library's exported functions. */
+
 #pragma once
 
 #include <gst/gst.h>

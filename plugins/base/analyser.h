@@ -33,8 +33,7 @@ typedef struct {
   gpointer (*open) (GstObstacleAnalyser *self, GError **error);
   GDestroyNotify free_algorithm;
 
-  /* Optional. Sets *out to a new picture of the same format that is analysed and passed on instead.
-   */
+  /* Optional. Sets *out to a picture of the same format, to analyse and pass on instead. */
   gboolean (*replace) (GstObstacleAnalyser *self, GstBuffer *in, GstBuffer **out, GError **error);
 
   /* Leaves its results in `job`. */

@@ -2,6 +2,7 @@
 
 #include "base/joiner-latency.h"
 
+/* How far a thread that feeds several pads may run ahead on one of them. */
 #define LEAD_OF_ONE_THREAD (10 * GST_SECOND)
 
 /* Past the pad's own probe. */

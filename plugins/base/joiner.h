@@ -68,8 +68,8 @@ GType gst_obstacle_joiner_pad_get_type (void);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstObstacleJoiner, gst_object_unref)
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstObstacleJoinerPad, gst_object_unref)
 
-/* Adds the templates. The others are on request, and their name may hold a %u. Unless the element
- * `keeps_size`, its frames may be a part of the main camera's. */
+/* Adds the templates. The other cameras' pads are on request, and their name may hold a %u. Unless
+ * the element `keeps_size`, its frames may be a part of the main camera's. */
 void gst_obstacle_joiner_class_add_pads (gpointer klass, const char *main_name,
     const char *other_name, GType pad_type, gboolean keeps_size);
 

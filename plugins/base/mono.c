@@ -132,8 +132,8 @@ estimate_motion (GstObstacleMono *self, GstObstacleJob *job, const ObStep *step)
   return job->motion;
 }
 
-const ObMotion *
-gst_obstacle_mono_get_motion (GstObstacleMono *self, GstObstacleJob *job, const ObStep *step)
+static const ObMotion *
+get_motion (GstObstacleMono *self, GstObstacleJob *job, const ObStep *step)
 {
   const ObMotion *shared = job->upstream.motion;
 
@@ -146,7 +146,7 @@ gst_obstacle_mono_get_motion (GstObstacleMono *self, GstObstacleJob *job, const 
 ObMonoInput
 gst_obstacle_mono_get_input (GstObstacleMono *self, GstObstacleJob *job, const ObStep *step)
 {
-  const ObMotion *motion = gst_obstacle_mono_get_motion (self, job, step);
+  const ObMotion *motion = get_motion (self, job, step);
 
   return (ObMonoInput){ &job->frame, step, job->upstream.flow, motion, NULL,
     gst_obstacle_job_get_camera (job), &job->mask };

@@ -55,14 +55,10 @@ typedef struct {
 GType gst_obstacle_mono_get_type (void);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstObstacleMono, gst_object_unref)
 
-/* The camera's motion over `step`. It brings the job's mask and camera up to date, so call it
- * before reading those. */
-const ObMotion *gst_obstacle_mono_get_motion (
-    GstObstacleMono *self, GstObstacleJob *job, const ObStep *step);
-
-/* The same with all else that a detector of the ground works from, but the ground test. */
+/* What a detector works from, with the camera's motion over `step` but no ground test. It brings
+ * the job's mask and camera up to date, so call it before reading those. */
 ObMonoInput gst_obstacle_mono_get_input (
     GstObstacleMono *self, GstObstacleJob *job, const ObStep *step);
 
-/* Adds that, by the input's motion unless an element upstream has made it already. */
+/* Adds the ground test, by the input's motion unless upstream has made it already. */
 void gst_obstacle_mono_test_ground (GstObstacleMono *self, GstObstacleJob *job, ObMonoInput *input);

@@ -1,8 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
 /* Pairs the frames of two cameras by running time. Every left frame is handed on once, with the
- * nearest right frame or without one. When a live left camera stops, blank frames stand in for it.
- */
+ * nearest right frame or without one. Blank frames stand in for a stopped live left camera. */
 
 #pragma once
 

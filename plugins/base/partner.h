@@ -3,8 +3,7 @@
 /* Finds the frame of the right camera that is nearest in running time to a frame of the left one.
  *
  * A pad shows only its oldest frame, so the nearest so far is taken off it and held while the next
- * is looked at. It stays held once it is paired, since it may be nearest to the next left one too.
- */
+ * is looked at. It stays held once it is paired, as it may be nearest to the next left one too. */
 
 #pragma once
 

@@ -41,8 +41,7 @@ void gst_obstacle_alarm_cancel (GstObstacleAlarm *self);
 /* The running time, or none unless the element is playing. */
 GstClockTime gst_obstacle_alarm_get_time (GstObstacleAlarm *self);
 
-/* It may have been changed since it rang. If it is still due, gives the time and how late that is.
- */
+/* It may have been changed since it rang. If it is still due, gives the time and the delay. */
 gboolean gst_obstacle_alarm_is_due (GstObstacleAlarm *self, GstClockTime *now, GstClockTime *delay);
 
 void gst_obstacle_alarm_set_playing (GstObstacleAlarm *self, gboolean is_playing);

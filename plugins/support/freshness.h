@@ -13,8 +13,7 @@ typedef struct {
   double since;
 } GstObstacleFreshness;
 
-/* Empties `detections` if the first of them has been repeated for too long. Returns whether it did.
- */
+/* Empties `detections` if the first of them has been repeated for too long, and says so. */
 gboolean gst_obstacle_freshness_drop_stale (
     GstObstacleFreshness *self, GPtrArray *detections, double time);
 

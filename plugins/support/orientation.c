@@ -54,8 +54,7 @@ find_input (GstPad *srcpad)
   return g_value_dup_object (&link);
 }
 
-/* In GStreamer 1.22.0 videoflip passes on the tag that it has obeyed, so it has to be looked for.
- */
+/* In GStreamer 1.22.0 videoflip passes on the tag that it has obeyed, so we look for it. */
 static gboolean
 is_turned_upstream (GstPad *sinkpad)
 {

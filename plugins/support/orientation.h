@@ -1,7 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* Notices video that is stored turned or mirrored, as phones record it, and has not been put right.
- */
+/* Notices video that is stored turned or mirrored, as phones record it, and is not put right. */
 
 #pragma once
 

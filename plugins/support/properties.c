@@ -30,7 +30,7 @@ clear_slot (gpointer data)
   g_value_unset (&((Slot *) data)->applied);
 }
 
-/* Call these two with the object lock. */
+/* Under the object lock. */
 static GArray *
 get_slots (GObject *object)
 {
@@ -56,6 +56,7 @@ get_slots (GObject *object)
   return slots;
 }
 
+/* Under the object lock. */
 static Slot *
 find_slot (GObject *object, GParamSpec *pspec)
 {

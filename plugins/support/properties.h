@@ -70,6 +70,7 @@ gboolean gst_obstacle_apply_properties (gpointer element);
  * and leaves alone each property that the user has set. */
 void gst_obstacle_set_presetting (gpointer element);
 
+/* Sets a property that `is_reading`. */
 void gst_obstacle_set_reading (gpointer element, const char *name, double value);
 
 const char *gst_obstacle_enum_nick (GType type, int value);
