@@ -127,7 +127,7 @@ unlabel_if_ground (const ObClues *clues, int x, int y)
 /* A stixel takes in the ground that shows beside and through a thing. That joins the ground around
  * it with no edge between, where a door of the same grey does not. */
 static void
-unlabel_dissenters (const ObClues *clues)
+unlabel_ground_in_stixels (const ObClues *clues)
 {
   const ObPlane *labels = clues->evidence.labels.plane;
 
@@ -182,7 +182,7 @@ ob_labeller_run (ObLabeller *self, const ObLimits *limits, const ObMonoInput *in
   ob_trace_stage (trace, "free space");
   detection = ob_extractor_run (&self->extractor, input->frame, &clues.evidence);
   if (input->test)
-    unlabel_dissenters (&clues);
+    unlabel_ground_in_stixels (&clues);
   ob_recall_apply (&self->recall, &detection->scan, get_travel (motion), motion->interval);
   detection->status = motion->status;
   detection->reason = motion->reason;

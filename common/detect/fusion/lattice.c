@@ -18,7 +18,7 @@
 #define FOOT_ERROR 0.2F
 
 /* By which a column's cells together are surer than one. */
-#define STICK_GAIN 2
+#define COLUMN_GAIN 2
 
 #define MIN_CONFIDENCE 0.15F
 
@@ -112,7 +112,7 @@ triangulate_row (ObLattice *self, const ObScenery *scenery, int y)
               *off_x = OB_ROW (float, field->off_x, y), *off_y = OB_ROW (float, field->off_y, y);
   float *nearness = OB_ROW (float, self->nearness, y), *noise = OB_ROW (float, self->noise, y),
         height = (float) scenery->view.height, farthest = (float) (1 / scenery->max_range),
-        sureness = (float) ob_square (STICK_GAIN * height / self->flow_noise),
+        sureness = (float) ob_square (COLUMN_GAIN * height / self->flow_noise),
         rate = self->model.epipole[2];
   ObPoint *past = OB_ROW (ObPoint, self->past, y), start = ob_lattice_get_line (self, 0, y);
   guint8 *labels = OB_ROW (guint8, self->labels, y);

@@ -2,8 +2,8 @@
 
 #include "detect/fusion/observer.h"
 
+#include "detect/fusion/box-ranging.h"
 #include "detect/fusion/overlaps.h"
-#include "detect/fusion/ranging.h"
 
 /* In camera heights a second: how fast something may be that passes for still with one camera,
  * and with two if it shows no corners. */

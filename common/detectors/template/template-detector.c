@@ -180,8 +180,8 @@ spread_to_cells (ObTemplateDetector *self)
   guint8 (*bytes)[4] = self->sums.data;
 
   for (int i = 0; i < self->superpixels.count; i++)
-    for (int class = 0; class < OB_N_CLASSES; class ++)
-      bytes[i][class] = (guint8) (255 * patches[i].probabilities[class] + 0.5F);
+    for (int kind = 0; kind < OB_N_CLASSES; kind++)
+      bytes[i][kind] = (guint8) (255 * patches[i].probabilities[kind] + 0.5F);
   ob_labeller_prepare (&self->labeller, field->width, field->height, field->cell_size);
   for (int y = 0; y < field->height; y++) {
     const int *keys = OB_ROW (int, self->superpixels.keys, y);

@@ -16,7 +16,7 @@
 #define MAX_TEMPLATE_ODDS 5
 
 /* The noise of a vector with no confidence is greater by this share. */
-#define DOUBT_NOISE 1.5
+#define UNSURE_NOISE 1.5
 
 /* Of what lies past the range, as a share of the parallax there. */
 #define DISTANT_SPREAD 0.28
@@ -33,9 +33,9 @@
  * ground's parallax. Each round keeps this share of them. */
 typedef struct {
   float rotation, travel;
-} Doubt;
+} MotionVariance;
 
-#define DOUBT_KEPT 0.2F
+#define VARIANCE_KEPT 0.2F
 
 void
 ob_flow_template (double x, double y, double nearness, double rows[2][6])
@@ -71,7 +71,7 @@ squared (ObPoint point)
 static inline float
 flow_variance (const ObMixture *self, const ObPatchOfFlow *patch)
 {
-  return (float) ob_square (self->noise * (1 + DOUBT_NOISE * (1 - patch->confidence)));
+  return (float) ob_square (self->noise * (1 + UNSURE_NOISE * (1 - patch->confidence)));
 }
 
 static float
@@ -90,23 +90,24 @@ typedef struct {
   float parallax; /* by about which a still obstacle there differs from it */
 } Residual;
 
-/* `doubt` is what the motion may still be off by. */
+/* `unsure` is what the motion may still be off by. */
 static Residual
-find_residual (const ObMixture *self, const ObPatchOfFlow *patch, ObClass class, Doubt doubt)
+find_residual (
+    const ObMixture *self, const ObPatchOfFlow *patch, ObClass kind, MotionVariance unsure)
 {
   float size = sqrtf (squared (patch->parallax)),
-        variance = flow_variance (self, patch) + doubt.rotation,
-        shift = (float) ((patch->nearness > 0) - (class == OB_CLASS_GROUND));
+        variance = flow_variance (self, patch) + unsure.rotation,
+        shift = (float) ((patch->nearness > 0) - (kind == OB_CLASS_GROUND));
   ObPoint offset = { patch->offset.x + shift * patch->parallax.x,
     patch->offset.y + shift * patch->parallax.y };
   /* The parallax of something at the end of the range. */
   float far_size = size * (float) self->far_nearness / MAX (fabsf (patch->nearness), 1e-4F);
 
-  if (class == OB_CLASS_DISTANT)
+  if (kind == OB_CLASS_DISTANT)
     return (
         Residual){ offset, variance + (float) ob_square (DISTANT_SPREAD * far_size), 4 * far_size };
   return (Residual){ offset,
-    variance + size * size * (doubt.travel + (float) ob_square (self->unevenness)), size };
+    variance + size * size * (unsure.travel + (float) ob_square (self->unevenness)), size };
 }
 
 /* The template that holds where a patch lies. Near ground that moves like the distance is something
@@ -133,16 +134,16 @@ log_ratio (Residual residual)
 
 /* Equations 3 and 4. Flow is evidence as far as the pixels bear it out. */
 static void
-label_patch (const ObMixture *self, ObPatchOfFlow *patch, float prior, Doubt doubt)
+label_patch (const ObMixture *self, ObPatchOfFlow *patch, float prior, MotionVariance unsure)
 {
-  ObClass class = find_template (self, patch);
-  Residual residual = find_residual (self, patch, class, doubt);
+  ObClass kind = find_template (self, patch);
+  Residual residual = find_residual (self, patch, kind, unsure);
   float ground_share = patch->nearness > 0, odds = log_ratio (residual), rest;
 
-  if (class == OB_CLASS_DISTANT && patch->nearness > 0)
+  if (kind == OB_CLASS_DISTANT && patch->nearness > 0)
     ground_share /= 1 +
         expf (ob_clampf (log_likelihood (residual) -
-                log_likelihood (find_residual (self, patch, OB_CLASS_GROUND, doubt)),
+                log_likelihood (find_residual (self, patch, OB_CLASS_GROUND, unsure)),
             -30, 30));
   odds = odds > 0 ? MIN (odds, MAX_ODDS) * (UNSURE_SHARE + patch->confidence / 2)
                   : MAX (odds, -MAX_TEMPLATE_ODDS) * patch->confidence;
@@ -194,18 +195,18 @@ state_prior (const ObMotion *motion, const double *moved)
 /* Equations 5 to 7: each patch pulls at the velocities by how likely it is to follow its template.
  */
 static void
-add_patches (const ObMixture *self, float prior, Doubt doubt, ObLeastSquares *system)
+add_patches (const ObMixture *self, float prior, MotionVariance unsure, ObLeastSquares *system)
 {
   for (const ObPatchOfFlow *patch = self->patches; patch < self->patches + self->count; patch++) {
-    ObClass class = find_template (self, patch);
-    Residual residual = find_residual (self, patch, class, doubt);
+    ObClass kind = find_template (self, patch);
+    Residual residual = find_residual (self, patch, kind, unsure);
     double rows[2][OB_MAX_UNKNOWNS], weight;
 
     if (patch->confidence < MIN_CONFIDENCE)
       continue;
     weight = patch->confidence /
         (ALIKE_PATCHES * (1 + expf (MIN (log_ratio (residual) + prior, 30))) * residual.variance);
-    template_at (self, patch, class == OB_CLASS_GROUND, rows);
+    template_at (self, patch, kind == OB_CLASS_GROUND, rows);
     ob_least_squares_add (system, rows[0], residual.offset.x, weight);
     ob_least_squares_add (system, rows[1], residual.offset.y, weight);
   }
@@ -242,23 +243,23 @@ void
 ob_mixture_fit (const ObMixture *self, int iterations, ObMotion *motion)
 {
   float prior = logf ((float) (self->obstacle_prior / (1 - self->obstacle_prior)));
-  Doubt doubt = { (float) ob_square (self->lens.fx * motion->rotation_error),
+  MotionVariance unsure = { (float) ob_square (self->lens.fx * motion->rotation_error),
     (float) ob_square (motion->distance_error) };
   double moved[6] = { 0 }, change[6];
 
   for (int round = 0; round < iterations; round++) {
     ObLeastSquares system = state_prior (motion, moved);
 
-    add_patches (self, prior, doubt, &system);
+    add_patches (self, prior, unsure, &system);
     if (!ob_least_squares_solve (&system, change))
       break;
     move_offsets (self, change);
     for (int i = 0; i < 6; i++)
       moved[i] += change[i];
-    doubt = (Doubt){ DOUBT_KEPT * doubt.rotation, DOUBT_KEPT * doubt.travel };
+    unsure = (MotionVariance){ VARIANCE_KEPT * unsure.rotation, VARIANCE_KEPT * unsure.travel };
   }
   move_ego (&motion->ego, moved);
   for (int i = 0; i < self->count; i++)
-    label_patch (
-        self, &self->patches[i], prior, (Doubt){ 0, (float) ob_square (motion->distance_error) });
+    label_patch (self, &self->patches[i], prior,
+        (MotionVariance){ 0, (float) ob_square (motion->distance_error) });
 }

@@ -5,7 +5,7 @@
 
 #pragma once
 
-#include "detectors/ttc/sighting.h"
+#include "detectors/ttc/measurement.h"
 
 /* Start from all zero. */
 typedef struct {

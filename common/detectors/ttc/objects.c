@@ -6,7 +6,7 @@
 #define RATE_DRIFT 0.4
 #define LEAST_DRIFT 0.01
 
-/* Seconds in which an object follows its sightings, and in which it gives up a part that they
+/* Seconds in which an object follows its measurements, and in which it gives up a part that they
  * neither prove nor refute. */
 #define FOLLOWING 0.15
 #define GIVING_UP 2.0
@@ -88,25 +88,26 @@ predict (ObObject *object, const ObSpan *step)
         hypot (RATE_DRIFT * last.rate * growth, LEAST_DRIFT) * sqrt (step->seconds)) };
 }
 
-/* The rate's is a Kalman filter's update. Spans overlap, so each sighting is only partly new. */
+/* The rate's is a Kalman filter's update. Spans overlap, so each measurement is only partly new. */
 static void
-correct (ObObject *object, const ObTtcInput *input, const ObSighting *sighting)
+correct (ObObject *object, const ObTtcInput *input, const ObMeasurement *measurement)
 {
   ObSearch *search = &object->search;
-  ObExpansion measured = sighting->expansion;
+  ObExpansion measured = measurement->expansion;
   double interval = input->step->interval, share = -expm1 (-interval / FOLLOWING);
-  double span = ob_sighting_choose_span (&measured, sighting->seconds, &input->model->view.lens);
+  double span =
+      ob_measurement_choose_span (&measured, measurement->seconds, &input->model->view.lens);
 
-  measured.rate_error *= sqrt (sighting->seconds / interval);
+  measured.rate_error *= sqrt (measurement->seconds / interval);
   search->expansion = ob_expansion_combine (&search->expansion, &measured);
   search->expansion.velocity = measured.velocity;
-  search->reach = blend (blend (search->reach, sighting->outline.possible, share),
-      sighting->outline.proven, -expm1 (-interval / GIVING_UP));
+  search->reach = blend (blend (search->reach, measurement->extent.possible, share),
+      measurement->extent.proven, -expm1 (-interval / GIVING_UP));
   search->seconds += share * (span - search->seconds);
-  object->proven = blend (object->proven, sighting->outline.proven, share);
+  object->proven = blend (object->proven, measurement->extent.proven, share);
   object->uprightness =
-      ob_known_or (object->uprightness + share * (sighting->uprightness - object->uprightness),
-          sighting->uprightness);
+      ob_known_or (object->uprightness + share * (measurement->uprightness - object->uprightness),
+          measurement->uprightness);
 }
 
 /* Only what is proven of it can be in the way. `support` is in tiles. */
@@ -121,7 +122,7 @@ assess (ObObject *object, const ObCollisionModel *model, double support)
   assessment->obstacle.id = id;
   aim (&object->search, assessment->way);
   assessment->obstacle.box = object->search.reach;
-  object->is_upright = object->uprightness > UPRIGHT || object->suspicion.is_confirmed;
+  object->is_upright = object->uprightness > UPRIGHT || object->confirmation.is_confirmed;
   if (!(object->uprightness > 0)) {
     assessment->intrusion = -INFINITY;
     assessment->is_ahead = assessment->is_converging = FALSE;
@@ -139,17 +140,17 @@ update (ObObjects *self, const ObTtcInput *input, ObObject *object)
 {
   ObObstacle *obstacle = &object->assessment.obstacle;
   double interval = input->step->interval;
-  ObSighting sighting = { 0 };
-  gboolean is_found = ob_sighting_make (&sighting, input, &object->search, &self->tiles);
+  ObMeasurement measurement = { 0 };
+  gboolean is_found = ob_measurement_make (&measurement, input, &object->search, &self->tiles);
 
   if (is_found)
-    correct (object, input, &sighting);
-  assess (object, input->model, sighting.outline.support);
-  ob_suspicion_update (&object->suspicion,
+    correct (object, input, &measurement);
+  assess (object, input->model, measurement.extent.support);
+  ob_confirmation_update (&object->confirmation,
       &(ObApproach){ obstacle->ttc, object->search.expansion.rate_error * obstacle->ttc,
           object->assessment.intrusion, is_found && object->is_upright },
       interval);
-  obstacle->collision = object->suspicion.is_confirmed;
+  obstacle->collision = object->confirmation.is_confirmed;
   object->unseen = is_found ? 0 : object->unseen + interval;
   object->aside = is_near_the_way (&object->assessment) ? 0 : object->aside + interval;
 }
@@ -189,22 +190,23 @@ are_one (const ObObject *a, const ObObject *b)
       hit_together (a, b);
 }
 
-/* The larger goes on, with the name and the suspicion of the more suspect or else the older. */
+/* The larger goes on, with the id and the confirmation of the one that is further on in that, or
+ * else of the older. */
 static void
 merge (ObObject *older, const ObObject *younger)
 {
-  const ObObject *named =
-      younger->suspicion.seconds > older->suspicion.seconds && !older->suspicion.is_confirmed
+  const ObObject *named = younger->confirmation.seconds > older->confirmation.seconds &&
+          !older->confirmation.is_confirmed
       ? younger
       : older;
   ObObject whole =
       area_of (younger->search.reach) > area_of (older->search.reach) ? *younger : *older;
 
-  if (isnan (whole.assessment.obstacle.ttc) && named->suspicion.is_confirmed)
+  if (isnan (whole.assessment.obstacle.ttc) && named->confirmation.is_confirmed)
     whole = *named;
   if (hit_together (older, younger))
     whole.search.reach = ob_box_unite (older->search.reach, younger->search.reach);
-  whole.suspicion = named->suspicion;
+  whole.confirmation = named->confirmation;
   whole.assessment.obstacle.id = named->assessment.obstacle.id;
   whole.assessment.obstacle.collision = named->assessment.obstacle.collision;
   whole.is_upright |= named->is_upright;
@@ -282,13 +284,13 @@ ob_objects_adopt (ObObjects *self, const ObTtcInput *input, const ObCluster *clu
   object.search.expansion =
       ob_expansion_move_centre (&cluster->expansion, middle_of (object.search.window));
   object.search.seconds =
-      ob_sighting_choose_span (&cluster->expansion, 0, &input->model->view.lens);
+      ob_measurement_choose_span (&cluster->expansion, 0, &input->model->view.lens);
   for (int i = 0; i < self->count; i++)
     if (is_part (&object.search, &self->at[i].search))
       return TRUE;
   if (!is_near_the_way (assessment) || !(room = find_room (self, rank (assessment))))
     return FALSE;
-  /* The sighting counts the same corners again. */
+  /* The measurement counts the same corners again. */
   object.search.expansion.rate_error = INFINITY;
   update (self, input, &object);
   if (!is_near_the_way (&object.assessment))

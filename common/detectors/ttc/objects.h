@@ -6,8 +6,8 @@
 #pragma once
 
 #include "detect/tracker.h"
-#include "detectors/ttc/sighting.h"
-#include "detectors/ttc/suspicion.h"
+#include "detectors/ttc/confirmation.h"
+#include "detectors/ttc/measurement.h"
 
 #define OB_MAX_OBJECTS 5
 
@@ -19,7 +19,7 @@ typedef struct {
   ObSearch search;
   ObBox proven; /* what is sure to be part of it */
   double uprightness;
-  ObSuspicion suspicion;
+  ObConfirmation confirmation;
   double unseen, aside; /* seconds since it was last found, and last near the way */
 } ObObject;
 

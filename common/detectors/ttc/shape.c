@@ -118,12 +118,12 @@ trim_to_sides (const ObTiles *tiles, const float *fits, ObBox *box)
   return first <= last;
 }
 
-ObOutline
-ob_shape_find_outline (
+ObExtent
+ob_shape_find_extent (
     const ObTiles *tiles, const ObExpansion *expansion, const ObSpan *span, ObBox known)
 {
   float proofs[OB_MAX_TILES] = { 0 }, fits[OB_MAX_TILES] = { 0 };
-  ObOutline outline = { known, known };
+  ObExtent extent = { known, known };
 
   for (int i = 0; i < tiles->columns * tiles->rows; i++) {
     const ObMatch *tile = &tiles->at[i];
@@ -135,11 +135,11 @@ ob_shape_find_outline (
       fits[i] = MAX (
           proofs[i], AGREEING * (tile->weight.xx + tile->weight.yy) * (1 - misfit) - BLANK / 4);
   }
-  outline.proof = find_best_box (tiles, proofs, &outline.proven);
-  outline.support = find_best_box (tiles, fits, &outline.possible);
-  if (!span->has_ground && !trim_to_sides (tiles, fits, &outline.proven))
-    outline.proof = 0;
-  return outline;
+  extent.proof = find_best_box (tiles, proofs, &extent.proven);
+  extent.support = find_best_box (tiles, fits, &extent.possible);
+  if (!span->has_ground && !trim_to_sides (tiles, fits, &extent.proven))
+    extent.proof = 0;
+  return extent;
 }
 
 /* The weighted sum of squares that the best solution leaves of `total`. */

@@ -12,9 +12,9 @@ typedef struct {
   /* With those of its known box too that say nothing against it. */
   ObBox possible;
   double proof, support; /* how many tiles' worth of evidence each holds */
-} ObOutline;
+} ObExtent;
 
-ObOutline ob_shape_find_outline (
+ObExtent ob_shape_find_extent (
     const ObTiles *tiles, const ObExpansion *expansion, const ObSpan *span, ObBox known);
 
 /* The logarithm of how much better the matches that fit `expansion` move as an upright face does

@@ -2,8 +2,8 @@
 
 /* Times to collision against the truth of rendered scenes. */
 
+#include "detectors/ttc/confirmation.h"
 #include "detectors/ttc/equations.h"
-#include "detectors/ttc/suspicion.h"
 #include "support/check.h"
 #include "support/mono.h"
 
@@ -231,18 +231,18 @@ GST_START_TEST (a_car_that_slides_across_a_standing_camera_is_flagged)
 }
 GST_END_TEST
 
-/* Feeds a suspicion for a second. Returns when it was confirmed, or NaN. */
+/* Feeds in an approach for a second. Returns when it was confirmed, or NaN. */
 static double
-suspect (double interval, double ttc, double slope, double in_way_from, double in_way_to)
+time_to_confirm (double interval, double ttc, double slope, double in_way_from, double in_way_to)
 {
-  ObSuspicion suspicion = { 0 };
+  ObConfirmation confirmation = { 0 };
 
   for (int step = 0; step * interval < 1; step++) {
     double time = step * interval, intrusion = time >= in_way_from && time < in_way_to ? 3 : -3;
 
-    ob_suspicion_update (
-        &suspicion, &(ObApproach){ ttc + slope * time, 0.02, intrusion, TRUE }, interval);
-    if (suspicion.is_confirmed)
+    ob_confirmation_update (
+        &confirmation, &(ObApproach){ ttc + slope * time, 0.02, intrusion, TRUE }, interval);
+    if (confirmation.is_confirmed)
       return time;
   }
   return NAN;
@@ -252,9 +252,9 @@ GST_START_TEST (only_a_lasting_and_falling_time_confirms)
 {
   double interval = 1.0 / RATES[__i__];
 
-  assert_between (suspect (interval, 2, -1, 0.29, 1), 0.44, 0.51);
-  fail_unless (isnan (suspect (interval, 2, -1, 0.29, 0.41)));
-  fail_unless (isnan (suspect (interval, 0.2, 0, 0, 1)));
+  assert_between (time_to_confirm (interval, 2, -1, 0.29, 1), 0.44, 0.51);
+  fail_unless (isnan (time_to_confirm (interval, 2, -1, 0.29, 0.41)));
+  fail_unless (isnan (time_to_confirm (interval, 0.2, 0, 0, 1)));
 }
 GST_END_TEST
 

@@ -1,10 +1,10 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-#include "detectors/ttc/suspicion.h"
+#include "detectors/ttc/confirmation.h"
 
 #include <math.h>
 
-/* The intrusion that raises a suspicion. */
+/* The intrusion from which the confirmation starts. */
 #define IN_THE_WAY 1
 
 #define CONFIRMING 0.15 /* seconds */
@@ -14,18 +14,18 @@
 #define TOLERANCE 0.5
 
 void
-ob_suspicion_update (ObSuspicion *self, const ObApproach *now, double interval)
+ob_confirmation_update (ObConfirmation *self, const ObApproach *now, double interval)
 {
   if (self->is_confirmed) {
     self->cleared = now->intrusion > 0 ? 0 : self->cleared + interval;
     if (self->cleared > OB_HOLDING || isnan (now->ttc))
-      *self = (ObSuspicion){ 0 };
+      *self = (ObConfirmation){ 0 };
     return;
   }
   self->due -= interval;
   if (!now->is_sure || now->intrusion < IN_THE_WAY) {
     if ((self->seconds -= interval) <= 0)
-      *self = (ObSuspicion){ 0 };
+      *self = (ObConfirmation){ 0 };
   } else if (self->due > 0 && fabs (log (self->due / now->ttc)) < TOLERANCE + now->ttc_error) {
     self->seconds += interval;
     self->is_confirmed = self->seconds > CONFIRMING;

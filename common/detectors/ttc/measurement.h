@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
 /* One measurement of a thing that is being followed: its growth by its corners and by its pixels,
- * its outline, and whether it stands upright. */
+ * its extent, and whether it stands upright. */
 
 #pragma once
 
@@ -19,10 +19,10 @@ typedef struct {
 
 typedef struct {
   ObExpansion expansion;
-  ObOutline outline;
+  ObExtent extent;
   double uprightness;
   double seconds; /* that it was measured over */
-} ObSighting;
+} ObMeasurement;
 
 /* Where a thing is expected, and how it should have moved. */
 typedef struct {
@@ -33,9 +33,9 @@ typedef struct {
 } ObSearch;
 
 /* Returns whether it was found. `tiles` is scratch. */
-gboolean ob_sighting_make (
-    ObSighting *self, const ObTtcInput *input, const ObSearch *search, ObTiles *tiles);
+gboolean ob_measurement_make (
+    ObMeasurement *self, const ObTtcInput *input, const ObSearch *search, ObTiles *tiles);
 
 /* How far to look back for something that has been measured so over `seconds`, or over 0 if its
  * error is no guide. */
-double ob_sighting_choose_span (const ObExpansion *measured, double seconds, const ObLens *lens);
+double ob_measurement_choose_span (const ObExpansion *measured, double seconds, const ObLens *lens);

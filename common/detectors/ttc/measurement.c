@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-#include "detectors/ttc/sighting.h"
+#include "detectors/ttc/measurement.h"
 
-/* The outline is sought this many pixels around the last, and this share of its size. */
+/* The extent is sought this many pixels around the last, and this share of its size. */
 #define MARGIN 6
 #define MARGIN_SHARE 0.1
 
@@ -41,7 +41,8 @@ gather (const ObMatch *matches, int count, ObBox box, ObMatch *inside)
 }
 
 gboolean
-ob_sighting_make (ObSighting *self, const ObTtcInput *input, const ObSearch *search, ObTiles *tiles)
+ob_measurement_make (
+    ObMeasurement *self, const ObTtcInput *input, const ObSearch *search, ObTiles *tiles)
 {
   const ObSpan *span = ob_past_get_span (input->past, search->seconds);
   ObMatch matches[OB_MAX_EXPANSION_MATCHES];
@@ -62,15 +63,15 @@ ob_sighting_make (ObSighting *self, const ObTtcInput *input, const ObSearch *sea
     return FALSE;
   self->expansion = has_corners ? ob_expansion_combine (&by_tiles, &by_corners) : by_tiles;
   self->expansion.rate_error *= CORRELATION;
-  self->outline = ob_shape_find_outline (tiles, &self->expansion, span, search->reach);
+  self->extent = ob_shape_find_extent (tiles, &self->expansion, span, search->reach);
   self->uprightness = ob_shape_measure_uprightness (matches, count, &self->expansion, span->seconds,
       &input->model->view.lens, input->model->motion);
   self->seconds = span->seconds;
-  return self->outline.proof > MIN_PROOF;
+  return self->extent.proof > MIN_PROOF;
 }
 
 double
-ob_sighting_choose_span (const ObExpansion *measured, double seconds, const ObLens *lens)
+ob_measurement_choose_span (const ObExpansion *measured, double seconds, const ObLens *lens)
 {
   double growth = CLAMP (seconds * measured->rate_error / WANTED_ERROR, MIN_GROWTH, MAX_GROWTH),
          pace = hypotf (measured->velocity.x, measured->velocity.y) / lens->fx;

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-#include "detect/fusion/ranging.h"
+#include "detect/fusion/box-ranging.h"
 
 #define MAX_SAMPLES 128
 

@@ -18,7 +18,7 @@ typedef struct {
   double seconds; /* for which it has been borne out */
   double due;     /* what is left of the first time, or 0 */
   double cleared; /* seconds for which a confirmed one has been out of the way */
-} ObSuspicion;
+} ObConfirmation;
 
 typedef struct {
   double ttc, ttc_error; /* NaN if it does not close; the error is a share */
@@ -26,4 +26,4 @@ typedef struct {
   gboolean is_sure;      /* it has just been found, and stands upright */
 } ObApproach;
 
-void ob_suspicion_update (ObSuspicion *self, const ObApproach *now, double interval);
+void ob_confirmation_update (ObConfirmation *self, const ObApproach *now, double interval);
