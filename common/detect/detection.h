@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* What every detector gives. */
+/* What every detector gives for a frame: a status, a list of obstacles, a polar scan of how far
+ * each bearing is free, and perhaps a label for each cell. */
 
 #pragma once
 
@@ -79,6 +80,14 @@ typedef struct {
   double closing_speed;
   ObMovement movement;
 } ObObstacle;
+
+/* The scan holds all that was found; the list keeps the most urgent. */
+#define OB_MAX_LISTED 128
+
+/* An obstacle is listed once it has been followed for these seconds, or if it spans these radians.
+ */
+#define OB_CONFIRMING_SECONDS 0.15
+#define OB_OBVIOUS_WIDTH 0.15
 
 #define OB_SCAN_BINS 360
 

@@ -61,9 +61,9 @@ typedef struct {
   gconstpointer weigh_data;
 } ObEvidence;
 
-/* For one camera over the ground of `motion`. The limits are left to be set. */
-ObEvidence ob_evidence_from_motion (const ObMotion *motion, const ObCamera *camera, ObMap labels,
-    const ObPlane *nearness, const ObMask *mask);
+/* For one camera over the ground of `motion`. Its reach is 0. */
+ObEvidence ob_evidence_from_motion (const ObMotion *motion, const ObCamera *camera,
+    const ObLimits *limits, ObMap labels, const ObPlane *nearness, const ObMask *mask);
 
 /* The ray to the ground at the distance r1 passes over r0 at the height h (1 - r0 / r1), and
  * nothing taller can stand between them. This is the largest r1 / r0 that can hide no obstacle. */

@@ -4,9 +4,6 @@
 
 #include "detect/sight.h"
 
-/* The scan holds them all; the list keeps the nearest. */
-#define MAX_OBSTACLES 128
-
 /* Shorter segments lie along edges, where the distance is least sure. */
 #define MIN_ROWS_TO_RANGE 3
 
@@ -29,10 +26,6 @@
 #define SLIVER_WIDTH 0.3
 #define SLIVER_GAP 2
 #define SLIVER_RANGE 1.3
-
-/* For which one camera must have followed an obstacle, unless it spans this angle in radians. */
-#define CONFIRMING_SECONDS 0.15
-#define PLAIN_WIDTH 0.15
 
 /* Of a range at middle distances, as shares of it. */
 #define MONO_RANGE_ERROR 0.1
@@ -252,8 +245,8 @@ absorb_slivers (
 static gboolean
 is_confirmed (const ObEvidence *evidence, const Group *group, double age)
 {
-  return !evidence->motion || age >= CONFIRMING_SECONDS ||
-      (group->right - group->left) > PLAIN_WIDTH * evidence->view.lens.fx;
+  return !evidence->motion || age >= OB_CONFIRMING_SECONDS ||
+      (group->right - group->left) > OB_OBVIOUS_WIDTH * evidence->view.lens.fx;
 }
 
 /* Gives each group that is listed its id. */
@@ -290,7 +283,7 @@ list_obstacles (ObExtractor *self, const ObEvidence *evidence, double interval, 
   }
   g_array_set_size (obstacles, kept);
   ob_obstacles_sort (obstacles);
-  g_array_set_size (obstacles, MIN (kept, MAX_OBSTACLES));
+  g_array_set_size (obstacles, MIN (kept, OB_MAX_LISTED));
 }
 
 /* What is still in doubt has no range, but its labels end the sight. */

@@ -16,9 +16,6 @@
 #define LEAST_PARALLAX 0.75
 #define LEAST_SIZE 2
 
-/* Of an obstacle. */
-#define MIN_CELLS 10
-
 /* In place of a row of the flow. */
 static const float NO_FLOW[OB_MAX_VIEW_SIZE];
 
@@ -100,12 +97,9 @@ gather_clues (ObLabeller *self, const ObMonoInput *input, ObPlane *labels, ObClu
   double size = self->cell_size;
   ObEvidence *evidence = &clues->evidence;
 
-  *evidence = ob_evidence_from_motion (
-      input->motion, input->camera, (ObMap){ labels, size, size }, self->nearness, input->mask);
+  *evidence = ob_evidence_from_motion (input->motion, input->camera, clues->limits,
+      (ObMap){ labels, size, size }, self->nearness, input->mask);
   evidence->gaits = self->gaits;
-  evidence->max_range = clues->limits->max_range;
-  evidence->min_height = clues->limits->min_height;
-  evidence->min_cells = MIN_CELLS;
   evidence->reach = find_reach (clues);
   ob_plane_fill (labels, OB_LABEL_UNKNOWN);
   ob_plane_fill (self->open, 1);

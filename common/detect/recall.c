@@ -2,6 +2,7 @@
 
 #include "detect/recall.h"
 
+/* For which a point is remembered. */
 #define SECONDS 0.5
 
 /* Ranges within this factor are those of one surface. */
@@ -11,12 +12,6 @@ typedef struct {
   ObPoint at; /* in the vehicle's axes */
   double age;
 } Point;
-
-static int
-bin_of (const Point *point)
-{
-  return ob_scan_bin (ob_degrees (atan2f (point->at.y, point->at.x)));
-}
 
 /* Only the nearest of a bearing is kept. */
 static void
@@ -28,7 +23,7 @@ carry (GArray *points, ObTravel travel, double interval, Point nearest[OB_SCAN_B
     Point old = g_array_index (points, Point, i),
           point = { ob_travel_carry (travel, old.at), old.age + interval };
     float range = hypotf (point.at.x, point.at.y);
-    int bin = bin_of (&point);
+    int bin = ob_scan_bin (ob_point_bearing (point.at));
 
     if (point.age < SECONDS && range < ranges[bin]) {
       nearest[bin] = point;
@@ -48,12 +43,12 @@ ob_recall_apply (ObRecall *self, ObScan *scan, ObTravel travel, double interval)
   carry (self->points, travel, interval, nearest, ranges);
   g_array_set_size (self->points, 0);
   for (int bin = 0; bin < OB_SCAN_BINS; bin++) {
-    float range = scan->ranges[bin], angle = (float) ob_radians (bin);
+    float range = scan->ranges[bin];
     gboolean is_still = isfinite (range) && scan->gaits[bin] == OB_GAIT_STILL;
 
     if (is_still)
       g_array_append_vals (
-          self->points, &(Point){ { range * cosf (angle), range * sinf (angle) }, 0 }, 1);
+          self->points, &(Point){ ob_point_from_polar ((ObPolar){ range, bin }), 0 }, 1);
     if (ranges[bin] >= range)
       continue;
     g_array_append_val (self->points, nearest[bin]);

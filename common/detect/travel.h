@@ -13,6 +13,18 @@ typedef struct {
   double sideways; /* metres to the left of the arc */
 } ObTravel;
 
+/* Seconds in which a turn is expected to fade. */
+#define OB_TURN_SECONDS 2.0
+
+/* The mean angle by which a fading turn takes the vehicle off its heading within `seconds`, in the
+ * unit of the rate's angle. */
+static inline double
+ob_predict_mean_turn (double yaw_rate, double seconds)
+{
+  return yaw_rate * OB_TURN_SECONDS *
+      (1 + expm1 (-seconds / OB_TURN_SECONDS) * OB_TURN_SECONDS / seconds);
+}
+
 /* Where a still point lies afterwards, in the vehicle's axes. */
 static inline ObPoint
 ob_travel_carry (ObTravel self, ObPoint point)

@@ -47,8 +47,8 @@ static void
 walk_on (ObCrosser *thing, ObTravel travel, double interval)
 {
   thing->at = ob_travel_carry (travel,
-      (ObPoint){ (float) (thing->at.x + thing->velocity.x * interval),
-          (float) (thing->at.y + thing->velocity.y * interval) });
+      ob_point (
+          thing->at.x + thing->velocity.x * interval, thing->at.y + thing->velocity.y * interval));
   thing->velocity = ob_travel_carry ((ObTravel){ 0, travel.turn }, thing->velocity);
 }
 
@@ -58,12 +58,10 @@ static void
 correct (ObCrosser *thing, ObPoint axis, double miss, double seconds, double interval)
 {
   double n = MAX (seconds / interval + 1, 2);
-  float shift = (float) (miss * (4 * n - 2) / (n * (n + 1))),
-        push = (float) (miss * 6 / (n * (n + 1)) / interval);
+  double shift = miss * (4 * n - 2) / (n * (n + 1)), push = miss * 6 / (n * (n + 1)) / interval;
 
-  thing->at = (ObPoint){ thing->at.x + shift * axis.x, thing->at.y + shift * axis.y };
-  thing->velocity =
-      (ObPoint){ thing->velocity.x + push * axis.x, thing->velocity.y + push * axis.y };
+  thing->at = ob_point_add (thing->at, shift, axis);
+  thing->velocity = ob_point_add (thing->velocity, push, axis);
 }
 
 /* Unless `old` cannot have got to where `thing` is seen, `thing` goes on from it. */
@@ -71,12 +69,12 @@ static void
 follow (ObCrosser *thing, ObCrosser old, ObTravel travel, double interval)
 {
   float range = hypotf (thing->at.x, thing->at.y);
-  ObPoint along = { thing->at.x / range, thing->at.y / range }, across = { -along.y, along.x };
+  ObPoint along = { thing->at.x / range, thing->at.y / range }, across = ob_point_turn_left (along);
   double aside, farther;
 
   walk_on (&old, travel, interval);
-  aside = -(old.at.x * across.x + old.at.y * across.y);
-  farther = range - (old.at.x * along.x + old.at.y * along.y);
+  aside = -ob_point_dot (old.at, across);
+  farther = range - ob_point_dot (old.at, along);
   old.astray =
       fabs (farther) > MAX_RANGE_ERROR * range ? old.astray + copysign (interval, farther) : 0;
   if (!(fabs (aside) < MAX_SPEED * MAX (interval, JITTER)) || fabs (old.astray) > MAX_ASTRAY)
@@ -94,7 +92,7 @@ follow (ObCrosser *thing, ObCrosser old, ObTravel travel, double interval)
 static gboolean
 is_seen_free (const ObScan *scan, ObPoint at)
 {
-  double bearing = ob_degrees (atan2f (at.y, at.x)), range = hypotf (at.x, at.y);
+  double bearing = ob_point_bearing (at), range = hypotf (at.x, at.y);
 
   for (int aside = -BEARING_SPREAD; aside <= BEARING_SPREAD; aside++) {
     int bin = ob_scan_bin (bearing + aside);
@@ -166,7 +164,7 @@ ob_crossers_update (ObCrossers *self, const GPtrArray *detections, const ObScan 
         continue;
       }
       self->things[self->count] = (ObCrosser){ i, obstacle->id,
-        { (float) (obstacle->range * cos (bearing)), (float) (obstacle->range * sin (bearing)) } };
+        ob_point (obstacle->range * cos (bearing), obstacle->range * sin (bearing)) };
       if (old)
         follow (&self->things[self->count], *old, travel, interval);
       self->count++;

@@ -47,7 +47,7 @@ ObSighting
 ob_sighting_from_range (
     const ObScenery *scenery, const ObDetection *detection, const ObObstacle *obstacle)
 {
-  ObPoint eye = ob_point (scenery->view.mount.x, scenery->view.mount.y);
+  ObPoint eye = ob_scenery_get_eye (scenery);
   double depth = obstacle->range,
          error = detection->has_epipoles ? ROUGH_RANGE_ERROR : GIVEN_RANGE_ERROR;
   ObSighting sighting;

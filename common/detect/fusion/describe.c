@@ -5,8 +5,7 @@
 /* Standard deviations from which a closing speed counts. */
 #define SIGNIFICANT 1.5
 
-/* Seconds that a turn is expected to last, and the radians by which the way to come is in doubt. */
-#define TURN_SECONDS 2.0
+/* Radians by which the way to come is in doubt. */
 #define STEERING_ERROR 0.02
 
 /* Of the error of a velocity: a hit that is likelier than not must not wait to be certain. */
@@ -23,12 +22,11 @@
 #define PACING 0.7
 
 /* Whether it reaches into what the vehicle sweeps, as seen from the object, by more than the error
- * of that. A turn takes the vehicle off its heading by a mean angle on the way. */
+ * of that. */
 static gboolean
 is_on_course (const ObTracked *self, const ObFusionSettings *settings, const ObEgo *ego, double ttc)
 {
-  double turn =
-      ego->yaw_rate * TURN_SECONDS * (1 + expm1 (-ttc / TURN_SECONDS) * TURN_SECONDS / ttc);
+  double turn = ob_predict_mean_turn (ego->yaw_rate, ttc);
   ObPoint own = ob_point_resolve (ego->velocity, ob_point_from_polar ((ObPolar){ 1, -turn })),
           velocity =
               self->movement == OB_MOVEMENT_STILL ? (ObPoint){ 0, 0 } : self->filter.velocity,

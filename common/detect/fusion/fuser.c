@@ -23,8 +23,6 @@
 #define UNPLACED_IDS (1U << 30)
 #define UNPLACED_BITS 20
 
-#define MAX_OBSTACLES 128
-
 typedef struct {
   guint number;
   ObObserver observer;
@@ -396,7 +394,7 @@ ob_fuser_report (ObFuser *self, const ObFusionSettings *settings)
   ob_occupancy_recall (&self->grid, &detection->scan);
   ob_scan_find_span (&detection->scan, 0);
   ob_obstacles_sort (detection->obstacles);
-  g_array_set_size (detection->obstacles, MIN (detection->obstacles->len, MAX_OBSTACLES));
+  g_array_set_size (detection->obstacles, MIN (detection->obstacles->len, OB_MAX_LISTED));
   self->report_time = self->time;
   return detection;
 }

@@ -10,9 +10,8 @@
 #define STEREO_CELLS 32000
 #define FLOW_CELLS 8000
 
-/* Standard deviations: of a disparity and of a flow vector, each in the cells of its own map; of a
- * depth by parallax or by a labelled foot, as a share. */
-#define DISPARITY_NOISE 0.15
+/* Standard deviations: of a flow vector, in the cells of its map; of a depth by parallax or by a
+ * labelled foot, as a share. */
 #define FLOW_NOISE 0.16
 #define PARALLAX_ERROR 0.02F
 #define FOOT_ERROR 0.2F
@@ -46,7 +45,7 @@ ob_lattice_read_disparity (ObLattice *self, const ObDisparity *disparity, const 
   int step = (int) ceil (sqrt ((double) plane->width * plane->height / STEREO_CELLS));
   float scale = (float) (disparity->unit / disparity->depth_scale),
         offset = (float) (disparity->depth_offset / disparity->depth_scale),
-        noise = (float) (DISPARITY_NOISE * disparity->map.cell_width / disparity->depth_scale);
+        noise = (float) (OB_DISPARITY_NOISE * disparity->map.cell_width / disparity->depth_scale);
   guint16 standing[OB_MAX_VIEW_SIZE] = { 0 };
 
   step = MIN (step, MIN (plane->width, plane->height));

@@ -14,10 +14,7 @@
 /* Of that: the slide of a thing that its finder follows, and sees whole. */
 #define STEADY 0.3
 
-/* Seconds: to be confirmed, unless it spans these radians; to be missed in plain view and still be
- * listed; to be out of sight. */
-#define CONFIRMING 0.15
-#define PLAIN_WIDTH 0.15
+/* Seconds: to be missed in plain view and still be listed, and to be out of sight. */
 #define LISTED_MISSED 0.3
 #define MAX_UNSEEN 2.0
 
@@ -175,8 +172,8 @@ take_sighting (
   object->is_whole = !sighting->is_bound && !sighting->is_cut[0] && !sighting->is_cut[1];
   object->is_steady = object->is_whole && sighting->is_confirmed;
   object->may_collide = sighting->is_sure || sighting->is_confirmed;
-  object->is_confirmed |= sighting->is_confirmed || object->age >= CONFIRMING ||
-      seen->aspect.left - seen->aspect.right > PLAIN_WIDTH;
+  object->is_confirmed |= sighting->is_confirmed || object->age >= OB_CONFIRMING_SECONDS ||
+      seen->aspect.left - seen->aspect.right > OB_OBVIOUS_WIDTH;
   judge_movement (object, sighting, look->interval);
 }
 
@@ -248,7 +245,7 @@ ob_tracked_miss (ObTracked *object, double seconds)
 {
   object->missed = MIN (object->missed + seconds, object->unseen);
   /* What has not proven itself is not waited for. */
-  if (!object->is_confirmed && object->unseen > CONFIRMING)
+  if (!object->is_confirmed && object->unseen > OB_CONFIRMING_SECONDS)
     object->missed = INFINITY;
 }
 

@@ -130,8 +130,8 @@ take_for_still (const ObObserver *self, ObSighting *sighting)
 static void
 take_ttc (const ObObserver *self, double ttc, ObSighting *sighting)
 {
-  ObPoint way = ob_point_sub (ob_outline_get_middle (&sighting->outline),
-      ob_point (self->scenery.view.mount.x, self->scenery.view.mount.y));
+  ObPoint way = ob_point_sub (
+      ob_outline_get_middle (&sighting->outline), ob_scenery_get_eye (&self->scenery));
 
   sighting->velocity = ob_point_add (get_camera_velocity (self), -1 / ttc, way);
   sighting->velocity_error.along = sighting->error.along / ttc + STILL_ERROR * self->scenery.unit;

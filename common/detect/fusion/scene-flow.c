@@ -5,9 +5,8 @@
 /* Of the picture in which corners are followed. */
 #define PIXELS 30000
 
-/* Standard deviations: of a corner in those pixels, and of a disparity in its own cells. */
+/* The standard deviation of a corner, in those pixels. */
 #define CORNER_NOISE 0.125
-#define DISPARITY_NOISE 0.15
 
 /* The fit heeds corners within so many pixels at first, and halves that down to twice the noise. It
  * starts wide only if the last motion leads nowhere, since a lorry may fill most of the view. */
@@ -233,7 +232,7 @@ ob_scene_flow_run (
     motion->is_timed = step->is_timed;
     self->count = 0;
     self->pixel_noise = CORNER_NOISE * factor / scenery->view.lens.fx;
-    self->nearness_noise = DISPARITY_NOISE * disparity->map.cell_width / disparity->depth_scale;
+    self->nearness_noise = OB_DISPARITY_NOISE * disparity->map.cell_width / disparity->depth_scale;
     if (step->status == OB_STATUS_OK) {
       gather_points (self, shot, tracks, factor, labels);
       follow (self, shot, scenery, motion);
@@ -262,8 +261,8 @@ find_middle (float *values, int count, double noise, double *error)
 void
 ob_scene_flow_measure (const ObSceneFlow *self, const ObScenery *scenery, ObSighting *sighting)
 {
-  ObPoint axis = ob_point_unit (ob_point_sub (ob_outline_get_middle (&sighting->outline),
-      ob_point (scenery->view.mount.x, scenery->view.mount.y)));
+  ObPoint axis = ob_point_unit (
+      ob_point_sub (ob_outline_get_middle (&sighting->outline), ob_scenery_get_eye (scenery)));
   double margin = 3 * self->nearness_noise, rate = 1 / self->interval,
          nearest = 1 / sighting->near + margin,
          farthest = 1 / (sighting->far + scenery->unit / 2) - margin;

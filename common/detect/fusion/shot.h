@@ -11,6 +11,9 @@
 #include "flow/flow.h"
 #include "motion/motion.h"
 
+/* The standard deviation of a disparity, in the cells of its map. */
+#define OB_DISPARITY_NOISE 0.15
+
 typedef struct {
   double max_range, memory, vehicle_width; /* metres */
   double max_ttc;

@@ -29,7 +29,7 @@ ob_scenery_flatten (const ObScenery *self, ObVec3 optical)
 ObPoint
 ob_scenery_locate (const ObScenery *self, double x, double y, double depth)
 {
-  return ob_point_add (ob_point (self->view.mount.x, self->view.mount.y), depth,
+  return ob_point_add (ob_scenery_get_eye (self), depth,
       ob_scenery_flatten (self, ob_lens_ray (&self->view.lens, x - 0.5, y - 0.5)));
 }
 
@@ -103,8 +103,8 @@ ob_sighting_from_foot (const ObScenery *scenery, ObBox box, double offset)
 void
 ob_sighting_absorb (ObSighting *self, const ObSighting *piece, const ObScenery *scenery)
 {
-  ObPoint eye = ob_point (scenery->view.mount.x, scenery->view.mount.y),
-          tip = ob_outline_find_nearest (&piece->outline, eye), *closest = self->outline.at;
+  ObPoint eye = ob_scenery_get_eye (scenery), tip = ob_outline_find_nearest (&piece->outline, eye),
+          *closest = self->outline.at;
   ObPoint axis = ob_point_unit (ob_point_sub (tip, eye));
 
   /* What shows through a thing's windows adds nothing to it. */

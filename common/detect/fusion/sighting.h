@@ -47,6 +47,13 @@ typedef struct {
   double baseline; /* 0 for one camera */
 } ObScenery;
 
+/* The camera's place on the ground plan. */
+static inline ObPoint
+ob_scenery_get_eye (const ObScenery *self)
+{
+  return ob_point (self->view.mount.x, self->view.mount.y);
+}
+
 /* The place on the ground plan of what a pixel shows at `depth`. */
 ObPoint ob_scenery_locate (const ObScenery *self, double x, double y, double depth);
 

@@ -2,8 +2,6 @@
 
 #include "detect/fusion/surfaces.h"
 
-#include <string.h>
-
 /* In camera heights, each besides the noise: the depth of a layer, the step in depth that a surface
  * may take, and the depth of a notch that parts two objects. */
 #define LAYER_DEPTH 0.5

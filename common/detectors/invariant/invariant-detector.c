@@ -14,9 +14,6 @@
 /* Ground may be uneven by this share of the least height of an obstacle. */
 #define UNEVENNESS 0.5
 
-/* Of an obstacle that the lines find. */
-#define MIN_CELLS 10
-
 /* The flow of a dark road can stick to the noise, and a plane through it makes everything near. One
  * that travels less than this share of the odometer's way gives place to the odometer's ground. */
 #define MIN_TRAVEL_SHARE 0.7
@@ -165,7 +162,7 @@ detect_by_lines (
   ObMotion pose = { .ego.up = ob_pose_up (settings->pose),
     .interval = input->flow->interval,
     .height = settings->pose.height };
-  ObEvidence evidence = ob_evidence_from_motion (&pose, input->camera,
+  ObEvidence evidence = ob_evidence_from_motion (&pose, input->camera, &settings->limits,
       (ObMap){ labels, field->cell_size, field->cell_size },
       ob_plane_ensure (&self->nearness, field->width, field->height, sizeof (float)), input->mask);
   ObDetection *detection;
@@ -174,9 +171,6 @@ detect_by_lines (
   if (status == OB_STATUS_LOW_TEXTURE)
     return ob_detection_new_blind (
         input->frame->width, input->frame->height, status, explain (status));
-  evidence.max_range = settings->limits.max_range;
-  evidence.min_height = settings->limits.min_height;
-  evidence.min_cells = MIN_CELLS;
   range_by_feet (&evidence);
   detection = ob_extractor_run (&self->extractor, input->frame, &evidence);
   detection->status = status;

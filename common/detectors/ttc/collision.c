@@ -2,6 +2,7 @@
 
 #include "detectors/ttc/collision.h"
 
+#include "detect/travel.h"
 #include "detectors/ttc/equations.h"
 
 /* Standard deviations from which a rate counts. */
@@ -27,9 +28,6 @@
 /* A corner on the ground moves as the ground does, to within this share and these pixels. */
 #define GROUND_SPREAD 0.2F
 #define GROUND_NOISE 0.3F
-
-/* Seconds that a turn is expected to last. */
-#define TURN_SECONDS 2.0
 
 /* What nobody can tell of the way to come: a share of a thing's distance from it, and radians for
  * each second, up to so many seconds. */
@@ -147,14 +145,6 @@ triangulate (const ObCollisionModel *self, const ObExpansion *expansion)
           ob_vec3_scale (towards, -speed * seconds / cos (alpha)));
 }
 
-/* The mean angle by which a turn takes the vehicle off its heading within `seconds`. */
-static double
-find_turn (const ObCollisionModel *self, double seconds)
-{
-  return self->yaw_rate * TURN_SECONDS *
-      (1 + expm1 (-seconds / TURN_SECONDS) * TURN_SECONDS / seconds);
-}
-
 /* What the vehicle sweeps at `depth` if the camera passes through `column`. */
 static ObBox
 find_way (const ObCollisionModel *self, double column, double depth)
@@ -186,7 +176,7 @@ test_collision (
   const ObExpansion *expansion = &thing->expansion;
   ObBox box = thing->box;
   double focal = self->view.lens.fx, ttc = result->obstacle.ttc,
-         turn = focal * find_turn (self, ttc);
+         turn = focal * ob_predict_mean_turn (self->yaw_rate, ttc);
   ObBox way = find_way (self, result->obstacle.epipole.x - turn, depth);
   double overlap = find_overlap (way, box),
          error = hypot (focal * STEERING_ERROR * MIN (ttc, STEERING_SECONDS),
