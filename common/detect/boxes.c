@@ -2,9 +2,6 @@
 
 #include "detect/boxes.h"
 
-/* Where a box's foot is at or above the horizon. */
-#define FAR_AWAY 1e3
-
 static ObPolar
 place_column (const ObView *view, const ObObstacle *obstacle, double x)
 {
@@ -12,7 +9,7 @@ place_column (const ObView *view, const ObObstacle *obstacle, double x)
 
   return ob_mount_to_polar (&view->mount,
       ob_view_point (view, x, foot,
-          ob_known_or (obstacle->range, MIN (view->height / MAX (drop, 1e-9), FAR_AWAY))));
+          ob_known_or (obstacle->range, MIN (view->height / MAX (drop, 1e-9), OB_FAR_AWAY))));
 }
 
 static void
@@ -28,13 +25,13 @@ place_box (const ObView *view, ObObstacle *obstacle, ObScan *scan)
 
     place.range = ob_known_or (obstacle->range, place.range);
     nearest = MIN (nearest, place.range);
-    if (place.range < FAR_AWAY / 2) {
+    if (place.range < OB_FAR_AWAY / 2) {
       scan->ranges[bin] = MIN (scan->ranges[bin], (float) place.range);
       scan->seen[bin] = MIN (scan->seen[bin], scan->ranges[bin]);
     }
   }
   obstacle->bearing = place_column (view, obstacle, (left + right) / 2).bearing;
-  obstacle->range = nearest < FAR_AWAY / 2 ? nearest : NAN;
+  obstacle->range = nearest < OB_FAR_AWAY / 2 ? nearest : NAN;
 }
 
 void

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* Completes a detection that has only boxes. */
+/* From a detection that has only boxes, such as an application's, to one with ranges, bearings and
+ * a scan. */
 
 #pragma once
 

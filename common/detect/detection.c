@@ -119,15 +119,24 @@ ob_detection_read_labels (const ObDetection *self, int y, guint8 *out)
     out[x] = row[ob_map_column (&self->labels, x)];
 }
 
+/* Whatever has a time comes before what has only a range, and that before what has neither. */
+static double
+get_rank (const ObObstacle *obstacle)
+{
+  const double last = 1e6;
+
+  return ob_known_or (obstacle->ttc, last + ob_known_or (obstacle->range, last));
+}
+
 static int
 by_urgency (gconstpointer first, gconstpointer second)
 {
   const ObObstacle *a = first, *b = second;
-  double difference = ob_known_or (a->ttc, 1e6 + ob_known_or (a->range, 1e6)) -
-      ob_known_or (b->ttc, 1e6 + ob_known_or (b->range, 1e6));
+  double difference = get_rank (a) - get_rank (b);
 
-  return a->collision != b->collision ? b->collision - a->collision
-                                      : (difference > 0) - (difference < 0);
+  if (a->collision != b->collision)
+    return b->collision - a->collision;
+  return (difference > 0) - (difference < 0);
 }
 
 void

@@ -81,6 +81,9 @@ typedef struct {
   ObMovement movement;
 } ObObstacle;
 
+/* Metres: the depth at which to take the bearing of something with no range. */
+#define OB_FAR_AWAY 1e3
+
 /* The scan holds all that was found; the list keeps the most urgent. */
 #define OB_MAX_LISTED 128
 

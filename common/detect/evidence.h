@@ -11,8 +11,7 @@
 
 #define OB_GROUND_TRIALS 3
 
-/* How badly some pixels fit what they were taken for, and the ground at slightly different levels.
- */
+/* How badly some pixels fit what they were taken for, and the ground at a few levels. */
 typedef struct {
   float own, ground[OB_GROUND_TRIALS];
 } ObMisfits;
@@ -52,8 +51,7 @@ typedef struct {
   double reach;      /* up to which the lowest obstacle would have shown */
   double min_height; /* of an obstacle */
 
-  /* Cells lie on one surface if their nearness differs by no more than this, plus a few per cent.
-   */
+  /* Cells on one surface differ in nearness by up to this, plus a few per cent. */
   double nearness_noise;
   int min_cells; /* of an obstacle */
   /* Optional. A low obstacle that fits the pixels no better than the ground does is dropped. */

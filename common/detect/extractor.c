@@ -17,6 +17,9 @@
 #define MAX_PROTRUSION_MISFIT 0.93
 #define MAX_UNSUPPORTED_MISFIT 0.65 /* a depression, or a protrusion that floats */
 
+/* In least heights: what ends this low over the ground stands on it. */
+#define GROUNDED 1.5
+
 /* By chance, n cells can misfit less than the ground does by this share over the root of n. */
 #define CHANCE_GAIN 5
 
@@ -151,7 +154,8 @@ include_foot (const ObEvidence *evidence, const ObSegment *segment, Group *group
   const ObPlane *labels = evidence->labels.plane;
   double height = clearance_of (evidence, segment);
 
-  if (segment->kind == OB_LABEL_PROTRUSION && height > 0 && height < 1.5 * evidence->min_height)
+  if (segment->kind == OB_LABEL_PROTRUSION && height > 0 &&
+      height < GROUNDED * evidence->min_height)
     group->end = MAX (group->end,
         MIN (segment->end + (int) (height * view->lens.fy * segment->nearness), labels->height));
 }

@@ -71,8 +71,7 @@ is_alike (float grey, float other, float spread)
   return fabsf (grey - other) < spread * ob_blank_gradient (other);
 }
 
-/* What lags behind the ground and is bright is a reflection or a glare, with the ground under it.
- */
+/* What lags behind the ground and is bright is a reflection or a glare on it. */
 static gboolean
 is_off_ground (const Walk *walk, int y, float grey)
 {

@@ -18,6 +18,9 @@
  * more in the errors of the motion. */
 #define WANTED_PARALLAX 4
 
+/* Of the width: where that is measured, just beside the usual focus of expansion. */
+#define PROBED_COLUMN 0.55F
+
 /* Each surface's parallax over the ground's. */
 static const double PARALLAX[OB_N_SURFACES] = { 0, 0.6, 0.9, 1, 1.1, 1.4, 2 };
 
@@ -80,13 +83,12 @@ map_surfaces (Job *job)
   }
 }
 
-/* The newest view with enough parallax near the middle of a row, as far back as that was in view.
- */
+/* The newest view with enough parallax in a row, as far back as that row was in the picture. */
 static int
 choose_view (const Job *job, int y)
 {
   const ObPlane *grey = job->test->grey;
-  float x = 0.55F * (float) grey->width;
+  float x = PROBED_COLUMN * (float) grey->width;
   gboolean stands = job->self->views[0].ego.distance == 0;
   ObSurface surface = y < job->horizon ? OB_SURFACE_DISTANT : OB_SURFACE_GROUND;
 

@@ -7,8 +7,7 @@
 /* Over which the odds are averaged. */
 #define MEMORY_SECONDS 0.14
 
-/* Errors of the distance, as shares of it, over which the pixels alone cease to show what is near.
- */
+/* Relative errors of the distance, over which the pixels alone cease to show what is near. */
 #define SURE_DISTANCE 0.1
 #define UNSURE_DISTANCE 0.3
 
@@ -16,7 +15,8 @@
 #define LEAST_PARALLAX 0.75
 #define LEAST_SIZE 2
 
-/* In place of a row of the flow. */
+/* In place of the flow, and of each of its rows. */
+static const ObParallaxField NO_FIELD;
 static const float NO_FLOW[OB_MAX_VIEW_SIZE];
 
 void
@@ -48,11 +48,18 @@ silence_periphery (const ObLens *lens, int y, int width, float *odds)
   memset (odds + right, 0, (width - right) * sizeof (float));
 }
 
+static const float *
+get_flow_row (const ObPlane *plane, int y)
+{
+  return plane ? OB_ROW (float, plane, y) : NO_FLOW;
+}
+
+/* Tempers the detector's odds by the ground test, and averages them along the flow. */
 static void
 settle_odds (ObLabeller *self, const ObClues *clues, const ObCamera *camera)
 {
   const ObGroundKernels *kernels = ob_ground_kernels (ob_cpu_get ());
-  const ObParallaxField *field = clues->field;
+  const ObParallaxField *field = clues->field ? clues->field : &NO_FIELD;
   const ObMotion *motion = clues->evidence.motion;
   float kept = self->remembers ? (float) exp (-motion->interval / MEMORY_SECONDS) : 0,
         trust = 1 - (float) ob_ramp (motion->distance_error, SURE_DISTANCE, UNSURE_DISTANCE);
@@ -60,20 +67,20 @@ settle_odds (ObLabeller *self, const ObClues *clues, const ObCamera *camera)
   self->dither = ob_dither (self->dither);
   self->remembers = TRUE;
   for (int y = 0; y < self->odds->height; y++) {
-#define FLOW_ROW(plane) (field ? OB_ROW (float, field->plane, y) : NO_FLOW)
     float *odds = OB_ROW (float, self->odds, y);
 
     if (clues->test) {
       ObGroundRow test = ob_ground_test_get_row (clues->test, y);
 
       kernels->temper (&test,
-          &(ObRiseRow){ FLOW_ROW (along), FLOW_ROW (across), FLOW_ROW (ground) }, trust,
-          self->odds->width, odds);
+          &(ObRiseRow){ get_flow_row (field->along, y), get_flow_row (field->across, y),
+              get_flow_row (field->ground, y) },
+          trust, self->odds->width, odds);
     }
     if (!camera->is_calibrated)
       silence_periphery (&clues->evidence.view.lens, y, self->odds->width, odds);
-    kernels->remember (self->past_odds, FLOW_ROW (u), FLOW_ROW (v), OB_ROW (guint8, self->open, y),
-        y, self->dither, kept, odds);
+    kernels->remember (self->past_odds, get_flow_row (field->u, y), get_flow_row (field->v, y),
+        OB_ROW (guint8, self->open, y), y, self->dither, kept, odds);
   }
 }
 
@@ -145,8 +152,9 @@ unlabel_ground_in_stixels (const ObClues *clues)
 static ObTravel
 get_travel (const ObMotion *motion)
 {
-  return (
-      ObTravel){ motion->likely_speed * motion->interval, motion->turn_rate.z * motion->interval };
+  double seconds = motion->interval;
+
+  return (ObTravel){ motion->likely_speed * seconds, motion->turn_rate.z * seconds };
 }
 
 ObDetection *

@@ -8,6 +8,32 @@
 /* The log odds that one cell can give to an obstacle. */
 #define MAX_ODDS 3
 
+/* The log odds for each threshold by which a deviation exceeds its threshold. */
+#define ODDS_A_THRESHOLD 3
+
+/* A cell has its full say from a confidence of 1 / this over the least that counts. */
+#define TRUST_SLOPE 3
+
+/* In noises, for flow with no confidence: what is added to the threshold, and to the unit that the
+ * excess over it is counted in. */
+#define UNSURE_THRESHOLD 2
+#define UNSURE_UNIT 30
+
+/* Of the parallax that the ground lacks to that at the end of the range: what is added too. */
+#define FAR_SHARE 0.5F
+
+/* Of the ground's parallax: the most that a hole lags by. */
+#define MAX_LAG 0.5F
+
+/* Thresholds from which a deviation in any direction is something that moves. */
+#define MOVING 2
+
+/* The odds for the ground: the share of them that needs no confidence, the share that does, and
+ * the most thresholds of the ground's parallax that add to them. */
+#define LEVEL_ALWAYS 0.3F
+#define LEVEL_IF_SURE 0.7F
+#define MAX_LEVEL 2
+
 typedef struct {
   ObPoint far, line; /* where the distance was, and the way from there to what is nearer */
   ObPoint parallax;  /* of the ground; 0 above the horizon */
@@ -23,9 +49,9 @@ geometry_at (const ObFlowModel *model, int x, int y)
             model->epipole[1] - far.y * model->epipole[2] };
   float ground = (near.x - far.x) * line.x + (near.y - far.y) * line.y,
         is_below = ground > 0 ? 1 : 0;
+  ObPoint parallax = { is_below * (near.x - far.x), is_below * (near.y - far.y) };
 
-  return (
-      Geometry){ far, line, { is_below * (near.x - far.x), is_below * (near.y - far.y) }, ground };
+  return (Geometry){ far, line, parallax, ground };
 }
 
 static void
@@ -85,24 +111,20 @@ weigh (const ObFlowModel *shared, const ObThreshold *limits, const ObPlane *acro
     float rate = sqrtf (line_x * line_x + line_y * line_y + 1e-14F);
     float dx = ob_median_around (by_column + x, stride), dy = ob_median_around (by_row + x, stride),
           nearer = (dx * line_x + dy * line_y) / rate;
-    float limit = threshold.noise * (1 + 2 * (1 - confidence[x])) +
+    float limit = threshold.noise * (1 + UNSURE_THRESHOLD * (1 - confidence[x])) +
         threshold.unevenness * ob_maxf (ground[x], 0) +
-        0.5F * ob_maxf (threshold.far_nearness * rate - ob_maxf (ground[x], 0), 0);
-    /* Whatever is not a still protrusion needs more to be believed, since wrong flow looks like it.
-     */
-    float still = (nearer - limit) /
-        ob_minf (limit, threshold.noise * (1 + 30 * (1 - confidence[x]))) *
-        ob_clampf (confidence[x] * 3, 0, 1);
-    float other = (sqrtf (dx * dx + dy * dy) / (2 * limit) - 1) *
-        ob_clampf ((confidence[x] - DOUBTFUL) * 3, 0, 1);
-    float sunk = (float) (nearer > -0.5F * ground[x]) * (-nearer - limit) /
-        ob_minf (limit, threshold.noise * (1 + 30 * (1 - confidence[x]))) *
-        ob_clampf ((confidence[x] - DOUBTFUL) * 3, 0, 1);
-    float level = (1 - fabsf (nearer) / limit) * (0.3F + 0.7F * confidence[x]) *
-        ob_minf (ob_maxf (ground[x], threshold.far_nearness * rate) / limit, 2);
+        FAR_SHARE * ob_maxf (threshold.far_nearness * rate - ob_maxf (ground[x], 0), 0);
+    float unit = ob_minf (limit, threshold.noise * (1 + UNSURE_UNIT * (1 - confidence[x])));
+    /* All but a still protrusion needs more confidence, since wrong flow looks like it. */
+    float trust = ob_clampf ((confidence[x] - DOUBTFUL) * TRUST_SLOPE, 0, 1);
+    float still = (nearer - limit) / unit * ob_clampf (confidence[x] * TRUST_SLOPE, 0, 1);
+    float other = (sqrtf (dx * dx + dy * dy) / (MOVING * limit) - 1) * trust;
+    float sunk = (float) (nearer > -MAX_LAG * ground[x]) * (-nearer - limit) / unit * trust;
+    float level = (1 - fabsf (nearer) / limit) * (LEVEL_ALWAYS + LEVEL_IF_SURE * confidence[x]) *
+        ob_minf (ob_maxf (ground[x], threshold.far_nearness * rate) / limit, MAX_LEVEL);
 
-    odds[x] =
-        ob_clampf (3 * ob_maxf (ob_maxf (still, sunk), other), 0, MAX_ODDS) - ob_maxf (level, 0);
+    odds[x] = ob_clampf (ODDS_A_THRESHOLD * ob_maxf (ob_maxf (still, sunk), other), 0, MAX_ODDS) -
+        ob_maxf (level, 0);
   }
 }
 

@@ -49,6 +49,11 @@
 /* A hole's flow puts it this far at the most, as a share of the nearness of its near rim. */
 #define DEEPEST 0.6
 
+/* For the flow's noise, its nearness may be this share of that. It is under this share of the
+ * ground's halfway between the rims. */
+#define DEEPEST_SLACK 0.9
+#define SHALLOWEST 0.95
+
 /* In 1 / metres, as all nearnesses here. */
 typedef struct {
   const ObClues *clues;
@@ -144,7 +149,8 @@ static gboolean
 is_hole (const Run *run)
 {
   return !run->stixel->is_open && run->rise < OB_RISING && run->beyond > DEEPEST * run->foot &&
-      run->still > 0.9 * DEEPEST * run->foot && run->still < 0.95 * (run->foot + run->beyond) / 2 &&
+      run->still > DEEPEST_SLACK * DEEPEST * run->foot &&
+      run->still < SHALLOWEST * (run->foot + run->beyond) / 2 &&
       !(run->clues->test && find_dark_foot (run));
 }
 

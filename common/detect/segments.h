@@ -23,8 +23,10 @@ typedef struct {
   ObArray parents;
 } ObSegments;
 
-/* The first leaves them ungrouped. */
+/* Leaves them ungrouped. */
 void ob_segments_cut (ObSegments *self, const ObEvidence *evidence);
+
+/* Cuts and groups them. */
 void ob_segments_find (ObSegments *self, const ObEvidence *evidence);
 void ob_segments_clear (ObSegments *self);
 

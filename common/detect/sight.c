@@ -5,10 +5,22 @@
 
 #include "detect/sight.h"
 
+/* The ratio of each distance of a walk to the one before, and of eight such steps. */
 #define STEP 1.03
 #define LEAP (STEP * STEP * STEP * STEP * STEP * STEP * STEP * STEP)
+
+/* Where a walk starts. */
 #define NEAREST_IN_HEIGHTS 0.2
+
+/* In blind ranges; see get_backing(). */
 #define MIN_BACKING 1.25
+
+/* Degrees to either side of a bearing at which ground counts too, which is just inside its bin. */
+#define HALF_BIN 0.4
+
+/* How far the ray through the picture's bottom goes forwards for each unit of depth, if the camera
+ * shows nothing behind itself. */
+#define MIN_FORWARDS 0.2
 
 /* The heights at which air is looked through, and the share of them that must show something. */
 #define AIR_SAMPLES 12
@@ -18,8 +30,7 @@
  * nothing shows above it. */
 #define MAX_AIR_GAP 2
 
-/* Of the width: the longest stretch of a row with no depth that hides nothing nearer than its ends.
- */
+/* Of the width: the longest stretch with no depth that hides nothing nearer than its ends. */
 #define MAX_GAP_SHARE 0.06
 
 typedef enum {
@@ -138,10 +149,10 @@ look_at (const ObEvidence *evidence, ObVec3 point, int half_width)
   }
   row = OB_ROW (guint8, labels, (int) y);
   column = (int) x;
-  return row[column] == OB_LABEL_GROUND || row[MAX (column - half_width, 0)] == OB_LABEL_GROUND ||
-          row[MIN (column + half_width, labels->width - 1)] == OB_LABEL_GROUND
-      ? PROVEN
-      : UNPROVEN;
+  if (row[column] == OB_LABEL_GROUND || row[MAX (column - half_width, 0)] == OB_LABEL_GROUND ||
+      row[MIN (column + half_width, labels->width - 1)] == OB_LABEL_GROUND)
+    return PROVEN;
+  return UNPROVEN;
 }
 
 /* To one camera the lowest part of a still thing moves like the ground, so the ground must show for
@@ -162,7 +173,7 @@ walk (const ObEvidence *evidence, const ObScan *scan, int bearing, const Line *l
   double start = MAX (-ob_vec3_dot (line->origin, line->direction), 0),
          end = MIN (obstacle, evidence->reach) - start;
   double distance = leap_to_view (evidence, line, start), reached = NAN, seen = 0;
-  int half_width = (int) (view->lens.fx * ob_radians (0.4));
+  int half_width = (int) (view->lens.fx * ob_radians (HALF_BIN));
 
   while (distance < evidence->max_range - start) {
     Place place = look_at (evidence, go_along (line, start + distance), half_width);
@@ -195,13 +206,14 @@ walk (const ObEvidence *evidence, const ObScan *scan, int bearing, const Line *l
   return isnan (reached) ? NAN : start + end;
 }
 
-/* A quick test that spares most bearings the walk. */
+/* A quick test that spares most bearings the walk, at these shares of the range. */
 static gboolean
 is_in_view (const ObEvidence *evidence, const Line *line)
 {
-  for (int i = 0; i < 5; i++)
-    if (look_at (evidence, go_along (line, evidence->max_range / (1 << 2 * i) * (i ? 2 : 1)), 0) >=
-        UNPROVEN)
+  static const double shares[] = { 1, 1.0 / 2, 1.0 / 8, 1.0 / 32, 1.0 / 128 };
+
+  for (guint i = 0; i < G_N_ELEMENTS (shares); i++)
+    if (look_at (evidence, go_along (line, evidence->max_range * shares[i]), 0) >= UNPROVEN)
       return TRUE;
   return FALSE;
 }
@@ -214,8 +226,8 @@ ob_measure_sight (const ObEvidence *evidence, ObScan *scan)
   const ObLens *lens = &evidence->view.lens;
   /* Nothing behind the camera is in view unless it looks steeply down or sits off the origin. */
   double lowest = ob_view_ray (&evidence->view, lens->cx, evidence->labels.plane->height).x;
-  int reach =
-      lowest > 0.2 && hypot (evidence->view.mount.x, evidence->view.mount.y) == 0 ? 90 : 180;
+  gboolean is_at_origin = evidence->view.mount.x == 0 && evidence->view.mount.y == 0;
+  int reach = lowest > MIN_FORWARDS && is_at_origin ? 90 : 180;
   ObMat3 to_level = ob_mat3_transpose (ob_mount_get_axes (&evidence->view.mount));
   ObVec3 origin = ob_mount_from_polar (&evidence->view.mount, (ObPolar){ 0, 0 });
 

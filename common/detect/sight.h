@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* How far each bearing was observed. */
+/* From the cells that are labelled ground to how far each bearing of a scan is proven free. */
 
 #pragma once
 

@@ -2,8 +2,12 @@
 
 #include "detect/tracker.h"
 
+/* For which a track outlasts its obstacle, and over which its velocity is averaged. */
 #define MAX_MISSED_SECONDS 0.45
 #define SETTLING_SECONDS 0.15
+
+/* What pairs an obstacle with a track: the least affinity, and the most that their ranges differ.
+ */
 #define MIN_AFFINITY 0.08
 #define MAX_RANGE_RATIO 1.5
 
@@ -29,18 +33,18 @@ widened (ObBox box, double dx, double dy)
     side };
 }
 
+/* The overlap with where the track should be. One that is old, or was seen lately, is preferred. */
 static double
 affinity (const Track *track, const ObObstacle *obstacle)
 {
   double ratio = ob_known_or (
       MAX (track->last.range / obstacle->range, obstacle->range / track->last.range), 1);
+  ObBox expected = widened (track->last.box, track->unseen * track->dx, track->unseen * track->dy);
 
   if (track->last.kind != obstacle->kind || ratio > MAX_RANGE_RATIO)
     return 0;
-  return ob_box_overlap (
-             widened (track->last.box, track->unseen * track->dx, track->unseen * track->dy),
-             widened (obstacle->box, 0, 0)) /
-      ratio * (1 - MIN (track->unseen / MAX_MISSED_SECONDS, 1) / 2) * (1 + MIN (track->age, 1));
+  return ob_box_overlap (expected, widened (obstacle->box, 0, 0)) / ratio *
+      (1 - MIN (track->unseen / MAX_MISSED_SECONDS, 1) / 2) * (1 + MIN (track->age, 1));
 }
 
 static int
@@ -77,9 +81,8 @@ pair_greedily (GArray *tracks, GArray *obstacles)
 
   for (guint t = 0; t < tracks->len; t++) {
     for (guint o = 0; o < obstacles->len; o++) {
-      Pairing pairing = { affinity (&g_array_index (tracks, Track, t),
-                              &g_array_index (obstacles, ObObstacle, o)),
-        t, o };
+      const Track *track = &g_array_index (tracks, Track, t);
+      Pairing pairing = { affinity (track, &g_array_index (obstacles, ObObstacle, o)), t, o };
 
       if (pairing.affinity >= MIN_AFFINITY)
         g_array_append_val (pairings, pairing);

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* Keeps an obstacle's id from frame to frame. */
+/* Keeps an obstacle's id from frame to frame: each frame's boxes are paired greedily with those
+ * before, by their overlap and their range. */
 
 #pragma once
 
@@ -15,8 +16,7 @@ typedef struct {
 /* Sets the id and the age of each obstacle, `interval` seconds after the last call. */
 void ob_tracker_update (ObTracker *self, GArray *obstacles, double interval);
 
-/* For an obstacle that its caller follows from now on: the id that it had here, or else a new one.
- */
+/* For an obstacle that its caller follows from now on: its id from here, or else a new one. */
 guint ob_tracker_hand_over (ObTracker *self, const ObObstacle *obstacle);
 
 /* Drops the tracks. Their ids are not given out again. */

@@ -33,11 +33,14 @@
 /* Seconds for which something that the picture's edge has cut is taken to keep its course. */
 #define MAX_UNSEEN 2.0
 
+/* Of the width: a box this near to the edge is cut by it. */
+#define EDGE 0.02
+
 /* The middle of something that is partly out of the picture moves as more of it leaves. */
 static gboolean
 is_whole (const ObDetection *detection, const ObObstacle *obstacle)
 {
-  double margin = 0.02 * detection->result.width;
+  double margin = EDGE * detection->result.width;
 
   return obstacle->box.x > margin &&
       obstacle->box.x + obstacle->box.width < detection->result.width - margin;

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* A command for the vehicle. */
+/* What the reflex gives for a frame: an angle and a speed for the vehicle, or why it halts. */
 
 #pragma once
 
@@ -23,8 +23,8 @@ typedef struct {
 
   /* For drawing it. */
   double vehicle_width, max_speed, max_range;
-  double free_range,
-      seen_range; /* in the chosen direction: to an obstacle, and as far as was observed */
+  /* In the chosen direction: to an obstacle, and as far as was observed. */
+  double free_range, seen_range;
 } ObSteering;
 
 static inline ObSteering *

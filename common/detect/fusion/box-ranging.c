@@ -9,6 +9,12 @@
 #define NEAREST_QUANTILE 0.85
 #define THING_DEPTH 0.6
 
+/* The quantile that is taken for its middle; the background draws the median away. */
+#define MIDDLE_QUANTILE 0.6
+
+/* One in so many of its cells must have a depth. */
+#define MAX_SPARSENESS 8
+
 /* Of a range whose detector gives no error. */
 #define GIVEN_RANGE_ERROR 0.05
 #define ROUGH_RANGE_ERROR 0.2
@@ -32,9 +38,10 @@ ob_sighting_range_by_cells (
       noise += ob_float_at (lattice->noise, x, y);
     }
   }
-  if (count < 2 || 8 * count * stride < (core.right - core.left) * (core.end - core.top))
+  if (count < 2 ||
+      MAX_SPARSENESS * count * stride < (core.right - core.left) * (core.end - core.top))
     return FALSE;
-  middle = ob_quantile (samples, count, 0.6);
+  middle = ob_quantile (samples, count, MIDDLE_QUANTILE);
   for (int i = 0; i < count; i++)
     if (fabsf (1 / samples[i] - 1 / middle) <= THING_DEPTH * scenery->unit)
       samples[kept++] = samples[i];

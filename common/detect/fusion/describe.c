@@ -11,6 +11,9 @@
 /* Of the error of a velocity: a hit that is likelier than not must not wait to be certain. */
 #define HEEDED 0.5
 
+/* In camera heights a second: the error up to which even a slow closing speed is reported. */
+#define MAX_CLOSING_ERROR 1.5
+
 /* Seconds beyond which nobody can tell the way of either. */
 #define FORESIGHT 4
 
@@ -56,7 +59,7 @@ judge_approach (ObTracked *self, const ObFusionSettings *settings, const ObEgo *
     closing = ob_point_dot (ego->velocity, axis);
     error = ego->error;
   }
-  if (error < MAX (fabs (closing), 1.5 * self->unit))
+  if (error < MAX (fabs (closing), MAX_CLOSING_ERROR * self->unit))
     obstacle->closing_speed = closing;
   if (closing > SIGNIFICANT * error && obstacle->range < closing * settings->max_ttc)
     obstacle->ttc = obstacle->range / closing;

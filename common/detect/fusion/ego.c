@@ -9,6 +9,9 @@
 #define GIVEN_ERROR 0.01
 #define FOUND_ERROR 0.02
 
+/* One camera that looks sideways knows the speed this share as well as one that looks ahead. */
+#define SIDEWAYS_SURENESS 0.25
+
 ObEgo
 ob_ego_read (const ObCamera *camera, const ObMotion *motion)
 {
@@ -21,7 +24,9 @@ ob_ego_read (const ObCamera *camera, const ObMotion *motion)
     ego.velocity = ob_point (
         motion->velocity.x + turn * camera->mount.y, motion->velocity.y - turn * camera->mount.x);
     ego.error = (FOUND_ERROR + fabs (motion->speed) * ob_known_or (motion->distance_error, 0)) /
-        (camera->baseline > 0 ? 1 : MAX (ob_square (cos (ob_radians (camera->mount.yaw))), 0.25));
+        (camera->baseline > 0
+                ? 1
+                : MAX (ob_square (cos (ob_radians (camera->mount.yaw))), SIDEWAYS_SURENESS));
   }
   if (isfinite (camera->speed)) {
     /* A wheel's speed does not tell the slip, but two views do. */
@@ -52,8 +57,9 @@ ob_ego_coast (ObEgo *self, const ObEgo *last, double coasted)
 ObTravel
 ob_ego_get_travel (const ObEgo *self, double seconds)
 {
-  return (
-      ObTravel){ self->velocity.x * seconds, self->yaw_rate * seconds, self->velocity.y * seconds };
+  ObPoint velocity = self->velocity;
+
+  return (ObTravel){ velocity.x * seconds, self->yaw_rate * seconds, velocity.y * seconds };
 }
 
 static float

@@ -20,8 +20,7 @@ ObEgo ob_ego_read (const ObCamera *camera, const ObMotion *motion);
 
 void ob_ego_take_surer (ObEgo *self, const ObEgo *other);
 
-/* Fills what is unknown from `last`, if no camera has known the speed for only `coasted` seconds.
- */
+/* Fills what is unknown from `last`, if the `coasted` seconds without a speed are few. */
 void ob_ego_coast (ObEgo *self, const ObEgo *last, double coasted);
 
 ObTravel ob_ego_get_travel (const ObEgo *self, double seconds);

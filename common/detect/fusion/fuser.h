@@ -12,7 +12,7 @@ typedef struct _ObFuser ObFuser;
 ObFuser *ob_fuser_new (void);
 void ob_fuser_free (ObFuser *self);
 
-/* Forgets all but the ids that it has given out. */
+/* Forgets all but the ids that it has given out, and whether it has had further cameras. */
 void ob_fuser_reset (ObFuser *self);
 
 /* Shots should come in the order of their times; a late one is carried on to the present. `camera`

@@ -33,6 +33,9 @@
 #define MAX_TRIALS 12
 #define STRIDE 2
 
+/* Of the flow at such a place. */
+#define MIN_CONFIDENCE 0.5F
+
 /* Of the smaller box: from this overlap on, two are one thing. */
 #define SAME_THING 0.6
 
@@ -162,7 +165,7 @@ is_suspect (const ObBlobFinder *finder, int x, int y)
   float foot = ob_float_at (lattice->feet, x, y);
 
   if (!(foot * finder->scenery->max_range > 1) || ob_blob_finder_has_reached (finder, x, y) ||
-      !(ob_float_at (lattice->field.confidence, x, y) > 0.5F))
+      !(ob_float_at (lattice->field.confidence, x, y) > MIN_CONFIDENCE))
     return FALSE;
   for (int i = 0; i < 3; i++) {
     int column = x + (i == 1), row = y - (i == 2);

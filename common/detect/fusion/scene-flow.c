@@ -41,6 +41,10 @@
 #define MAX_SAMPLES 32
 #define SPEED_FLOOR 0.1
 
+/* The quantiles that lie one standard deviation under and over the mean. */
+#define SIGMA_UNDER 0.16
+#define SIGMA_OVER 0.84
+
 typedef struct {
   ObPoint pixel;       /* between the frame's pixel edges */
   ObVec3 ray, old_ray; /* with a depth of 1 */
@@ -252,7 +256,8 @@ ob_scene_flow_run (
 static float
 find_middle (float *values, int count, double noise, double *error)
 {
-  double scatter = ob_quantile (values, count, 0.84) - ob_quantile (values, count, 0.16);
+  double scatter =
+      ob_quantile (values, count, SIGMA_OVER) - ob_quantile (values, count, SIGMA_UNDER);
 
   *error = MAX (noise, scatter / 2) * sqrt (G_PI / 2 / count);
   return ob_quantile (values, count, 0.5);

@@ -26,8 +26,7 @@ typedef struct {
   double pixel_noise, nearness_noise; /* in radians, and in 1 / metres */
 } ObSceneFlow;
 
-/* For a shot with a disparity. `labels` may be NULL. Returns NULL if it repeats the last picture.
- */
+/* For a shot with a disparity. `labels` may be NULL. Returns NULL for a repeated picture. */
 ObMotion *ob_scene_flow_run (
     ObSceneFlow *self, const ObShot *shot, const ObScenery *scenery, const ObMap *labels);
 

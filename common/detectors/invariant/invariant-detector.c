@@ -6,8 +6,7 @@
 #include "detectors/invariant/lines.h"
 #include "detectors/invariant/reference.h"
 
-/* In cells. The upper bound keeps a reference region full of obstacles from blinding the detector.
- */
+/* In cells. The upper bound keeps obstacles in the reference region from blinding the detector. */
 #define MIN_NOISE 0.018
 #define MAX_NOISE 0.1
 

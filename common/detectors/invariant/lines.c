@@ -21,6 +21,11 @@
 /* Rows to either side over which the lines of the rows are compared. */
 #define ROW_REACH 6
 
+/* A standard deviation over the median size of normal deviations, and the standard deviations
+ * within which a point is on its line. */
+#define SIGMA_A_MEDIAN 1.48F
+#define INLIER_SIGMAS 2.5F
+
 typedef struct {
   const ObLinesInput *input;
   ObLine *rows, *columns;
@@ -78,7 +83,7 @@ measure_noise (ObLine line, const ObPoint *points, int count)
 
   for (int i = 0; i < count; i++)
     sizes[i] = fabsf (points[i].y - ob_line_at (line, points[i].x));
-  return MAX (1.48F * ob_quantile (sizes, count, 0.5), MIN_NOISE);
+  return MAX (SIGMA_A_MEDIAN * ob_quantile (sizes, count, 0.5), MIN_NOISE);
 }
 
 /* Equation 4, by the least median of squares and then least squares over the points near that. */
@@ -103,7 +108,7 @@ fit_line (const ObPoint *points, int count)
     best = line.noise < best.noise ? line : best;
   }
   for (int i = 0; i < count; i++)
-    if (fabsf (points[i].y - ob_line_at (best, points[i].x)) < 2.5F * best.noise)
+    if (fabsf (points[i].y - ob_line_at (best, points[i].x)) < INLIER_SIGMAS * best.noise)
       ob_least_squares_add (&system, (double[OB_MAX_UNKNOWNS]){ 1, points[i].x }, points[i].y, 1);
   if (ob_least_squares_solve (&system, x))
     best = (ObLine){ (float) x[0], (float) x[1] };

@@ -9,18 +9,52 @@
 /* The fit's tolerances suit pixels, and a cell is about this many. */
 #define PIXELS_A_CELL 2
 
+/* The confidence from which a vector off the ground is used. One on the ground counts by the second
+ * share, and by the third times its confidence. */
+#define SURE_FLOW 0.6
+#define WEIGHT_ALWAYS 0.1F
+#define WEIGHT_IF_SURE 0.9F
+
+/* The camera stands if a rotation explains this share of the flow, and this quantile of the
+ * ground's parallax is under these pixels. */
 #define STANDING_SHARE 0.7
-#define MAX_TILT_JUMP 4 /* degrees */
-#define MAX_CLIMB 6
+#define STANDING_QUANTILE 0.6
+#define STANDING_PARALLAX 0.2
+
+/* A match is on a plane to within these pixels and this share of its parallax. */
+#define PLANE_NOISE 0.3
+#define PLANE_SPREAD 0.06
+
+/* The cosine of the most that the ground's normal leans from the picture's vertical. */
+#define MIN_LEVELNESS 0.35
+
+/* Of the median parallax: what has less is fixed to the camera. */
+#define FIXED_SHARE 0.25
+
+/* A plane that is tilted by these degrees against the known one replaces it once it has had this
+ * many times its support in more than so many pictures in a row. */
+#define MAX_TILT_JUMP 4
+#define BETTER_SUPPORT 1.5
 #define MAX_DISPUTES 8
+
+/* Degrees of climb from which the vehicle is taken to fly. */
+#define MAX_CLIMB 6
+
+/* A third of normal deviations are smaller than this many standard deviations. */
+#define LOWER_THIRD 0.43
 
 /* The automatic region, in camera heights: 1 / its length, and half its width. */
 #define MIN_NEARNESS 0.08
 #define HALF_WIDTH 2
 
-/* Degrees: the change in a known ground from frame to frame, and the climb of a wheeled vehicle. */
+/* Degrees: the change in a known ground from frame to frame, the error of a new one, and the climb
+ * of a wheeled vehicle. */
 #define UP_SPREAD 0.3
+#define NEW_UP_SPREAD 10
 #define CLIMB_SPREAD 1.5
+
+/* Radians by which a known heading changes from frame to frame. */
+#define HEADING_SPREAD 0.1
 
 /* A plane within these degrees of a ground that is known otherwise returns to it in these seconds,
  * unless the flow holds it off. */
@@ -38,8 +72,7 @@ typedef struct {
   float along[MAX_MATCHES], rate[MAX_MATCHES];
 } Job;
 
-/* Smoothed as the deviations are, so that the noise that is measured is the noise that they have.
- */
+/* Smoothed as the deviations are, so that it is their noise that is measured. */
 static float
 flow_around (const ObPlane *plane, int x, int y)
 {
@@ -93,12 +126,12 @@ gather_matches (Job *job, ObVec3 up)
     float confidence = OB_ROW (float, field->confidence, y)[x];
     double weight = problem->n_ground < MAX_MATCHES ? reference_weight (job, up, x, y) : 0;
 
-    if (confidence > 0.6 && problem->n_anywhere < MAX_MATCHES &&
+    if (confidence > SURE_FLOW && problem->n_anywhere < MAX_MATCHES &&
         !ob_mask_covers (job->mask, (double) x / field->width, (double) y / field->height))
       job->anywhere[problem->n_anywhere++] = match_at (field, x, y, 1);
     if (weight > 0)
       job->ground[problem->n_ground++] =
-          match_at (field, x, y, (float) weight * (0.1F + 0.9F * confidence));
+          match_at (field, x, y, (float) weight * (WEIGHT_ALWAYS + WEIGHT_IF_SURE * confidence));
   }
 }
 
@@ -140,7 +173,10 @@ support (const Job *job, ObVec3 plane)
 
   for (int i = 0; i < job->problem.n_ground; i += 2)
     sum += job->ground[i].weight.xx *
-        MAX (1 - ob_square (deviation (job, plane, i) / (0.3 + 0.06 * fabsf (job->along[i]))), 0);
+        MAX (1 -
+                ob_square (deviation (job, plane, i) /
+                    (PLANE_NOISE + PLANE_SPREAD * fabsf (job->along[i]))),
+            0);
   return sum;
 }
 
@@ -170,7 +206,8 @@ search_plane (const Job *job, const ObVec3 *up, ObVec3 *best)
       continue;
     plane = up ? ob_vec3_scale (*up, -x[0]) : (ObVec3){ x[0], x[1], x[2] };
     /* Ground lies under the camera; a wall ahead does not. */
-    if (fabs (plane.y) > 0.35 * ob_vec3_length (plane) && (score = support (job, plane)) > most) {
+    if (fabs (plane.y) > MIN_LEVELNESS * ob_vec3_length (plane) &&
+        (score = support (job, plane)) > most) {
       most = score;
       *best = plane;
     }
@@ -182,7 +219,7 @@ search_plane (const Job *job, const ObVec3 *up, ObVec3 *best)
 static void
 discount_still_matches (Job *job, const ObEgoMotion *ego)
 {
-  double least = 0.25 * fabs (ob_ego_parallax (&job->problem, ego, 0.5));
+  double least = FIXED_SHARE * fabs (ob_ego_parallax (&job->problem, ego, 0.5));
 
   for (int i = 0; i < job->problem.n_ground; i++)
     if (fabsf (job->along[i]) < least)
@@ -199,14 +236,14 @@ find_plane (ObReference *self, Job *job, ObEgoMotion *ego)
       fabs (ob_vec3_dot (free, self->ego.up)) <
           cos (ob_radians (MAX_TILT_JUMP)) * ob_vec3_length (free);
 
-  self->disputes = is_jump && free_support > 1.5 * held_support ? self->disputes + 1 : 0;
+  self->disputes = is_jump && free_support > BETTER_SUPPORT * held_support ? self->disputes + 1 : 0;
   plane = self->is_known && self->disputes <= MAX_DISPUTES ? held : free;
   if (ob_vec3_length (plane) == 0)
     return FALSE;
   ego->distance = copysign (ob_vec3_length (plane), plane.y);
   ego->up = ob_vec3_scale (plane, -1 / ego->distance);
   job->problem.up_spread =
-      ob_radians (self->is_known && self->disputes <= MAX_DISPUTES ? UP_SPREAD : 10);
+      ob_radians (self->is_known && self->disputes <= MAX_DISPUTES ? UP_SPREAD : NEW_UP_SPREAD);
   return TRUE;
 }
 
@@ -218,8 +255,50 @@ measure_noise (Job *job, const ObEgoMotion *ego)
   measure_parallax (job, ego);
   for (int i = 0; i < job->problem.n_ground; i++)
     sizes[i] = fabsf (deviation (job, ob_vec3_scale (ego->up, -ego->distance), i));
-  /* The lower third, so that obstacles in the region do not count; 0.43 of a normal deviation. */
-  return ob_quantile (sizes, job->problem.n_ground, 1.0 / 3) / 0.43 / PIXELS_A_CELL;
+  /* The lower third, so that obstacles in the region do not count. */
+  return ob_quantile (sizes, job->problem.n_ground, 1.0 / 3) / LOWER_THIRD / PIXELS_A_CELL;
+}
+
+/* Sets `ego` to the best rotation, and returns whether that is all the motion there is. */
+static gboolean
+stands (Job *job, ObEgoMotion *ego)
+{
+  ObEgoProblem *problem = &job->problem,
+               of_ground = { problem->lens, job->ground, .n_anywhere = problem->n_ground };
+
+  problem->is_standing = TRUE;
+  *ego = problem->prior;
+  return ob_ego_search (problem, ego) > STANDING_SHARE &&
+      fabs (ob_ego_parallax (&of_ground, ego, STANDING_QUANTILE)) < STANDING_PARALLAX;
+}
+
+/* The rotation and the heading, from the last ones if they are known. */
+static ObEgoMotion
+find_heading (const ObReference *self, ObEgoProblem *problem)
+{
+  ObEgoMotion ego = self->is_known ? self->ego : problem->prior;
+
+  problem->is_standing = FALSE;
+  problem->heading_spread = self->is_known ? HEADING_SPREAD : 1;
+  problem->prior.heading = ego.heading;
+  ob_ego_search (problem, &ego);
+  return ego;
+}
+
+/* Equation 4 for all lines at once: the motion and the plane together. */
+static void
+refine (Job *job, ObEgoMotion *ego)
+{
+  ObEgoProblem *problem = &job->problem;
+  gboolean is_on_wheels = fabs (ob_vec3_dot (ego->up, ego->heading)) < sin (ob_radians (MAX_CLIMB));
+
+  problem->prior = *ego;
+  /* A vehicle on wheels moves along the ground, which steadies the fit; one that flies need not. */
+  problem->climb_spread = is_on_wheels ? ob_radians (CLIMB_SPREAD) : 1;
+  ob_ego_refine (problem, ego, 1, 2);
+  /* Clean flow can tell a low obstacle from a tilt of the ground, if the fit is as strict. */
+  for (int i = 0; i < 2; i++)
+    ob_ego_refine (problem, ego, CLAMP (3 * PIXELS_A_CELL * measure_noise (job, ego), 0.1, 1), 1);
 }
 
 ObStatus
@@ -236,38 +315,18 @@ ob_reference_fit (ObReference *self, const ObParallaxField *field, const ObLens 
   if (problem->n_anywhere < MIN_MATCHES || problem->n_ground < MIN_MATCHES)
     return OB_STATUS_LOW_TEXTURE;
 
-  problem->is_standing = TRUE;
-  ego = problem->prior;
-  if (ob_ego_search (problem, &ego) > STANDING_SHARE &&
-      fabs (ob_ego_parallax (
-          &(ObEgoProblem){ problem->lens, job.ground, .n_anywhere = problem->n_ground }, &ego,
-          0.6)) < 0.2) {
+  if (stands (&job, &ego)) {
     self->ego =
         (ObEgoMotion){ ego.rotation, self->is_known ? self->ego.heading : ego.heading, 0, ego.up };
     return OB_STATUS_NO_MOTION;
   }
 
-  problem->is_standing = FALSE;
-  problem->heading_spread = self->is_known ? 0.1 : 1;
-  if (self->is_known)
-    problem->prior.heading = self->ego.heading;
-  ego = self->is_known ? self->ego : problem->prior;
-  ob_ego_search (problem, &ego);
+  ego = find_heading (self, problem);
   measure_parallax (&job, &ego);
   discount_still_matches (&job, &ego);
   if (!find_plane (self, &job, &ego))
     return OB_STATUS_LOW_TEXTURE;
-  problem->prior = ego;
-  /* A vehicle on wheels moves along the ground, which steadies the fit; one that flies need not. */
-  problem->climb_spread = fabs (ob_vec3_dot (ego.up, ego.heading)) < sin (ob_radians (MAX_CLIMB))
-      ? ob_radians (CLIMB_SPREAD)
-      : 1;
-
-  ob_ego_refine (problem, &ego, 1, 2);
-  /* Clean flow can tell a low obstacle from a tilt of the ground, if the fit is as strict. */
-  for (int i = 0; i < 2; i++)
-    ob_ego_refine (
-        problem, &ego, CLAMP (3 * PIXELS_A_CELL * measure_noise (&job, &ego), 0.1, 1), 1);
+  refine (&job, &ego);
   self->ego = ego;
   self->noise = measure_noise (&job, &ego);
   self->is_known = TRUE;

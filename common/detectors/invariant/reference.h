@@ -5,8 +5,7 @@
  *
  * Along a row the ground's vertical flow is a straight line, and along a column its horizontal flow
  * (equation 4). Fitted one by one those lines are at the mercy of whatever stands in each row. The
- * lines of one plane agree with each other, and together they are a homography, so that is fitted.
- */
+ * lines of one plane agree with each other, and are fitted together as a homography. */
 
 #pragma once
 

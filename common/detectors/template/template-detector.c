@@ -16,6 +16,9 @@
 /* The share by which a speed from the flow of one step is off. */
 #define FLOW_SPEED_ERROR 0.1
 
+/* Of a vector with no confidence, so that every superpixel has a mean. */
+#define LEAST_WEIGHT 0.01F
+
 typedef struct {
   float count, x, y, weight;
   ObPoint offset;
@@ -85,7 +88,7 @@ sum_superpixels (const ObTemplateDetector *self, Sums *sums)
 
     for (int x = y % 2, width = field->width; x < width; x += 2) {
       Sums *sum = &sums[ob_superpixel_of (keys[x])];
-      float weight = confidence[x] + 0.01F;
+      float weight = confidence[x] + LEAST_WEIGHT;
 
       *sum = (Sums){ sum->count + 1, sum->x + (float) x, sum->y + (float) y, sum->weight + weight,
         { sum->offset.x + weight * off_x[x], sum->offset.y + weight * off_y[x] } };
@@ -177,6 +180,7 @@ spread_to_cells (ObTemplateDetector *self)
   const ObPatchOfFlow *patches = self->patches.data;
   ObPlane *probabilities =
       ob_plane_pool_acquire (&self->probabilities, field->width, field->height, 4);
+  /* The sums have been used up, and lend their room. */
   guint8 (*bytes)[4] = self->sums.data;
 
   for (int i = 0; i < self->superpixels.count; i++)

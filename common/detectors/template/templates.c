@@ -29,6 +29,15 @@
 /* So many neighbours share the errors of their flow. */
 #define ALIKE_PATCHES 40
 
+/* A still obstacle among the distant has about this many times the parallax at the range's end. */
+#define NEARER_THAN_DISTANT 4
+
+/* The prior odds of an obstacle that add nothing to a patch's own. */
+#define NEUTRAL_PRIOR 0.25F
+
+/* Keeps expf() finite. */
+#define MAX_EXPONENT 30
+
 /* The variances that the errors of the motion add to the flow: in cells, and in squares of the
  * ground's parallax. Each round keeps this share of them. */
 typedef struct {
@@ -104,8 +113,8 @@ find_residual (
   float far_size = size * (float) self->far_nearness / MAX (fabsf (patch->nearness), 1e-4F);
 
   if (kind == OB_CLASS_DISTANT)
-    return (
-        Residual){ offset, variance + (float) ob_square (DISTANT_SPREAD * far_size), 4 * far_size };
+    return (Residual){ offset, variance + (float) ob_square (DISTANT_SPREAD * far_size),
+      NEARER_THAN_DISTANT * far_size };
   return (Residual){ offset,
     variance + size * size * (unsure.travel + (float) ob_square (self->unevenness)), size };
 }
@@ -144,14 +153,14 @@ label_patch (const ObMixture *self, ObPatchOfFlow *patch, float prior, MotionVar
     ground_share /= 1 +
         expf (ob_clampf (log_likelihood (residual) -
                 log_likelihood (find_residual (self, patch, OB_CLASS_GROUND, unsure)),
-            -30, 30));
+            -MAX_EXPONENT, MAX_EXPONENT));
   odds = odds > 0 ? MIN (odds, MAX_ODDS) * (UNSURE_SHARE + patch->confidence / 2)
                   : MAX (odds, -MAX_TEMPLATE_ODDS) * patch->confidence;
   rest = 1 / (1 + expf (2 * odds + prior));
   patch->probabilities[OB_CLASS_OBSTACLE] = 1 - rest;
   patch->probabilities[OB_CLASS_GROUND] = rest * ground_share;
   patch->probabilities[OB_CLASS_DISTANT] = rest * (1 - ground_share);
-  patch->odds = odds + (prior - logf (0.25F)) / 2;
+  patch->odds = odds + (prior - logf (NEUTRAL_PRIOR)) / 2;
 }
 
 static void
@@ -192,8 +201,7 @@ state_prior (const ObMotion *motion, const double *moved)
   return system;
 }
 
-/* Equations 5 to 7: each patch pulls at the velocities by how likely it is to follow its template.
- */
+/* Equations 5 to 7: each patch pulls at the velocities as far as it follows its template. */
 static void
 add_patches (const ObMixture *self, float prior, MotionVariance unsure, ObLeastSquares *system)
 {
@@ -205,7 +213,8 @@ add_patches (const ObMixture *self, float prior, MotionVariance unsure, ObLeastS
     if (patch->confidence < MIN_CONFIDENCE)
       continue;
     weight = patch->confidence /
-        (ALIKE_PATCHES * (1 + expf (MIN (log_ratio (residual) + prior, 30))) * residual.variance);
+        (ALIKE_PATCHES * (1 + expf (MIN (log_ratio (residual) + prior, MAX_EXPONENT))) *
+            residual.variance);
     template_at (self, patch, kind == OB_CLASS_GROUND, rows);
     ob_least_squares_add (system, rows[0], residual.offset.x, weight);
     ob_least_squares_add (system, rows[1], residual.offset.y, weight);

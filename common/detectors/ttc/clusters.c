@@ -65,8 +65,7 @@ find_free_neighbours (const Job *job, ObPoint at, int *found)
   return count;
 }
 
-/* Two corners give an epipole and a rate. Returns how many neighbours fit the best of those pairs.
- */
+/* Two corners give an epipole and a rate. Returns how many neighbours fit the best pair. */
 static int
 propose (const Job *job, int seed, ObExpansion *best)
 {
@@ -104,8 +103,8 @@ grow (const Job *job, int seed, ObExpansion *model, ObMatch *members, int *indic
   members[0] = job->corners[indices[0] = seed];
   ob_corner_sums_add (&sums, members);
   for (int next = 0; next < count; next++) {
-    int neighbours[MAX_NEIGHBOURS], n = find_free_neighbours (job, members[next].now, neighbours),
-                                    had = count;
+    int neighbours[MAX_NEIGHBOURS], had = count;
+    int n = find_free_neighbours (job, members[next].now, neighbours);
 
     for (int i = 0; i < n; i++) {
       if (ob_expansion_fits (model, &job->corners[neighbours[i]], job->seconds)) {

@@ -52,6 +52,9 @@
 /* A depth by motion that is this many times that by the foot shows a thing that drives our way. */
 #define DRIVING_OUR_WAY 1.3
 
+/* Corners that make a confidence of a half. */
+#define HALF_SURE 8.0
+
 static ObVec3
 get_heading (const ObCollisionModel *self)
 {
@@ -123,8 +126,7 @@ is_crossing (const ObCollisionModel *self, const ObExpansion *expansion)
       ob_radians (MIN_CROSSING) + fabs (self->yaw_rate) * EPIPOLE_LAG;
 }
 
-/* Equations 1 to 5 for something that stands still or crosses at a right angle. Returns its depth.
- */
+/* Equations 1 to 5: the depth of something that stands still or crosses at a right angle. */
 static double
 triangulate (const ObCollisionModel *self, const ObExpansion *expansion)
 {
@@ -223,13 +225,12 @@ locate (const ObCollisionModel *self, ObObstacle *obstacle, double depth)
   ObBox box = obstacle->box;
   double row = box.y + box.height / 2,
          nearest_x = CLAMP (self->view.lens.cx, box.x, box.x + box.width);
+  ObVec3 nearest = ob_view_point (&self->view, nearest_x, row, depth),
+         middle = ob_view_point (
+             &self->view, box.x + box.width / 2, row, ob_known_or (depth, OB_FAR_AWAY));
 
-  obstacle->range =
-      ob_mount_to_polar (&self->view.mount, ob_view_point (&self->view, nearest_x, row, depth))
-          .range;
-  obstacle->bearing = ob_mount_to_polar (&self->view.mount,
-      ob_view_point (&self->view, box.x + box.width / 2, row, ob_known_or (depth, 1e3)))
-                          .bearing;
+  obstacle->range = ob_mount_to_polar (&self->view.mount, nearest).range;
+  obstacle->bearing = ob_mount_to_polar (&self->view.mount, middle).bearing;
 }
 
 static gboolean
@@ -238,19 +239,27 @@ is_significant (const ObExpansion *expansion)
   return fabs (expansion->rate) > SIGNIFICANT * expansion->rate_error;
 }
 
+/* With nothing known of its motion or its place. */
+static ObObstacle
+describe (const ObCluster *thing)
+{
+  return (ObObstacle){
+    .kind = OB_LABEL_PROTRUSION,
+    .box = thing->box,
+    .confidence = thing->count / (thing->count + HALF_SURE),
+    .ttc = NAN,
+    .epipole = { NAN, NAN },
+    .crossing_speed = NAN,
+  };
+}
+
 static ObAssessment
 assess (const ObCollisionModel *self, const ObCluster *thing)
 {
   const ObExpansion *expansion = &thing->expansion;
   const ObMotion *motion = self->motion;
   ObBox box = thing->box;
-  ObAssessment result = { { .kind = OB_LABEL_PROTRUSION,
-                              .box = box,
-                              .confidence = thing->count / (thing->count + 8.0),
-                              .ttc = NAN,
-                              .epipole = { NAN, NAN },
-                              .crossing_speed = NAN },
-    .intrusion = -INFINITY, .way = box };
+  ObAssessment result = { describe (thing), .intrusion = -INFINITY, .way = box };
   ObObstacle *obstacle = &result.obstacle;
   double drop = -ob_view_ray (&self->view, box.x + box.width / 2, box.y + box.height).z;
   double by_foot = drop > MIN_DROP ? OB_FOOT_BIAS * self->view.height / drop : NAN, by_motion = NAN;

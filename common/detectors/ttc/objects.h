@@ -1,7 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* Follows the things that are in the vehicle's way or near it, and confirms a collision for each.
- */
+/* Follows the clusters in or near the vehicle's way, and confirms a collision for each. */
 
 #pragma once
 

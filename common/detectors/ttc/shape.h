@@ -18,7 +18,6 @@ ObExtent ob_shape_find_extent (
     const ObTiles *tiles, const ObExpansion *expansion, const ObSpan *span, ObBox known);
 
 /* The logarithm of how much better the matches that fit `expansion` move as an upright face does
- * than as anything flat on the ground can: the road at any speed, or a shadow that slides over it.
- */
+ * than as anything flat on the ground can: the road at any speed, or a sliding shadow. */
 double ob_shape_measure_uprightness (const ObMatch *matches, int count,
     const ObExpansion *expansion, double seconds, const ObLens *lens, const ObMotion *motion);

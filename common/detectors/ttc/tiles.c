@@ -13,8 +13,7 @@
 /* A greater area is aligned at half the size. */
 #define MAX_FINE_AREA (128 * 128)
 
-/* In squared grey levels: the least misfit of a tile, and the gradients of one that should match.
- */
+/* In squared grey levels: a tile's least misfit, and the gradients of one that should match. */
 #define NOISE 2.0F
 #define TEXTURED 8
 

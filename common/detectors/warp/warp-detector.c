@@ -21,7 +21,10 @@
 #define ERODED_COLUMNS 5
 #define ERODED_ROWS 2
 
-/* As a logarithm. */
+/* The tangent of the angle over the horizon up to which edges are compared. */
+#define HEADROOM 0.15
+
+/* The log odds of an obstacle in a cell that failed. */
 #define FAILURE_ODDS 3
 
 enum {
@@ -248,7 +251,7 @@ prepare (ObWarpDetector *self)
 
   self->ground = ob_ego_ground_map (&self->motion->ego, &self->lens);
   self->horizon = (int) CLAMP (horizon, 0, height - 2) & ~1;
-  self->top = (int) CLAMP (horizon - 0.15 * self->lens.fy, 0, self->horizon) & ~1;
+  self->top = (int) CLAMP (horizon - HEADROOM * self->lens.fy, 0, self->horizon) & ~1;
   for (int i = 0; i < ACTUAL; i++)
     ob_plane_ensure (&self->predicted[i], width, height, 1);
   ob_plane_ensure (&self->failures, width, height, 1);

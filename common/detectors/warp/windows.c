@@ -56,8 +56,7 @@ has_failed (const Job *job, ObPoint at)
           ob_map_row (labels, (at.y + 0.5) * factor)) == OB_LABEL_PROTRUSION;
 }
 
-/* Section 3.4: the failures are summed along each row, and a peak is a vehicle's horizontal edge.
- */
+/* Section 3.4: failures are summed along each row, and a peak is a vehicle's level edge. */
 static double
 peak_row_share (const ObMap *labels, ObBox box)
 {
@@ -240,10 +239,11 @@ place_windows (const Job *job, const ObWatchSettings *settings, ObZone zones[2])
   }
   for (ObWindow *window = detection->windows; window < detection->windows + detection->n_windows;
        window++) {
+    ObVec3 middle =
+        ob_view_point (&view, window->box.x + window->box.width / 2, view.lens.cy, OB_FAR_AWAY);
+
     window->is_blind_spot = ob_zones_are_blind_spots (&view.mount);
-    window->bearing = ob_mount_to_polar (&view.mount,
-        ob_view_point (&view, window->box.x + window->box.width / 2, view.lens.cy, 1e3))
-                          .bearing;
+    window->bearing = ob_mount_to_polar (&view.mount, middle).bearing;
     window->ttc = NAN;
   }
 }
