@@ -66,6 +66,7 @@ foreach name : [
   'common/camera/doubts',
   'common/camera/formats',
   'common/camera/telemetry',
+  'common/detect/extractor',
   'common/detect/fusion',
   'common/detect/labeller',
   'common/detect/objects',
