@@ -203,7 +203,9 @@ walk (const ObEvidence *evidence, const ObScan *scan, int bearing, const Line *l
     }
     distance *= STEP;
   }
-  return isnan (reached) ? NAN : start + end;
+  if (isnan (reached))
+    return NAN;
+  return seen > 0 ? start + end : 0;
 }
 
 /* A quick test that spares most bearings the walk, at these shares of the range. */

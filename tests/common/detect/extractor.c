@@ -210,6 +210,21 @@ GST_START_TEST (sight_ends_at_a_gap_that_could_hide_an_obstacle)
 }
 GST_END_TEST
 
+/* The ground comes into view so near to the end of the range that no gap there is a long one. */
+GST_START_TEST (a_short_range_is_not_seen_without_any_ground)
+{
+  g_auto (Scene) scene = scene_new ();
+
+  scene.max_range = 1.8;
+  scene.motion = __i__ ? &ONE_CAMERA : NULL;
+  assert_near (extract (&scene)->scan.seen[0], 1.8, 1e-4);
+  ob_plane_fill (scene.labels, OB_LABEL_UNKNOWN);
+  extract (&scene);
+  for (int bin = 0; bin < OB_SCAN_BINS; bin++)
+    assert_near (scene.detection->scan.seen[bin], 0, 0);
+}
+GST_END_TEST
+
 /* Cells are one group if a chain leads from one to the other, by steps of up to one column and
  * three rows. Takes the group of this cell out of the picture. */
 static void
@@ -414,6 +429,7 @@ TESTS (extractor,
     tcase_add_loop_test (cases, boards_that_touch_in_the_picture_are_parted_by_their_depth, 0, 2);
     tcase_add_loop_test (cases, what_is_too_slight_or_ignored_is_neither_obstacle_nor_ground, 0, 2);
     EACH (sight_ends_at_a_gap_that_could_hide_an_obstacle, gaps);
+    tcase_add_loop_test (cases, a_short_range_is_not_seen_without_any_ground, 0, 2);
     tcase_add_loop_test (cases, segments_are_grouped_as_a_flood_fill_would, 0, 3);
     ONCE (one_camera_lists_a_narrow_thing_once_it_has_lasted);
     EACH (an_id_outlasts_a_short_absence_but_no_cut, absences);
