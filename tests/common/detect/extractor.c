@@ -356,6 +356,8 @@ static const struct {
   { 0, NAN, 4.031 },
   { 0, 7, 7 },
   { 70, NAN, NAN },
+  { 0, 600, 600 },
+  { 0, INFINITY, NAN },
 };
 
 GST_START_TEST (a_box_keeps_its_range_or_takes_that_of_its_foot)
