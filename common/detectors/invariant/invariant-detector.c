@@ -187,8 +187,10 @@ ob_invariant_detector_run (
 
   if (input->motion && input->motion->is_doubted)
     return ob_labeller_skip (&self->labeller, input, input->motion->status, input->motion->reason);
-  if (flow->status == OB_STATUS_WARMING_UP)
+  if (flow->status == OB_STATUS_WARMING_UP) {
     self->reference.is_known = FALSE;
+    ob_tracker_forget (&self->extractor.tracker);
+  }
   if (flow->status != OB_STATUS_OK)
     return ob_labeller_skip (&self->labeller, input, flow->status, flow->reason);
   ob_parallax_field_read (&self->field, flow, settings->cell_size);

@@ -227,6 +227,26 @@ GST_START_TEST (a_line_is_fitted_past_what_stands_in_its_row)
 }
 GST_END_TEST
 
+GST_START_TEST (lines_carry_no_id_over_a_cut)
+{
+  g_autoptr (Mono) mono = mono_new (
+      (ObScene){ .things = THINGS ({ OB_THING_CAR, 10, -0.8 }), .speed = 4 }, MONO_INVARIANT);
+  guint newest = 0;
+
+  mono->invariant.method = OB_INVARIANT_LINES;
+  mono_run (mono, 2);
+  for (guint i = 0; i < mono->detection->obstacles->len; i++)
+    newest = MAX (newest, ob_detection_obstacle (mono->detection, i)->id);
+  drive_next (mono->drive);
+  mono->drive->frame.follows_cut = TRUE;
+  mono_analyse (mono);
+  mono->drive->frame.follows_cut = FALSE;
+  fail_unless (newest > 0 && mono_run (mono, 1)->obstacles->len > 0);
+  for (guint i = 0; i < mono->detection->obstacles->len; i++)
+    assert_between (ob_detection_obstacle (mono->detection, i)->id, newest + 1, INFINITY);
+}
+GST_END_TEST
+
 /* Experiments 2 and 3, on measured flow: a car that stands on the road, and a row of parked ones.
  */
 GST_START_TEST (lines_find_cars_on_rendered_video)
@@ -291,6 +311,7 @@ TESTS (invariants,
     EACH (a_flow_that_lags_far_behind_the_odometer_is_no_reference, lags);
     EACH (lines_tell_a_bump_from_a_pothole_with_no_motion_known, motions);
     ONCE (a_line_is_fitted_past_what_stands_in_its_row);
+    ONCE (lines_carry_no_id_over_a_cut);
     tcase_add_loop_test (cases, lines_find_cars_on_rendered_video, 0, 2);
     EACH (a_tilted_plane_returns_to_the_ground_at_any_frame_rate, rates);
     EACH (works_on_rendered_video, speeds))
