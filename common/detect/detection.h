@@ -87,8 +87,7 @@ typedef struct {
 /* The scan holds all that was found; the list keeps the most urgent. */
 #define OB_MAX_LISTED 128
 
-/* An obstacle is listed once it has been followed for these seconds, or if it spans these radians.
- */
+/* An obstacle is listed once it has lasted these seconds, or if it spans these radians. */
 #define OB_CONFIRMING_SECONDS 0.15
 #define OB_OBVIOUS_WIDTH 0.15
 

@@ -53,8 +53,7 @@ typedef struct {
       const ObPlane *down, const float *ground, const float *confidence, int y, float *odds);
 
   /* One step of Viterbi's algorithm up each column. `lead` is by how much the best path that ends
-   * in an obstacle beats the best that ends on the ground; it is updated, and copied to `history`.
-   */
+   * in an obstacle beats the best that ends on the ground; its update also goes to `history`. */
   void (*climb) (const float *odds, float to_obstacle, float to_ground, int width, float *lead,
       float *history);
 

@@ -6,8 +6,7 @@
 #define MAX_MISSED_SECONDS 0.45
 #define SETTLING_SECONDS 0.15
 
-/* What pairs an obstacle with a track: the least affinity, and the most that their ranges differ.
- */
+/* What pairs an obstacle with a track: the least affinity, and the greatest ratio of ranges. */
 #define MIN_AFFINITY 0.08
 #define MAX_RANGE_RATIO 1.5
 

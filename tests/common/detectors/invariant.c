@@ -247,8 +247,7 @@ GST_START_TEST (lines_carry_no_id_over_a_cut)
 }
 GST_END_TEST
 
-/* Experiments 2 and 3, on measured flow: a car that stands on the road, and a row of parked ones.
- */
+/* Experiments 2 and 3, on measured flow: a car on the road, and a row of parked ones. */
 GST_START_TEST (lines_find_cars_on_rendered_video)
 {
   const ObThing *things[] = { THINGS ({ OB_THING_CAR, 10, -0.8 }),

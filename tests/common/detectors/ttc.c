@@ -258,8 +258,7 @@ GST_START_TEST (only_a_lasting_and_falling_time_confirms)
 }
 GST_END_TEST
 
-/* A box drops into our way while a van is flagged. It must be tracked, and then confirmed itself.
- */
+/* A box drops into our way while a van is flagged. It must be tracked and confirmed itself. */
 GST_START_TEST (one_collision_confirms_no_other)
 {
   ObThing things[] = { { OB_THING_VAN, 15.5, 0.6, 3, 0 }, { OB_THING_BOX, 14, -30 },
