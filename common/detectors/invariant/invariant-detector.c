@@ -80,7 +80,7 @@ fit_plane (ObInvariantDetector *self, const ObInvariantSettings *settings, const
     .sees_ground = odometry->sees_ground,
     .distance_error = ob_known_or (odometry->distance_error, 0),
     .turn_rate = odometry->turn_rate,
-    .speed = odometry->likely_speed };
+    .likely_speed = odometry->likely_speed };
 
   if (is_guided)
     ob_reference_tether (&self->reference, odometry->ego.up, odometry->interval);

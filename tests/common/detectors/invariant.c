@@ -189,6 +189,36 @@ GST_START_TEST (a_flow_that_lags_far_behind_the_odometer_is_no_reference)
 }
 GST_END_TEST
 
+static double
+find_nearest (const ObDetection *detection)
+{
+  double nearest = INFINITY;
+
+  for (int bearing = -10; bearing <= 10; bearing++)
+    nearest = MIN (nearest, detection->scan.ranges[ob_scan_bin (bearing)]);
+  return nearest;
+}
+
+static void
+double_speed (ObMotion *motion)
+{
+  motion->likely_speed *= 2;
+}
+
+/* In the last step the vehicle drives 0.8 m by the odometer, and 0.4 m by the picture. What is
+ * remembered is then nearer than what is found, and holds. */
+GST_START_TEST (what_was_found_comes_nearer_as_the_vehicle_drives)
+{
+  g_autoptr (Mono) mono = mono_new (
+      (ObScene){ .things = THINGS ({ OB_THING_WALL, 9, 0 }), .speed = 4 }, MONO_INVARIANT);
+  double before = find_nearest (mono_run (mono, 6));
+
+  assert_near (before, 7, 1);
+  mono->mislead = double_speed;
+  assert_near (find_nearest (mono_run (mono, 1)), before - 0.8, 0.1);
+}
+GST_END_TEST
+
 /* Figures 10 to 12. Rows are fitted beside the two, and columns under them. */
 GST_START_TEST (lines_tell_a_bump_from_a_pothole_with_no_motion_known)
 {
@@ -308,6 +338,7 @@ TESTS (invariants,
     EACH (tells_a_bump_from_a_pothole_under_any_motion, motions);
     ONCE (reference_is_a_line_through_the_grounds_flow);
     EACH (a_flow_that_lags_far_behind_the_odometer_is_no_reference, lags);
+    ONCE (what_was_found_comes_nearer_as_the_vehicle_drives);
     EACH (lines_tell_a_bump_from_a_pothole_with_no_motion_known, motions);
     ONCE (a_line_is_fitted_past_what_stands_in_its_row);
     ONCE (lines_carry_no_id_over_a_cut);
