@@ -90,13 +90,16 @@ ob_keyframes_find_by_travel (const ObKeyframes *self, double speed)
   return ob_keyframes_find (self, MIN (GROUND_TRAVEL / fabs (speed), MAX_GROUND_AGE));
 }
 
-/* Ids rise with time, so those up to the keyframe's last one were alive then. */
+/* Ids rise with time, so those up to the keyframe's last one were alive then. If all lie before its
+ * first, they have started again since. */
 static int
 count_survivors (const ObKeyframe *self, const ObTracks *tracks)
 {
   guint last = self->tracks->count ? self->tracks->at[self->tracks->count - 1].id : 0;
   int count = tracks->count;
 
+  if (count > 0 && last && tracks->at[count - 1].id < self->tracks->at[0].id)
+    return 0;
   while (count > 0 && tracks->at[count - 1].id > last)
     count--;
   return count;

@@ -21,6 +21,10 @@
  * else. */
 #define SURE_UNEXPLAINED 0.02
 
+/* Ids must rise, so they start again before they wrap, which takes a few days. One step uses fewer
+ * than are left from here: at most two for each cell of the largest view. */
+#define RESTART_ID (G_MAXUINT - (1U << 20))
+
 #define COARSE_STEPS 3
 #define FINE_STEPS 5
 
@@ -211,8 +215,7 @@ replenish (ObCornerTracker *self, ObWorkers *workers, Job *job)
   ob_workers_run_rows (workers, rows, 4, find_corners, job);
   for (int cell = 0; cell < n_cells; cell++) {
     if (job->is_new[cell]) {
-      Corner corner = { self->last_id = self->last_id % G_MAXUINT + 1, job->cells[cell].at,
-        velocity_near (job, cell, n_cells) };
+      Corner corner = { ++self->last_id, job->cells[cell].at, velocity_near (job, cell, n_cells) };
 
       g_array_append_val (self->corners, corner);
     }
@@ -255,8 +258,10 @@ ob_corner_tracker_run (
     return tracks;
   if (!self->corners)
     self->corners = g_array_new (FALSE, FALSE, sizeof (Corner));
+  if (self->last_id >= RESTART_ID)
+    self->last_id = self->serial = 0;
   if (step->status == OB_STATUS_OK && step->serial_before != self->serial) {
-    /* The frame before was dropped on its way here, but the step still holds its picture. */
+    /* There are no corners of the frame before, but the step still holds its picture. */
     ObStep earlier = { .now = step->before };
 
     g_array_set_size (self->corners, 0);

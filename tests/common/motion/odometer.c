@@ -371,6 +371,25 @@ GST_START_TEST (the_speed_is_as_unsure_as_what_is_assumed)
 }
 GST_END_TEST
 
+GST_START_TEST (goes_on_when_the_corners_run_out_of_ids)
+{
+  g_autoptr (Mono) mono = film ((ObScene){ .things = STREET, .speed = 3 }, 30, 0);
+
+  mono->odometer.corners.last_id = G_MAXUINT / 2;
+  mono_run (mono, 6);
+  mono->odometer.corners.last_id = G_MAXUINT - 10;
+  for (int frame = 0; frame < 5; frame++) {
+    const ObTracks *tracks;
+
+    mono_run (mono, 1);
+    tracks = mono->motion->tracks;
+    for (int i = 1; i < tracks->count; i++)
+      assert_between (tracks->at[i].id, tracks->at[i - 1].id + 1.0, G_MAXUINT);
+    assert_near (mono->motion->speed, 3, 0.3);
+  }
+}
+GST_END_TEST
+
 /* clang-format off */
 TESTS (odometer,
     EACH (a_rough_camera_knows_its_speed_and_how_well, drives);
@@ -388,5 +407,6 @@ TESTS (odometer,
     ONCE (an_upside_down_camera_is_never_ok);
     EACH (a_turn_shows_the_field_of_view, lenses);
     ONCE (a_turn_shows_the_bend);
-    tcase_add_loop_test (cases, the_speed_is_as_unsure_as_what_is_assumed, 0, 2))
+    tcase_add_loop_test (cases, the_speed_is_as_unsure_as_what_is_assumed, 0, 2);
+    ONCE (goes_on_when_the_corners_run_out_of_ids))
 /* clang-format on */
