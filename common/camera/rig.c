@@ -18,6 +18,7 @@ struct _ObRig {
   int n_views;
   ObCalibration calibration; /* with a count of 0 if there is none */
   ObOptics optics;           /* at the latest size */
+  double pixel_aspect;       /* that those are for */
 
   /* At most one of these. */
   ObTelemetry *telemetry;
@@ -95,11 +96,14 @@ ob_rig_free (ObRig *self)
 static const ObOptics *
 get_optics (ObRig *self, const ObFrame *frame)
 {
-  if (self->calibration.count &&
-      (self->optics.width != frame->width || self->optics.height != frame->height))
+  if (!self->calibration.count)
+    return NULL;
+  if (self->optics.width != frame->width || self->optics.height != frame->height ||
+      self->pixel_aspect != frame->pixel_aspect)
     self->optics = ob_optics_new (&self->calibration, self->n_views, frame->width, frame->height,
         frame->pixel_aspect, frame->warnings);
-  return self->calibration.count ? &self->optics : NULL;
+  self->pixel_aspect = frame->pixel_aspect;
+  return &self->optics;
 }
 
 const ObRectification *
@@ -123,6 +127,7 @@ describe_optics (ObRig *self, const ObRigSettings *settings, const ObFrame *fram
   if (optics || settings->fov > 0) {
     camera->assumptions &= ~OB_ASSUMES_FOV;
     camera->is_calibrated = optics != NULL;
+    camera->bend = 0;
   }
   if (self->n_views == 1)
     return;

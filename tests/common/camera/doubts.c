@@ -180,10 +180,46 @@ GST_START_TEST (the_size_of_the_video_chooses_the_lens)
 }
 GST_END_TEST
 
+/* Pixels twice as wide as high take twice as many rows for the same angle. */
+GST_START_TEST (the_lens_follows_a_new_shape_of_pixel)
+{
+  ObRigSettings settings = { (char *) SAMPLES "luxonis.json" };
+  ObWarnings warnings = { 0 };
+  ObRig *rig = ob_rig_new (&settings, 1, NULL);
+
+  for (int aspect = 1; aspect <= 2; aspect++) {
+    ObCamera *camera = ob_rig_describe (
+        rig, &settings, &(ObFrame){ 640, 400, aspect, .warnings = &warnings }, NULL);
+
+    assert_near (camera->lens.fy / camera->lens.fx, aspect, 0.02);
+    ob_result_unref (camera);
+  }
+  ob_rig_free (rig);
+  ob_warnings_clear (&warnings);
+}
+GST_END_TEST
+
+GST_START_TEST (a_given_lens_drops_the_bend_of_an_assumed_one)
+{
+  ObRigSettings settings = { .fov = 90 * __i__ };
+  ObRig *rig = ob_rig_new (&settings, 1, NULL);
+  ObCamera *upstream = ob_camera_new (640, 480, 1), *camera;
+
+  upstream->bend = 0.2;
+  camera = ob_rig_describe (rig, &settings, &(ObFrame){ 640, 480, 1 }, upstream);
+  assert_near (camera->bend, settings.fov > 0 ? 0 : 0.2, 0);
+  ob_result_unref (camera);
+  ob_result_unref (upstream);
+  ob_rig_free (rig);
+}
+GST_END_TEST
+
 /* clang-format off */
 TESTS (doubts,
     EACH (only_what_could_change_the_ranges_is_named, files);
     EACH (the_extrinsics_make_up_for_a_missing_rotation, unturned);
     tcase_add_loop_test (cases, a_baseline_in_squares_is_doubted_until_it_is_set, 0, 2);
-    EACH (the_size_of_the_video_chooses_the_lens, sizes))
+    EACH (the_size_of_the_video_chooses_the_lens, sizes);
+    ONCE (the_lens_follows_a_new_shape_of_pixel);
+    tcase_add_loop_test (cases, a_given_lens_drops_the_bend_of_an_assumed_one, 0, 2))
 /* clang-format on */
