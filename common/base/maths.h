@@ -70,6 +70,14 @@ ob_clampf (float value, float low, float high)
   return ob_minf (ob_maxf (value, low), high);
 }
 
+/* For a place that becomes an index. Unlike CLAMP(), it takes NaN to `low`. */
+static inline double
+ob_clamp (double value, double low, double high)
+{
+  value = MAX (value, low);
+  return MIN (value, high);
+}
+
 OB_INLINE float
 ob_median_of_three (float a, float b, float c)
 {

@@ -15,7 +15,7 @@
 int
 ob_calibration_to_side (double pixels)
 {
-  return (int) CLAMP (pixels, 0, 1e6);
+  return (int) ob_clamp (pixels, 0, 1e6);
 }
 
 gboolean

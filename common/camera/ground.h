@@ -27,7 +27,7 @@ ObTerrain ob_terrain_flat (ObPose pose);
 static inline double
 ob_terrain_rise (const ObTerrain *self, double forward)
 {
-  double at = CLAMP (forward / self->knot_spacing, 0, OB_GROUND_KNOTS - 1.001);
+  double at = ob_clamp (forward / self->knot_spacing, 0, OB_GROUND_KNOTS - 1.001);
   int knot = (int) at;
 
   return self->rise[knot] + (at - knot) * (self->rise[knot + 1] - self->rise[knot]);

@@ -31,10 +31,10 @@ ob_mask_get (const ObMask *self, double x, double y)
 
   if (self->given.count && ob_regions_contain (&self->given, x, y))
     return OB_MASKING_GIVEN;
-  return cells
-      ? (ObMasking) ob_byte_at (cells, (int) CLAMP (x * self->columns, 0, cells->width - 1),
-            (int) CLAMP (y * self->rows, 0, cells->height - 1))
-      : OB_MASKING_NONE;
+  if (!cells)
+    return OB_MASKING_NONE;
+  return (ObMasking) ob_byte_at (cells, (int) ob_clamp (x * self->columns, 0, cells->width - 1),
+      (int) ob_clamp (y * self->rows, 0, cells->height - 1));
 }
 
 static inline gboolean

@@ -2,8 +2,6 @@
 
 #include "image/plane.h"
 
-#include "base/maths.h"
-
 #include <string.h>
 
 #define ALIGNMENT 64

@@ -4,7 +4,8 @@
 
 #pragma once
 
-#include <glib.h>
+#include "base/maths.h"
+
 #include <stdatomic.h>
 
 /* A plane has this many spare rows above and below it, and at least this many spare elements at
@@ -83,13 +84,13 @@ void ob_map_rescale (ObMap *copy, double scale_x, double scale_y);
 static inline int
 ob_map_column (const ObMap *self, double x)
 {
-  return (int) CLAMP ((x + 0.5) / self->cell_width, 0, self->plane->width - 1);
+  return (int) ob_clamp ((x + 0.5) / self->cell_width, 0, self->plane->width - 1);
 }
 
 static inline int
 ob_map_row (const ObMap *self, double y)
 {
-  return (int) CLAMP ((y + 0.5) / self->cell_height, 0, self->plane->height - 1);
+  return (int) ob_clamp ((y + 0.5) / self->cell_height, 0, self->plane->height - 1);
 }
 
 /* The two cells between whose centres a frame pixel lies, along one axis. */
@@ -101,7 +102,7 @@ typedef struct {
 static inline ObBetween
 ob_map_between (double pixel, double cell_size, int n_cells)
 {
-  double at = CLAMP ((pixel + 0.5) / cell_size - 0.5, 0, n_cells - 1);
+  double at = ob_clamp ((pixel + 0.5) / cell_size - 0.5, 0, n_cells - 1);
   int near = (int) (at + 0.5);
 
   return at > near ? (ObBetween){ near, near + 1, (float) (at - near) }

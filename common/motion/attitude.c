@@ -104,7 +104,7 @@ ob_attitude_get_settledness (const ObAttitude *self)
 static double
 add_to_histogram (float *bins, double angle, double weight, double fading)
 {
-  double at = CLAMP ((angle + G_PI / 2) / BIN - 0.5, 0, OB_ATTITUDE_BINS - 1.001), rest = 0;
+  double at = ob_clamp ((angle + G_PI / 2) / BIN - 0.5, 0, OB_ATTITUDE_BINS - 1.001), rest = 0;
   int bin = (int) at;
 
   for (int i = 0; i < OB_ATTITUDE_BINS; i++)

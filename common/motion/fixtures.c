@@ -148,7 +148,7 @@ ob_fixtures_observe_ground (ObFixtures *self, const ObPyramid *now, const ObPyra
   ObLens scaled = ob_lens_scale (*lens, ldexp (1, -self->level), ldexp (1, -self->level));
   ObHomography ground = ob_ego_ground_map (ego, &scaled);
   int top =
-      (int) CLAMP (ob_horizon_row (ego->up, &scaled, scaled.cx) / CELL, 0, self->cells->height);
+      (int) ob_clamp (ob_horizon_row (ego->up, &scaled, scaled.cx) / CELL, 0, self->cells->height);
   float fading = expf ((float) -seconds / GROUND_MEMORY);
   Cell cells[MAX_COLUMNS];
 

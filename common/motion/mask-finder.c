@@ -222,7 +222,7 @@ cover_flank (const Job *job, const ObMount *mount, ObVec3 heading)
 
   if (fabs (yaw) <= 90 || fabs (yaw) > MAX_FLANK_YAW || !(heading.z < 0))
     return;
-  most = (int) CLAMP (side < 0 ? limit + 1 : width - limit, 0, width);
+  most = (int) ob_clamp (side < 0 ? limit + 1 : width - limit, 0, width);
   for (int y = 0; y < height; y++)
     rows += measure_flank (job, y, side, most) > 0;
   for (int y = 0; y < height && 2 * rows > height; y++) {

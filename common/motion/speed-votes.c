@@ -72,7 +72,7 @@ scale (float *sums, double factor)
   memcpy (before, sums, sizeof before);
   for (int bin = 0; bin < OB_SPEED_BINS; bin++) {
     double from = ZERO_BIN + asinh (ob_speed_of_bin (bin) / factor / EVEN_UP_TO) / STEP;
-    int low = (int) CLAMP (from, 0, OB_SPEED_BINS - 2);
+    int low = (int) ob_clamp (from, 0, OB_SPEED_BINS - 2);
 
     sums[bin] = before[low] + (before[low + 1] - before[low]) * (float) CLAMP (from - low, 0, 1);
   }

@@ -92,7 +92,7 @@ find_corners (const ObStage *self, const ObSolid *solid, gboolean cast, ObVec3 c
 static int
 tile_of (double pixel, int size)
 {
-  return (int) CLAMP (pixel, 0, size - 1) / OB_TILE;
+  return (int) ob_clamp (pixel, 0, size - 1) / OB_TILE;
 }
 
 static void

@@ -76,7 +76,7 @@ void
 ob_vehicle_drive (
     ObVehicle *self, const ObScene *scene, double angle, double speed, double interval, double time)
 {
-  int steps = (int) CLAMP (ceil (interval / MAX_TIME_STEP), 1, 5000);
+  int steps = (int) ob_clamp (ceil (interval / MAX_TIME_STEP), 1, 5000);
   double dt = interval / steps, heading = self->place.heading;
 
   for (int i = 0; i < steps; i++) {

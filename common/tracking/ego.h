@@ -63,5 +63,5 @@ ob_horizon_find_top (ObVec3 up, const ObLens *lens, int width, int height)
 {
   double row = MIN (ob_horizon_row (up, lens, 0), ob_horizon_row (up, lens, width));
 
-  return (int) CLAMP (row, 0, height);
+  return (int) ob_clamp (row, 0, height);
 }

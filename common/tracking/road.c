@@ -34,7 +34,7 @@ region_new (const ObRoadView *view, const ObEgoMotion *ego, int level)
   double row = ob_horizon_row (ego->up, &self.lens, self.lens.cx) + self.lens.fy / REACH / 2;
 
   self.aside = ob_vec3_cross (ego->up, ego->heading);
-  self.top = (int) CLAMP (row, 1, self.now->height - 1);
+  self.top = (int) ob_clamp (row, 1, self.now->height - 1);
   return self;
 }
 

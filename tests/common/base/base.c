@@ -3,6 +3,7 @@
 /* The small parts that everything else stands on. */
 
 #include "base/workers.h"
+#include "camera/ground.h"
 #include "camera/view.h"
 #include "detect/tracker.h"
 #include "image/mask.h"
@@ -135,6 +136,22 @@ GST_START_TEST (bad_region_is_named)
 }
 GST_END_TEST
 
+GST_START_TEST (an_unknown_place_is_looked_up_within_bounds)
+{
+  g_autoptr (ObPlane) cells = ob_plane_new (4, 3, 1);
+  ObMap map = { cells, 8, 8 };
+  ObTerrain terrain = ob_terrain_flat ((ObPose){ 1, 0, 0 });
+  /* A compiler may make any index of a constant NaN. */
+  volatile double unknown = NAN;
+
+  assert_between (ob_map_column (&map, unknown), 0, 3);
+  assert_between (ob_map_row (&map, unknown), 0, 2);
+  assert_between (ob_map_between (unknown, 8, 4).near, 0, 3);
+  fail_if (ob_mask_covers (&(ObMask){ cells, 4, 3 }, unknown, unknown));
+  assert_near (ob_terrain_rise (&terrain, unknown), 0, 0);
+}
+GST_END_TEST
+
 /* clang-format off */
 TESTS (base,
     ONCE (quantile_agrees_with_sorting);
@@ -143,5 +160,6 @@ TESTS (base,
     ONCE (pool_recycles_only_what_nobody_holds);
     ONCE (axes_have_the_stated_signs);
     ONCE (ids_survive_motion_and_a_missed_frame);
-    EACH (bad_region_is_named, bad_regions))
+    EACH (bad_region_is_named, bad_regions);
+    ONCE (an_unknown_place_is_looked_up_within_bounds))
 /* clang-format on */
