@@ -4,6 +4,7 @@
  * with `data`, row by row. What is not read, such as a pickle, has a few words on why in place of
  * its data, so that it is an error only if it is needed. */
 
+#include "base/endian.h"
 #include "files/document.h"
 #include "files/text.h"
 #include "files/zip.h"

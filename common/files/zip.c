@@ -3,6 +3,7 @@
 #include "files/zip.h"
 
 #include "base/crc.h"
+#include "base/endian.h"
 #include "files/text.h"
 
 #include <gio/gio.h>
@@ -22,16 +23,6 @@ enum {
 /* No deflater spends this much on a head. Empty blocks could otherwise go on for the whole file,
  * once for each member. */
 #define MAX_DEFLATED_BYTES ((gsize) 16 * OB_ZIP_HEAD_BYTES)
-
-guint64
-ob_little_endian (const guint8 *bytes, int count)
-{
-  guint64 value = 0;
-
-  while (count-- > 0)
-    value = value << 8 | bytes[count];
-  return value;
-}
 
 gboolean
 ob_zip_is_archive (const guint8 *bytes, gsize size)

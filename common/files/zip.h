@@ -27,6 +27,3 @@ gboolean ob_zip_is_archive_file (const char *path);
 /* Fails if the archive is damaged, as far as the heads show. `name` is for messages. */
 gboolean ob_zip_foreach (const char *name, const guint8 *bytes, gsize size, ObZipFunc func,
     gpointer data, GError **error);
-
-/* An unsigned number of up to 8 bytes, the lowest first. */
-guint64 ob_little_endian (const guint8 *bytes, int count);

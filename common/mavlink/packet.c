@@ -2,7 +2,7 @@
 
 #include "mavlink/packet.h"
 
-#include "files/zip.h"
+#include "base/endian.h"
 
 #include <string.h>
 
