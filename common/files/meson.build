@@ -4,6 +4,7 @@ common_sources += files(
   'document.c',
   'ini.c',
   'npz.c',
+  'syntax.c',
   'text.c',
   'xml.c',
   'yaml.c',
