@@ -197,6 +197,12 @@ ob_mat3_from_rows (ObVec3 a, ObVec3 b, ObVec3 c)
   return (ObMat3){ { { a.x, a.y, a.z }, { b.x, b.y, b.z }, { c.x, c.y, c.z } } };
 }
 
+static inline ObMat3
+ob_mat3_identity (void)
+{
+  return (ObMat3){ { { 1, 0, 0 }, { 0, 1, 0 }, { 0, 0, 1 } } };
+}
+
 ObMat3 ob_mat3_multiply (ObMat3 a, ObMat3 b);
 ObMat3 ob_mat3_transpose (ObMat3 a);
 
@@ -205,6 +211,13 @@ ObMat3 ob_mat3_rotation (ObVec3 vector);
 
 /* The inverse of that, for less than half a turn. */
 ObVec3 ob_mat3_to_rotation_vector (const ObMat3 *rotation);
+
+/* In radians. */
+static inline double
+ob_mat3_get_angle (const ObMat3 *rotation)
+{
+  return ob_vec3_length (ob_mat3_to_rotation_vector (rotation));
+}
 
 /* Replaces `x` by the solution of matrix . solution = x. Reads and spoils the lower triangle of the
  * matrix, whose rows are `stride` apart. FALSE unless it is positive definite. */

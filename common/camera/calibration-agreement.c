@@ -81,7 +81,7 @@ ob_calibration_reconcile (const ObKeys *keys, ObCalibration *self)
     return;
   /* Projections hold only after the rotations that go with them. */
   if (self->has_extrinsics && !(cameras[0].has_rotation && cameras[1].has_rotation) &&
-      ob_vec3_length (ob_mat3_to_rotation_vector (&self->rotation)) > 1e-6)
+      ob_mat3_get_angle (&self->rotation) > 1e-6)
     cameras[0].is_rectified = cameras[1].is_rectified = FALSE;
   if (cameras[0].is_rectified && cameras[1].is_rectified && baseline > 0)
     check_projections (keys, self, baseline);

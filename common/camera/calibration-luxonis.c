@@ -64,7 +64,7 @@ read_camera (const ObKeys *keys, ObCameraModel *camera)
 static gboolean
 follow (const Board *board, int from, int to, ObTransform *pose)
 {
-  *pose = (ObTransform){ ob_mat3_rotation ((ObVec3){ 0, 0, 0 }) };
+  *pose = (ObTransform){ ob_mat3_identity () };
   for (int steps = 0; from >= 0 && from != to && steps < board->count; steps++) {
     ObKeys link = ob_keys_enter (&board->cameras[from], "extrinsics", ""), shift;
     double r[9] = { 0 }, centimetres[3] = { 0 };

@@ -56,7 +56,7 @@ ob_calibration_read_middlebury (const ObKeys *keys, ObCalibration *self)
         !ob_calibration_read_size (keys, "", &cameras[i]))
       return FALSE;
     cameras[i].is_rectified = TRUE;
-    cameras[i].rotation = ob_mat3_rotation ((ObVec3){ 0, 0, 0 });
+    cameras[i].rotation = ob_mat3_identity ();
     cameras[i].rectified = cameras[i].lens;
   }
   if (!ob_keys_read (keys, "baseline", "", &baseline, 1) ||

@@ -163,7 +163,7 @@ check_document (Audit *self, const ObDocument *document)
 static gboolean
 is_turned (const ObCameraModel *camera)
 {
-  return ob_vec3_length (ob_mat3_to_rotation_vector (&camera->rotation)) > 1e-6;
+  return ob_mat3_get_angle (&camera->rotation) > 1e-6;
 }
 
 void

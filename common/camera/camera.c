@@ -2,12 +2,22 @@
 
 #include "camera/camera.h"
 
+/* In pixels, over all four numbers of a lens. */
+#define ROUNDING 0.01
+
 ObLens
 ob_lens_from_fov (double degrees_across, int width, int height, double pixel_aspect)
 {
   double fx = width / 2.0 / tan (ob_radians (degrees_across) / 2);
 
   return (ObLens){ fx, fx * pixel_aspect, (width - 1) / 2.0, (height - 1) / 2.0 };
+}
+
+gboolean
+ob_lens_is_same (const ObLens *a, const ObLens *b)
+{
+  return fabs (a->fx - b->fx) + fabs (a->fy - b->fy) + fabs (a->cx - b->cx) + fabs (a->cy - b->cy) <
+      ROUNDING;
 }
 
 ObLens

@@ -71,5 +71,8 @@ ObPose ob_camera_assumed_pose (const ObCamera *self);
 
 ObLens ob_lens_from_fov (double degrees_across, int width, int height, double pixel_aspect);
 
+/* Whether they differ by no more than the rounding in a file. */
+gboolean ob_lens_is_same (const ObLens *a, const ObLens *b);
+
 /* The same lens for a picture stretched by these factors. */
 ObLens ob_lens_scale (ObLens lens, double scale_x, double scale_y);

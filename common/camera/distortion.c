@@ -4,6 +4,9 @@
 
 #include "camera/view.h"
 
+/* In pixels. Resampling for less would only blur. */
+#define MAX_UNSEEN_SHIFT 0.01
+
 /* A fisheye bends straight lines even with all its coefficients zero. */
 gboolean
 ob_distortion_is_none (const ObDistortion *self)
@@ -18,13 +21,9 @@ ob_distortion_is_none (const ObDistortion *self)
 gboolean
 ob_rectification_is_none (const ObRectification *self)
 {
-  const ObLens *a = &self->lens, *b = &self->rectified;
-
   return ob_distortion_is_none (&self->distortion) &&
-      ob_vec3_length (ob_mat3_to_rotation_vector (&self->to_camera)) * a->fx < 0.01 &&
-      self->to_camera.m[0][0] > 0 &&
-      fabs (a->fx - b->fx) + fabs (a->fy - b->fy) + fabs (a->cx - b->cx) + fabs (a->cy - b->cy) <
-      0.01;
+      ob_mat3_get_angle (&self->to_camera) * self->lens.fx < MAX_UNSEEN_SHIFT &&
+      self->to_camera.m[0][0] > 0 && ob_lens_is_same (&self->lens, &self->rectified);
 }
 
 /* Projects on to a sensor that is turned about x and then about y. */

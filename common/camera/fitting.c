@@ -117,8 +117,8 @@ fit_camera (ObCameraModel *camera, int width, int height, double pixel_aspect, O
   if (aspect_error (camera->rectified_width, camera->rectified_height, aspect) <
       aspect_error (camera->width, camera->height, aspect))
     *camera = (ObCameraModel){ camera->rectified_width, camera->rectified_height, camera->rectified,
-      .is_rectified = TRUE, .rotation = ob_mat3_rotation ((ObVec3){ 0, 0, 0 }),
-      .rectified = camera->rectified, .position = camera->position };
+      .is_rectified = TRUE, .rotation = ob_mat3_identity (), .rectified = camera->rectified,
+      .position = camera->position };
   /* Video of the sensor's whole size cannot be a part of it. */
   if (camera->region.width > 0 && camera->region.height > 0 &&
       (width != camera->width || height != camera->height))

@@ -14,8 +14,7 @@
 static ObRectification
 as_given (const ObCameraModel *camera)
 {
-  ObRectification view = { camera->lens, camera->distortion, ob_mat3_rotation ((ObVec3){ 0, 0, 0 }),
-    camera->lens };
+  ObRectification view = { camera->lens, camera->distortion, ob_mat3_identity (), camera->lens };
 
   if (camera->is_rectified) {
     view.to_camera = ob_mat3_transpose (camera->rotation);
@@ -57,15 +56,6 @@ share_lens (ObOptics *self)
     lens.cy -= lens.fy * middle.y / MAX (middle.z, 0.1) / 2;
   }
   self->views[0].rectified = self->views[1].rectified = lens;
-}
-
-static gboolean
-has_one_lens (const ObOptics *self)
-{
-  const ObLens *a = &self->views[0].rectified, *b = &self->views[1].rectified;
-
-  return fabs (a->fx - b->fx) + fabs (a->fy - b->fy) + fabs (a->cx - b->cx) + fabs (a->cy - b->cy) <
-      0.01;
 }
 
 /* Whether both views have a picture up to their edges, but for a `border` as a share of them. */
@@ -138,7 +128,8 @@ rectify (const ObCalibration *calibration, int n_views, int width, int height)
 
   if (is_given) {
     self.baseline = cameras[is_pair].position - cameras[0].position;
-    if (!has_one_lens (&self) || !fills_frame (&self, MAX_GIVEN_BORDER))
+    if (!ob_lens_is_same (&self.views[0].rectified, &self.views[1].rectified) ||
+        !fills_frame (&self, MAX_GIVEN_BORDER))
       reframe (&self);
     return self;
   }

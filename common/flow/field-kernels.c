@@ -59,8 +59,8 @@ relax (const ObGrid *grid, int row, const float *measured_x, const float *measur
     a += total;
     c += total;
     total = 1 / ob_maxf (a * c - b * b, 1e-30F);
-    out_x[i] = ob_clampf ((c * pull_x - b * pull_y) * total, -4096, 4096);
-    out_y[i] = ob_clampf ((a * pull_y - b * pull_x) * total, -4096, 4096);
+    out_x[i] = ob_grid_limit ((c * pull_x - b * pull_y) * total);
+    out_y[i] = ob_grid_limit ((a * pull_y - b * pull_x) * total);
   }
 }
 
@@ -90,8 +90,8 @@ densify (const ObCover covers[4], const guint8 *const differences[4], const ObHo
       total += weight;
     }
     total = 1 / total;
-    u[x] = -(dx + on_plane * ob_clampf (to.x - (float) x, -4096, 4096)) * total;
-    v[x] = -(dy + on_plane * ob_clampf (to.y - (float) y, -4096, 4096)) * total;
+    u[x] = -(dx + on_plane * ob_grid_limit (to.x - (float) x)) * total;
+    v[x] = -(dy + on_plane * ob_grid_limit (to.y - (float) y)) * total;
     confidence[x] = (guint8) (int) (255 * sureness * total);
   }
 }

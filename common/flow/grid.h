@@ -8,6 +8,9 @@
 
 #define OB_GRID_STEP 4
 
+/* In pixels. No view is larger, and the bound keeps a wild plane's displacements finite. */
+#define OB_GRID_MAX_SHIFT 4096
+
 typedef enum {
   OB_GRID_DX, /* from the patch to where it was in the frame before */
   OB_GRID_DY,
@@ -42,6 +45,12 @@ static inline float
 ob_grid_centre (int index)
 {
   return (float) (index * OB_GRID_STEP) + (OB_GRID_STEP - 1) / 2.0F;
+}
+
+OB_INLINE float
+ob_grid_limit (float shift)
+{
+  return ob_clampf (shift, -OB_GRID_MAX_SHIFT, OB_GRID_MAX_SHIFT);
 }
 
 /* Makes room for a picture of this size. */

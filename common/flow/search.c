@@ -274,11 +274,11 @@ record_row (const Band *band, int row)
           weakest = firmness *
         (ob_tensor_weakest (patch->tensor) + 0.05F * (patch->tensor.xx + patch->tensor.yy));
 
-    OB_GRID_ROW (grid, DX, row)[column] = ob_clampf (state->guess.shift.x, -4096, 4096);
-    OB_GRID_ROW (grid, DY, row)[column] = ob_clampf (state->guess.shift.y, -4096, 4096);
+    OB_GRID_ROW (grid, DX, row)[column] = ob_grid_limit (state->guess.shift.x);
+    OB_GRID_ROW (grid, DY, row)[column] = ob_grid_limit (state->guess.shift.y);
     OB_GRID_ROW (grid, ON_PLANE, row)[column] = (float) state->guess.on_plane;
-    OB_GRID_ROW (grid, PLANE_DX, row)[column] = ob_clampf (state->plane_shift.x, -4096, 4096);
-    OB_GRID_ROW (grid, PLANE_DY, row)[column] = ob_clampf (state->plane_shift.y, -4096, 4096);
+    OB_GRID_ROW (grid, PLANE_DX, row)[column] = ob_grid_limit (state->plane_shift.x);
+    OB_GRID_ROW (grid, PLANE_DY, row)[column] = ob_grid_limit (state->plane_shift.y);
     OB_GRID_ROW (grid, XX, row)[column] = firmness * patch->tensor.xx;
     OB_GRID_ROW (grid, XY, row)[column] = firmness * patch->tensor.xy;
     OB_GRID_ROW (grid, YY, row)[column] = firmness * patch->tensor.yy;

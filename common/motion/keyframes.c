@@ -52,7 +52,7 @@ ob_keyframes_begin_step (ObKeyframes *self, const ObStep *step, const ObTracks *
   memmove (self->at + 1, self->at, self->count++ * sizeof (ObKeyframe));
   finest.levels = MIN (finest.levels, 2);
   self->at[0] = (ObKeyframe){ ob_pyramid_share (&finest), ob_result_ref (tracks), step->interval,
-    ob_mat3_rotation ((ObVec3){ 0, 0, 0 }), 0 };
+    ob_mat3_identity (), 0 };
 }
 
 void

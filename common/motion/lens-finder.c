@@ -64,7 +64,7 @@ ob_lens_finder_get_bend (const ObLensFinder *self)
 static double
 turn_since (const ObLensView *view)
 {
-  return ob_degrees (ob_vec3_length (ob_mat3_to_rotation_vector (&view->pose.rotation)));
+  return ob_degrees (ob_mat3_get_angle (&view->pose.rotation));
 }
 
 static int
@@ -167,8 +167,7 @@ ob_lens_finder_observe (ObLensFinder *self, const ObTracks *tracks, const ObEgoM
     ob_result_unref (self->views[0].tracks);
     memmove (self->views, self->views + 1, --self->count * sizeof (ObLensView));
   }
-  self->views[self->count++] =
-      (ObLensView){ ob_result_ref (tracks), { ob_mat3_rotation ((ObVec3){ 0, 0, 0 }) } };
+  self->views[self->count++] = (ObLensView){ ob_result_ref (tracks), { ob_mat3_identity () } };
   self->since_view = 0;
   if (self->count == VIEWS)
     fit (self, assumed);

@@ -73,6 +73,15 @@ find_interval (ObSpeedometer *self, const ObSpeedInput *input)
       (self->is_known && (is_jump || is_beyond_reach) ? CLAMP (pace, 1.0 / 3, 3) : 1);
 }
 
+/* Of the filter and of the strips alike. The error stays. */
+static void
+scale_speeds (ObSpeedometer *self, double factor)
+{
+  self->speed *= factor;
+  self->ground.speed *= factor;
+  ob_speed_votes_scale (&self->votes, factor);
+}
+
 /* The strips remember a second and allow for the usual acceleration only, so they would go on
  * without a vehicle that brakes hard. The tracks know no speed, but they know what share of it is
  * left: the step's pace gives that, if the braking has been even since the keyframe. */
@@ -93,9 +102,7 @@ follow_braking (ObSpeedometer *self, const ObSpeedInput *input)
   braking = (1 - kept) * fabs (self->speed) * input->height / self->interval;
   if (braking < OB_ACCELERATION || braking > 2 * OB_MAX_ACCELERATION)
     return;
-  self->speed *= kept;
-  self->ground.speed *= kept;
-  ob_speed_votes_scale (&self->votes, kept);
+  scale_speeds (self, kept);
   ob_speed_votes_fade (&self->votes, kept);
 }
 
@@ -324,10 +331,8 @@ ob_speedometer_get_error (const ObSpeedometer *self)
 void
 ob_speedometer_scale (ObSpeedometer *self, double factor)
 {
-  self->speed *= factor;
+  scale_speeds (self, factor);
   self->error *= factor;
-  self->ground.speed *= factor;
-  ob_speed_votes_scale (&self->votes, factor);
 }
 
 void

@@ -90,7 +90,7 @@ ob_strips_advance (
   take_difference (self, step, mask, &spare);
   memmove (self->changes + 1, self->changes, sizeof self->changes - sizeof *self->changes);
   self->changes[0].pairs = spare;
-  self->changes[0].rotation = ob_mat3_rotation ((ObVec3){ 0, 0, 0 });
+  self->changes[0].rotation = ob_mat3_identity ();
   self->changes[0].age = self->latest_age = 0;
   self->count = MIN (self->count + 1, OB_MAX_CHANGES);
   ob_plane_unref (self->latest);

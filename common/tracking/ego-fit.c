@@ -335,7 +335,7 @@ ob_ego_problem_new (ObLens lens)
 {
   return (ObEgoProblem){
     .lens = lens,
-    .prior = { ob_mat3_rotation ((ObVec3){ 0, 0, 0 }), { 0, 0, 1 }, 0, { 0, -1, 0 } },
+    .prior = { ob_mat3_identity (), { 0, 0, 1 }, 0, { 0, -1, 0 } },
     .rotation_spread = 0.3,
     .heading_spread = 0.3,
     .distance_spread = 10,

@@ -47,7 +47,7 @@ ob_ego_find_line (ObVec3 heading, const ObLens *lens, ObPoint at)
 static inline ObEgoMotion
 ob_ego_at_rest (ObVec3 heading, ObVec3 up)
 {
-  return (ObEgoMotion){ ob_mat3_rotation ((ObVec3){ 0, 0, 0 }), heading, 0, up };
+  return (ObEgoMotion){ ob_mat3_identity (), heading, 0, up };
 }
 
 /* The row of the horizon in column `x`. */
