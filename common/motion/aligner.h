@@ -14,7 +14,7 @@
 #define OB_MAX_ACCELERATION 5.0
 
 /* Ground matches' worth of evidence from which an alignment is believed, is believed
- * against the strips, and needs no rival. */
+ * against the strips, and needs no second hypothesis. */
 #define OB_MIN_SUPPORT 4
 #define OB_FAIR_SUPPORT 8
 #define OB_GOOD_SUPPORT 15

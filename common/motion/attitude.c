@@ -86,7 +86,7 @@ ob_attitude_set_zoom (ObAttitude *self, double zoom)
 }
 
 ObVec3
-ob_attitude_get_rival_heading (const ObAttitude *self)
+ob_attitude_get_alternative_heading (const ObAttitude *self)
 {
   return self->heading_seconds < OB_SETTLING_SECONDS
       ? magnify (ob_mat3_row (&self->nominal, 0), self->zoom)

@@ -49,7 +49,7 @@ void ob_attitude_turn (
 
 /* The direction of travel by the settings while `forward` rests on a few poor fits and may be far
  * off, and `forward` after that. */
-ObVec3 ob_attitude_get_rival_heading (const ObAttitude *self);
+ObVec3 ob_attitude_get_alternative_heading (const ObAttitude *self);
 
 /* Learns from the direction of travel, which has an error of `error` radians. */
 void ob_attitude_observe_heading (ObAttitude *self, ObVec3 tangent, double error, double interval);

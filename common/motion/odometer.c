@@ -46,7 +46,7 @@ set_status (ObMotion *motion, ObStatus status, const char *reason)
 
 /* The next step will not follow from the last. What is known of the camera itself stays. */
 static void
-lose_thread (ObOdometer *self)
+restart_tracking (ObOdometer *self)
 {
   ob_keyframes_clear (&self->keyframes);
   ob_speedometer_restart (&self->speedometer);
@@ -58,7 +58,7 @@ lose_thread (ObOdometer *self)
 static void
 start_afresh (ObOdometer *self, const ObOdometerInput *input)
 {
-  lose_thread (self);
+  restart_tracking (self);
   ob_mask_finder_start (&self->mask, input->step);
   ob_attitude_start (&self->attitude, input->camera);
   self->shape = input->step->result;
@@ -310,7 +310,7 @@ follow (Job *job)
 
   ob_keyframes_begin_step (&self->keyframes, step, motion->tracks);
   ob_turn_measure (&self->turn, &self->keyframes, motion->tracks, &expected,
-      ob_attitude_get_rival_heading (&self->attitude), &job->lens, job->camera->bend,
+      ob_attitude_get_alternative_heading (&self->attitude), &job->lens, job->camera->bend,
       ob_speedometer_stands (&self->speedometer));
   ob_trace_stage (job->input->frame->trace, "rotation");
   ob_trace_note (job->input->frame->trace,
@@ -318,7 +318,7 @@ follow (Job *job)
       self->turn.key->age, 100 * self->turn.still_share, self->turn.pace, self->turn.top_heaviness);
   if (self->turn.verdict == OB_TRACKS_DISAGREE) {
     set_status (motion, OB_STATUS_LOW_TEXTURE, "the corners agree on no motion");
-    lose_thread (self);
+    restart_tracking (self);
     return;
   }
   estimate (job);
@@ -357,7 +357,7 @@ ob_odometer_run (ObOdometer *self, const ObOdometerInput *input, ObCamera **refi
   if (step->status != OB_STATUS_NO_INPUT && is_another_camera (self, input))
     start_afresh (self, input);
   else if (step->status != OB_STATUS_OK || step->serial_before != self->serial)
-    lose_thread (self);
+    restart_tracking (self);
   *refined = self->shape.width ? apply_lens (self, input->camera) : NULL;
   job.camera = *refined ? *refined : input->camera;
   job.lens = ob_lens_scale (job.camera->lens, 1 / step->factor, 1 / step->factor);
@@ -388,7 +388,7 @@ ob_odometer_run (ObOdometer *self, const ObOdometerInput *input, ObCamera **refi
     start_afresh (self, input);
   } else if (tracks->count < MIN_TRACKS) {
     set_status (motion, OB_STATUS_LOW_TEXTURE, "there are too few corners");
-    lose_thread (self);
+    restart_tracking (self);
   } else {
     follow (&job);
   }

@@ -112,18 +112,18 @@ measure_width (const float *sums, int peak)
 
 /* The best sum beyond the valley on one side of the peak. */
 static float
-find_rival (const float *sums, int peak, int side)
+find_runner_up (const float *sums, int peak, int side)
 {
   int bin = find_shoulder (sums, peak, side), end = side < 0 ? 0 : OB_SPEED_BINS - 1;
-  float rival = 0;
+  float runner_up = 0;
 
   while (bin != end && sums[bin + side] <= sums[bin])
     bin += side;
   while (bin != end) {
     bin += side;
-    rival = MAX (rival, sums[bin]);
+    runner_up = MAX (runner_up, sums[bin]);
   }
-  return rival;
+  return runner_up;
 }
 
 ObSpeedVerdict
@@ -132,7 +132,7 @@ ob_speed_votes_count (const ObSpeedVotes *self, int direction)
   float sums[OB_SPEED_BINS];
   double offset = 0, curvature, width;
   int peak = 0;
-  float rival;
+  float runner_up;
 
   for (int bin = 0; bin < OB_SPEED_BINS; bin++) {
     sums[bin] = direction * (bin - ZERO_BIN) < 0 ? 0 : self->lasting[bin];
@@ -140,7 +140,7 @@ ob_speed_votes_count (const ObSpeedVotes *self, int direction)
   }
   if (!(sums[peak] > 0) || peak == 0 || peak == OB_SPEED_BINS - 1)
     return (ObSpeedVerdict){ NAN, INFINITY, 0, 0 };
-  rival = ob_maxf (find_rival (sums, peak, -1), find_rival (sums, peak, 1));
+  runner_up = ob_maxf (find_runner_up (sums, peak, -1), find_runner_up (sums, peak, 1));
   curvature = 2 * sums[peak] - sums[peak - 1] - sums[peak + 1];
   if (curvature > 0)
     offset = (sums[peak + 1] - sums[peak - 1]) / (2 * curvature);
@@ -149,6 +149,6 @@ ob_speed_votes_count (const ObSpeedVotes *self, int direction)
   if (self->recent[peak] > 0)
     width = fmin (width, measure_width (self->recent, peak));
   return (ObSpeedVerdict){ ob_speed_of_bin (peak + offset), ERROR_IN_WIDTHS * width,
-    (sums[peak] - rival) / sqrt (self->lasting_variance),
+    (sums[peak] - runner_up) / sqrt (self->lasting_variance),
     self->recent[peak] / sqrt (self->recent_variance), self->latest[peak] };
 }

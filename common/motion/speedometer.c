@@ -20,8 +20,8 @@
 /* Seconds for which an unconfirmed speed is still worth aligning from. */
 #define MAX_TRACKED 1.0
 
-/* The strips are a rival if they differ by this share. */
-#define RIVAL_SHARE 0.1
+/* The strips' speed is a second hypothesis if it differs by this share. */
+#define DISAGREEING_SHARE 0.1
 
 /* They must lead twice as clearly to change a known speed by more than this share at once. */
 #define JUMP_SHARE 0.25
@@ -123,7 +123,7 @@ vote (ObSpeedometer *self, const ObSpeedInput *input, const ObStripView *view, O
   ob_speed_votes_add (
       votes, scores, self->since_votes, OB_ACCELERATION / input->height * self->since_votes);
   /* Traffic that overtakes streams backwards, and takes nothing from a speed that is followed
-   * already. Until then any rival counts, since it also shows what chance can score. */
+   * already. Until then any other peak counts, since it also shows what chance can score. */
   *verdict = ob_speed_votes_count (votes, self->is_tracking ? (int) lround (self->direction) : 0);
   return verdict->lead > (was_sure ? HOLDING_LEAD : SURE_LEAD);
 }
@@ -194,7 +194,7 @@ align_best (
   if (!strips_see ||
       (self->is_tracking &&
           MAX (apart, fabs (held.speed - self->ground.speed) * (held.support >= OB_MIN_SUPPORT)) <
-              RIVAL_SHARE * fabs (self->ground.speed)) ||
+              DISAGREEING_SHARE * fabs (self->ground.speed)) ||
       held.support > OB_GOOD_SUPPORT)
     return held;
   fresh = ob_aligner_run (

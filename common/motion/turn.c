@@ -266,30 +266,30 @@ weigh_sides (const ObTurn *self, const ObParallax *parallaxes, const ObLens *len
 }
 
 /* A fit finds no heading that is far from the expected one, so a wrong one would confirm itself. If
- * the rival lies out of reach it gets a search of its own, and becomes the problem's if it wins by
- * more than chance. Returns the share of the tracks that agree. */
+ * the alternative lies out of reach it gets a search of its own, and becomes the problem's if it
+ * wins by more than chance. Returns the share of the tracks that agree. */
 static double
-search (ObTurn *self, ObEgoProblem *problem, ObVec3 rival_heading)
+search (ObTurn *self, ObEgoProblem *problem, ObVec3 alternative)
 {
-  double agreement = ob_ego_search (problem, &self->to_key), rival_agreement;
-  ObEgoProblem rival = *problem;
+  double agreement = ob_ego_search (problem, &self->to_key), other_agreement;
+  ObEgoProblem other = *problem;
   ObEgoMotion ego;
 
-  if (ob_vec3_dot (rival_heading, problem->prior.heading) > cos (problem->heading_spread))
+  if (ob_vec3_dot (alternative, problem->prior.heading) > cos (problem->heading_spread))
     return agreement;
-  ob_ego_set_tangent (&rival.prior, rival_heading);
-  ego = rival.prior;
-  rival_agreement = ob_ego_search (&rival, &ego);
-  if (rival_agreement <= agreement + 1 / sqrt (self->count))
+  ob_ego_set_tangent (&other.prior, alternative);
+  ego = other.prior;
+  other_agreement = ob_ego_search (&other, &ego);
+  if (other_agreement <= agreement + 1 / sqrt (self->count))
     return agreement;
-  *problem = rival;
+  *problem = other;
   self->to_key = ego;
-  return rival_agreement;
+  return other_agreement;
 }
 
 void
 ob_turn_measure (ObTurn *self, const ObKeyframes *keyframes, const ObTracks *tracks,
-    const ObEgoMotion *expected, ObVec3 rival_heading, const ObLens *lens, double bend,
+    const ObEgoMotion *expected, ObVec3 alternative, const ObLens *lens, double bend,
     gboolean has_stood)
 {
   ObEgoErrors errors;
@@ -309,7 +309,7 @@ ob_turn_measure (ObTurn *self, const ObKeyframes *keyframes, const ObTracks *tra
   problem.rotation_spread = OB_ROTATION_SPREAD;
   problem.heading_spread = ob_radians (HEADING_SPREAD);
 
-  agreement = search (self, &problem, rival_heading);
+  agreement = search (self, &problem, alternative);
   for (int i = 0; i < self->count; i++)
     parallaxes[i] = ob_ego_measure (&problem, &self->to_key, &self->key_matches[i]);
   noise = measure_noise (parallaxes, self->count);

@@ -42,10 +42,10 @@ typedef struct {
   int count;
 } ObTurn;
 
-/* `expected` is the step as it would be if nothing had changed, and `rival_heading` another
+/* `expected` is the step as it would be if nothing had changed, and `alternative` another
  * direction of travel that is worth trying. `lens` is that of the tracks. */
 void ob_turn_measure (ObTurn *self, const ObKeyframes *keyframes, const ObTracks *tracks,
-    const ObEgoMotion *expected, ObVec3 rival_heading, const ObLens *lens, double bend,
+    const ObEgoMotion *expected, ObVec3 alternative, const ObLens *lens, double bend,
     gboolean has_stood);
 
 /* The last step along a heading that is known better. Far scenery and walls let the tracks trade

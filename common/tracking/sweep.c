@@ -67,7 +67,7 @@ search (const Job *job, const ObPatch *patch, ObPoint centre, ObPoint *found)
   const ObPatchKernels *kernels = ob_patch_kernels (ob_cpu_get ());
   ObPoint far = ob_homography_apply (&job->distant, centre.x, centre.y);
   ObProbe probes[MAX_PLACES] = { { patch, job->before, far, 0 } };
-  float rival = INFINITY;
+  float runner_up = INFINITY;
   int count, best = 0;
 
   kernels->search (probes, 1, 0);
@@ -78,10 +78,11 @@ search (const Job *job, const ObPatch *patch, ObPoint centre, ObPoint *found)
   for (int i = 1; i < count; i++)
     best = probes[i].cost < probes[best].cost ? i : best;
   for (int i = 0; i < count; i++)
-    rival = ABS (i - best) > MIN_SHIFT ? MIN (rival, probes[i].cost) : rival;
+    if (ABS (i - best) > MIN_SHIFT)
+      runner_up = MIN (runner_up, probes[i].cost);
   kernels->search (&probes[best], 1, 2);
   *found = probes[best].at;
-  return probes[best].cost < MIN (MAX_UNEXPLAINED * patch->variance, UNIQUENESS * rival) &&
+  return probes[best].cost < MIN (MAX_UNEXPLAINED * patch->variance, UNIQUENESS * runner_up) &&
       hypotf (found->x - far.x, found->y - far.y) > MIN_SHIFT;
 }
 

@@ -9,7 +9,7 @@
 #define AHEAD 270
 #define BEHIND 130
 
-GST_START_TEST (a_peak_against_the_known_direction_is_no_rival)
+GST_START_TEST (a_peak_against_the_known_direction_is_no_runner_up)
 {
   ObSpeedVotes votes = { 0 };
   float scores[OB_SPEED_BINS] = { [AHEAD] = 8, [BEHIND] = 9 };
@@ -28,5 +28,5 @@ GST_END_TEST
 
 /* clang-format off */
 TESTS (speed_votes,
-    ONCE (a_peak_against_the_known_direction_is_no_rival))
+    ONCE (a_peak_against_the_known_direction_is_no_runner_up))
 /* clang-format on */
