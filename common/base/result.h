@@ -28,8 +28,8 @@ typedef struct {
 typedef struct {
   const ObResultClass *klass;
   int width, height; /* of the frame that it describes */
-  gboolean
-      fits_any_frame; /* that size is only its maker's own, so it is stretched to the real one */
+  /* That size is only its maker's own, so it is stretched to the real one. */
+  gboolean fits_any_frame;
 } ObResult;
 
 /* A zeroed result. */

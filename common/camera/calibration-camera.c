@@ -149,6 +149,14 @@ read_intrinsics (const ObKeys *keys, ObLens *lens)
       ob_keys_fail (keys, "intrinsics", "", "has no focal length");
 }
 
+static gboolean
+read_lens (const ObKeys *keys, const char *suffix, ObLens *lens)
+{
+  if (ob_keys_find (keys, "intrinsics", ""))
+    return read_intrinsics (keys, lens);
+  return ob_calibration_read_matrix (keys, OB_KEYS_MATRIX, suffix, lens);
+}
+
 gboolean
 ob_calibration_read_camera (const ObKeys *keys, const char *suffix, ObCameraModel *camera)
 {
@@ -156,9 +164,7 @@ ob_calibration_read_camera (const ObKeys *keys, const char *suffix, ObCameraMode
 
   if (model && g_ascii_strcasecmp (model, "pinhole") != 0)
     return ob_keys_fail (keys, "camera_model", "", "is %.20s; only pinhole is supported", model);
-  return (ob_keys_find (keys, "intrinsics", "")
-                 ? read_intrinsics (keys, &camera->lens)
-                 : ob_calibration_read_matrix (keys, OB_KEYS_MATRIX, suffix, &camera->lens)) &&
+  return read_lens (keys, suffix, &camera->lens) &&
       ob_calibration_read_size (keys, suffix, camera) &&
       ob_calibration_read_distortion (keys, suffix, &camera->distortion);
 }

@@ -106,8 +106,10 @@ ob_keys_read_up_to (
   ob_keys_use (self, names, suffix);
   count = ob_document_read_numbers (self->documents[which], node, numbers, most, self->error);
   /* A dump of a topic repeats its message. */
-  if (count >= 0 && twin && !holds (self->documents[which], twin, numbers, count))
-    return ob_keys_fail (self, names, suffix, "is given again on line %d", twin->line) - 1;
+  if (count >= 0 && twin && !holds (self->documents[which], twin, numbers, count)) {
+    ob_keys_fail (self, names, suffix, "is given again on line %d", twin->line);
+    return -1;
+  }
   return count;
 }
 

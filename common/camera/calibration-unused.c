@@ -106,10 +106,10 @@ part_of (const Audit *self, const ObDocument *document, const ObNode *node, cons
     return SECOND_LENS;
   if (is_like[EXTRINSICS])
     return self->is_lacking[EXTRINSICS] && !is_trivial ? EXTRINSICS : -1;
-  return self->is_lacking[DISTORTION] && is_new && has_shape_of_distortion (numbers, count) &&
-          !ob_text_matches (words, "quat|orient|roi|rect|crop|colou?r")
-      ? DISTORTION
-      : -1;
+  if (self->is_lacking[DISTORTION] && is_new && has_shape_of_distortion (numbers, count) &&
+      !ob_text_matches (words, "quat|orient|roi|rect|crop|colou?r"))
+    return DISTORTION;
+  return -1;
 }
 
 /* Returns whether what is within it is worth a look. */

@@ -21,14 +21,14 @@ map_rows (gpointer data, int first, int end, int worker)
   const Job *job = data;
 
   for (int y = first; y < end; y++) {
+    float *u = OB_ROW (float, job->u, y), *v = OB_ROW (float, job->v, y);
+
     for (int x = 0; x < job->u->width; x++) {
       double source_x, source_y;
 
       ob_rectification_source (&job->rectification, x, y, &source_x, &source_y);
-      OB_ROW (float, job->u, y)
-      [x] = (float) (x - CLAMP (ob_known_or (source_x, 0), -1, job->u->width));
-      OB_ROW (float, job->v, y)
-      [x] = (float) (y - CLAMP (ob_known_or (source_y, 0), -1, job->u->height));
+      u[x] = (float) (x - CLAMP (ob_known_or (source_x, 0), -1, job->u->width));
+      v[x] = (float) (y - CLAMP (ob_known_or (source_y, 0), -1, job->u->height));
     }
   }
 }

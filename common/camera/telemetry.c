@@ -399,7 +399,8 @@ ob_telemetry_read (const ObTelemetry *self, ObTelemetryColumn column, double tim
   after = &samples[MIN (low, count - 1)];
   if (!(MIN (fabs (time - before->time), fabs (after->time - time)) <= MAX_AGE))
     return NAN;
-  return before == after ? before->value
-                         : before->value +
-          (after->value - before->value) * (time - before->time) / (after->time - before->time);
+  if (before == after)
+    return before->value;
+  return before->value +
+      (after->value - before->value) * (time - before->time) / (after->time - before->time);
 }

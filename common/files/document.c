@@ -94,8 +94,9 @@ ob_node_find (const ObNode *node, const char *key, const ObNode **twin)
 const ObNode *
 ob_node_item (const ObNode *node, guint index)
 {
-  return node && node->children && index < node->children->len ? node->children->pdata[index]
-                                                               : NULL;
+  if (!node || !node->children || index >= node->children->len)
+    return NULL;
+  return node->children->pdata[index];
 }
 
 const char *
@@ -160,11 +161,12 @@ ob_document_read_numbers (
       }
     }
   }
-  return data && !has_stated_size (node, count)
-      ? ob_text_fail (error, self->name, node->line,
-            "%s has %d numbers, which is not its rows times its cols. A comma cannot be a decimal "
-            "mark in a list.",
-            node->key, count) -
-          1
-      : count;
+  if (data && !has_stated_size (node, count)) {
+    ob_text_fail (error, self->name, node->line,
+        "%s has %d numbers, which is not its rows times its cols. A comma cannot be a decimal "
+        "mark in a list.",
+        node->key, count);
+    return -1;
+  }
+  return count;
 }

@@ -50,10 +50,10 @@ inflate_head (const guint8 *bytes, gsize size, guint8 *head)
   g_autoptr (GZlibDecompressor) inflater = g_zlib_decompressor_new (G_ZLIB_COMPRESSOR_FORMAT_RAW);
   gsize read, written = 0;
 
-  return g_converter_convert (G_CONVERTER (inflater), bytes, MIN (size, MAX_DEFLATED_BYTES), head,
-             OB_ZIP_HEAD_BYTES, G_CONVERTER_NO_FLAGS, &read, &written, NULL) == G_CONVERTER_ERROR
-      ? 0
-      : written;
+  if (g_converter_convert (G_CONVERTER (inflater), bytes, MIN (size, MAX_DEFLATED_BYTES), head,
+          OB_ZIP_HEAD_BYTES, G_CONVERTER_NO_FLAGS, &read, &written, NULL) == G_CONVERTER_ERROR)
+    return 0;
+  return written;
 }
 
 /* The sizes are the directory's: NumPy leaves those in a member's own header to an extension. */

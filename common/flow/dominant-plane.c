@@ -148,6 +148,15 @@ convert (const Samples *self, const ObHomography *map, gboolean back)
       ob_mat3_multiply (back ? out : in, ob_homography_to_matrix (map)), back ? in : out));
 }
 
+/* A plane that is known to be the road is only refined, or a van's back could take its place. */
+static int
+count_trials (const ObDominantPlane *plane)
+{
+  if (plane->is_road)
+    return 0;
+  return plane->is_known ? TRIALS : 3 * TRIALS;
+}
+
 void
 ob_grid_fit_plane (ObGrid *self)
 {
@@ -164,10 +173,7 @@ ob_grid_fit_plane (ObGrid *self)
     refine (&samples, &best, 3 * TOLERANCE);
   }
   most = self->plane.is_known ? support (&samples, &best) : 0;
-  for (int trial = 0; trial < (self->plane.is_road           ? 0
-                                      : self->plane.is_known ? TRIALS
-                                                             : 3 * TRIALS);
-       trial++) {
+  for (int trial = 0; trial < count_trials (&self->plane); trial++) {
     ObLeastSquares system = { .n = 8 };
     ObHomography map;
     float score;

@@ -171,21 +171,22 @@ is_cut (const ObGrid *grid)
   return matched < MIN_MATCHED_SHARE * grid->rows * grid->columns;
 }
 
+static ObMap
+acquire_map (ObPlanePool *pool, const ObPlane *picture, int element_size, double cell)
+{
+  return (ObMap){ ob_plane_pool_acquire (pool, picture->width, picture->height, element_size), cell,
+    cell };
+}
+
 static void
 make_dense (ObFlowEstimator *self, ObWorkers *workers, const ObStep *step, ObFlow *flow)
 {
   const ObPlane *picture = step->now.grey[self->finest];
   double cell = ldexp (step->factor, self->finest);
 
-  flow->u = (ObMap){ ob_plane_pool_acquire (
-                         &self->vectors, picture->width, picture->height, sizeof (float)),
-    cell, cell };
-  flow->v = (ObMap){ ob_plane_pool_acquire (
-                         &self->vectors, picture->width, picture->height, sizeof (float)),
-    cell, cell };
-  flow->confidence =
-      (ObMap){ ob_plane_pool_acquire (&self->confidences, picture->width, picture->height, 1), cell,
-        cell };
+  flow->u = acquire_map (&self->vectors, picture, sizeof (float), cell);
+  flow->v = acquire_map (&self->vectors, picture, sizeof (float), cell);
+  flow->confidence = acquire_map (&self->confidences, picture, 1, cell);
   flow->interval = step->interval;
   self->flow = flow;
   ob_workers_run_rows (

@@ -30,6 +30,12 @@
 /* The firmness, in its weakest direction, that gives a patch a confidence of a half. */
 #define HALF_SURE 0.25
 
+/* The share of its whole firmness that counts towards that: a sharp edge fixes half of a vector. */
+#define EDGE_CREDIT 0.05F
+
+/* A match is not trusted at all once it leaves 1 over this of the patch's variance. */
+#define DISTRUST 1.2
+
 typedef struct {
   ObPoint shift;
   int on_plane;
@@ -269,10 +275,11 @@ record_row (const Band *band, int row)
     const ObPatch *patch = &band->patches[index];
     ObPoint centre = centre_of (band, index, row);
     float unexplained = state->cost / (patch->variance + NOISE);
-    float trust = is_seen (band, centre, state->guess) ? ob_maxf (1 - 1.2 * unexplained, 0) : 0;
-    float firmness = trust / state->cost,
-          weakest = firmness *
-        (ob_tensor_weakest (patch->tensor) + 0.05F * (patch->tensor.xx + patch->tensor.yy));
+    float trust =
+        is_seen (band, centre, state->guess) ? ob_maxf (1 - DISTRUST * unexplained, 0) : 0;
+    float firmness = trust / state->cost, trace = patch->tensor.xx + patch->tensor.yy;
+    float weakest =
+        ob_maxf (firmness * (ob_tensor_weakest (patch->tensor) + EDGE_CREDIT * trace), 0);
 
     OB_GRID_ROW (grid, DX, row)[column] = ob_grid_limit (state->guess.shift.x);
     OB_GRID_ROW (grid, DY, row)[column] = ob_grid_limit (state->guess.shift.y);
@@ -283,7 +290,7 @@ record_row (const Band *band, int row)
     OB_GRID_ROW (grid, XY, row)[column] = firmness * patch->tensor.xy;
     OB_GRID_ROW (grid, YY, row)[column] = firmness * patch->tensor.yy;
     OB_GRID_ROW (grid, CONFIDENCE, row)
-    [column] = ob_maxf (weakest, 0) / (ob_maxf (weakest, 0) + HALF_SURE);
+    [column] = weakest / (weakest + HALF_SURE);
     if (search->differences) {
       ObProbe probe = probe_for (band, index, row, state->guess);
       const ObPlane *out = search->differences[2 * (row % 2) + column % 2];

@@ -97,9 +97,9 @@ change (const guint8 *a, const guint8 *b, gssize stride, int noise, int most, in
   int sum = 0;
 
   for (int x = 0; x < width; x++) {
-    int own = a[x] - b[x],
-        beyond =
-            abs (a[x + 1] - b[x + 1] - own) + abs (a[x + stride] - b[x + stride] - own) - noise;
+    int own = a[x] - b[x];
+    int beyond =
+        abs (a[x + 1] - b[x + 1] - own) + abs (a[x + stride] - b[x + stride] - own) - noise;
 
     sum += MIN (MAX (beyond, 0), most);
   }

@@ -78,8 +78,7 @@ ob_regions_parse (ObRegions *self, const char *text, const char *property, GErro
     if (self->count == OB_MAX_REGIONS || !parse_box (*part, &self->boxes[self->count])) {
       g_set_error (error, OB_ERROR, OB_ERROR_SETTINGS,
           "%s cannot take \"%s\". Give up to %d rectangles as x,y,width,height in shares of the "
-          "frame, "
-          "from 0 to 1, with ; between them: \"0,0.9,1,0.1\" is the lowest tenth.",
+          "frame, from 0 to 1, with ; between them: \"0,0.9,1,0.1\" is the lowest tenth.",
           property, *part, OB_MAX_REGIONS);
       return FALSE;
     }

@@ -45,7 +45,8 @@ ObBox ob_box_unite (ObBox a, ObBox b);
 /* Intersection over union. */
 double ob_box_overlap (ObBox a, ObBox b);
 
-/* In one property. */
+/* In one property. ObRegions has room for two, since a mask joins an element's own to those
+ * upstream. */
 #define OB_MAX_REGIONS 8
 
 typedef struct {

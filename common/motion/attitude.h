@@ -27,8 +27,8 @@ typedef struct {
   double watched_seconds; /* for which the heading has been seen, however badly */
   ObVec3 usual_forward, usual_up;
   ObVec3 ground_up; /* as the ground alone has shown it; until then as the settings have it */
-  float histograms[2][OB_ATTITUDE_BINS]; /* of the azimuth and the elevation of travel, by the first
-                                            lens */
+  /* Of the azimuth and the elevation of travel, by the first lens. */
+  float histograms[2][OB_ATTITUDE_BINS];
 } ObAttitude;
 
 static inline gboolean

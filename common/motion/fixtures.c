@@ -55,10 +55,9 @@ static Change
 expect_change (const Cell *cell, ObPoint at, const ObHomography *world)
 {
   ObPoint from = ob_homography_apply (world, at.x, at.y);
-  double dx = from.x - at.x, dy = from.y - at.y,
-         across = (cell->xx * dx * dx + 2 * cell->xy * dx * dy + cell->yy * dy * dy) /
-      (cell->xx + cell->yy + 1),
-         by_direction = ob_ramp (across / (dx * dx + dy * dy + 1e-9), ALONG, 3 * ALONG);
+  double dx = from.x - at.x, dy = from.y - at.y, energy = cell->xx + cell->yy + 1;
+  double across = (cell->xx * dx * dx + 2 * cell->xy * dx * dy + cell->yy * dy * dy) / energy;
+  double by_direction = ob_ramp (across / (dx * dx + dy * dy + 1e-9), ALONG, 3 * ALONG);
 
   return (Change){ by_direction, by_direction * ob_ramp (across, 1, 4) };
 }
@@ -161,14 +160,12 @@ ob_fixtures_observe_ground (ObFixtures *self, const ObPyramid *now, const ObPyra
       double sameness = compare (&cells[column]);
 
       fixture->ground *= fading;
+      if (sameness <= 0 || fixture->fixed >= OB_PROVEN)
+        continue;
       /* An edge along the way fits too, and counts only if it was not there before. */
-      if (sameness > 0 && fixture->fixed < OB_PROVEN)
-        add_evidence (&fixture->ground,
-            sameness *
-                (fixture->fixed < 0
-                        ? 1
-                        : expect_change (&cells[column], centre_of (column, row), &ground).surely),
-            2 * DECIDING_SECONDS);
+      if (fixture->fixed >= 0)
+        sameness *= expect_change (&cells[column], centre_of (column, row), &ground).surely;
+      add_evidence (&fixture->ground, sameness, 2 * DECIDING_SECONDS);
     }
   }
 }

@@ -16,6 +16,7 @@
 #define MAX_FIXED_BELOW 0.5F /* or it would pay to climb over the vehicle ahead */
 #define GROUND_BELOW (-2.0F)
 #define CLIMB_COST 1.2F
+#define FORBIDDEN (-1e6F) /* more than any outline earns */
 
 /* The outline follows an edge in this share of the columns, which no vehicle ahead fills, and lies
  * this far under the horizon, as a tangent. */
@@ -122,9 +123,10 @@ add_column (const Job *job, int x, float ground_below, float *totals)
   float ground = 0, fixed = 0;
 
   for (int y = job->fixtures->height - 1; y >= 0; y--) {
-    totals[y] += drop_at (job, x, y) < MIN_BODY_DROP
-        ? -1e6F
-        : ground + (float) is_fixed (job, x, y) * (1 + MIN (fixed, MAX_FIXED_BELOW));
+    if (drop_at (job, x, y) < MIN_BODY_DROP)
+      totals[y] += FORBIDDEN;
+    else
+      totals[y] += ground + (float) is_fixed (job, x, y) * (1 + MIN (fixed, MAX_FIXED_BELOW));
     fixed += FIXED_BELOW * (float) is_fixed (job, x, y);
     ground += ground_below *
         (float) (!is_fixed (job, x, y) && fixture_at (job, x, y)->ground >= OB_PROVEN);
@@ -331,9 +333,10 @@ ob_mask_finder_get (const ObMaskFinder *self, const ObStep *step, const ObRegion
 {
   double size = step->factor * self->fixtures.cell_size;
 
-  return self->cells ? (ObMask){ ob_plane_ref (self->cells), step->result.width / size,
-    step->result.height / size, *given }
-                     : (ObMask){ .given = *given };
+  if (!self->cells)
+    return (ObMask){ .given = *given };
+  return (ObMask){ ob_plane_ref (self->cells), step->result.width / size,
+    step->result.height / size, *given };
 }
 
 void

@@ -27,7 +27,7 @@ typedef struct {
   double steady_distance; /* that of `ego`, filtered over time; the speed comes from it */
   double distance_error;  /* its standard deviation, as a share of it */
   double rotation_error, heading_error; /* of `ego`, in radians */
-  double scale_error; /* what an assumed height or lens adds to that of the speed, likewise */
+  double scale_error; /* what an assumed height or lens adds to the speed's, as a share */
 
   /* In the vehicle's axes: m/s and degrees a second. */
   ObVec3 velocity, turn_rate;

@@ -25,10 +25,10 @@ typedef struct {
   ObResult shape; /* of its frame */
   double factor;
   ObMount mount;
-  ObVec3 turn_rate;    /* in it, in radians a second */
-  double unsteadiness; /* the mean square of the shares by which the steps have lately missed the
-                          speed */
-  double since_mask, streamed; /* seconds */
+  ObVec3 turn_rate;    /* over that step, in radians a second about the optical axes */
+  double unsteadiness; /* the mean square of the speed's latest jumps, as shares of it */
+  double since_mask;   /* seconds since the mask was updated */
+  double streamed;     /* seconds for which the tracks have streamed without a break */
 } ObOdometer;
 
 typedef struct {

@@ -20,8 +20,8 @@ typedef enum {
 typedef struct {
   ObTrackVerdict verdict;
   const ObKeyframe *key;
-  int direction; /* 1 or -1 if the scenery all round streams as it does going forwards or back, else
-                    0 */
+  /* 1 or -1 if the scenery all round streams as it does going forwards or back, else 0. */
+  int direction;
   double still_share; /* of the tracks */
 
   /* Over the step. The distance is one that the ground has at least moved by, with its sign. */

@@ -24,8 +24,9 @@ ob_flaws_shake (ObEye *eye, guint32 seed, double time)
       eye->to_world, ob_mat3_rotation ((ObVec3){ angles[0], angles[1], angles[2] }));
 }
 
-double
-ob_flaws_bonnet_top (double share_across)
+/* The share of the picture's height from which a column shows the bonnet. */
+static double
+bonnet_top (double share_across)
 {
   return 0.84 + 0.24 * ob_square (share_across - 0.5);
 }
@@ -35,7 +36,7 @@ ob_flaws_add_bonnet (guint8 *pixels, int width, int height, gssize stride)
 {
   for (gssize x = 0; x < width; x++) {
     double across = ((double) x + 0.5) / width;
-    gssize top = lround (ob_flaws_bonnet_top (across) * height);
+    gssize top = lround (bonnet_top (across) * height);
 
     for (gssize y = top; y < height; y++) {
       const guint8 *mirrored = pixels + MAX (top - 1 - 4 * (y - top), 0) * stride + 4 * x;

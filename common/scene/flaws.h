@@ -17,9 +17,6 @@ typedef enum {
 /* Turns the eye as a loose mount does, smoothly and differently for each seed. */
 void ob_flaws_shake (ObEye *eye, guint32 seed, double time);
 
-/* The share of the picture's height from which a column shows the bonnet. */
-double ob_flaws_bonnet_top (double share_across);
-
 /* These change pixels of bytes R, G, B, 255. The bonnet's paint mirrors the picture above it. */
 void ob_flaws_add_bonnet (guint8 *pixels, int width, int height, gssize stride);
 void ob_flaws_add_noise (guint8 *pixels, int width, int height, gssize stride, guint32 shot);

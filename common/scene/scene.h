@@ -33,8 +33,8 @@ typedef struct {
 
 typedef struct {
   const char *name, *description;
-  const ObThing
-      *things;      /* up to an OB_THING_END; NULL for a course that is laid out from the seed */
+  /* Up to an OB_THING_END; NULL for a course that is laid out from the seed. */
+  const ObThing *things;
   double period;    /* the things come again after this many metres; 0 for never */
   double curvature; /* of the road, 1/m, positive to the left */
 

@@ -28,18 +28,22 @@ ObCpu ob_cpu_get (void);
 /* In a file that is compiled once for each instruction set: the name of its table. */
 #define OB_KERNEL_TABLE(name) G_PASTE (name##_, OB_ISA)
 
-/* Declares the tables name_c, name_avx2 and so on, and `name (cpu)`, which picks among them. */
+/* The tables that this build has besides plain C, by ObCpu. */
 #if defined(__x86_64__)
-#define OB_KERNEL_CHOICE(name, cpu) \
-  ((cpu) == OB_CPU_AVX512 ? &name##_avx512 : (cpu) == OB_CPU_AVX2 ? &name##_avx2 : &name##_c)
+#define OB_VECTOR_TABLES(name) [OB_CPU_AVX2] = &name##_avx2, [OB_CPU_AVX512] = &name##_avx512
 #elif defined(__aarch64__)
-#define OB_KERNEL_CHOICE(name, cpu) ((cpu) == OB_CPU_NEON ? &name##_neon : &name##_c)
+#define OB_VECTOR_TABLES(name) [OB_CPU_NEON] = &name##_neon
 #else
-#define OB_KERNEL_CHOICE(name, cpu) (&name##_c)
+#define OB_VECTOR_TABLES(name)
 #endif
+
+/* Declares the tables name_c, name_avx2 and so on, and `name (cpu)`, which picks among them. */
 #define OB_DECLARE_KERNELS(Type, name) \
   extern const Type name##_c, name##_neon, name##_avx2, name##_avx512; \
   static inline const Type *name (ObCpu cpu) \
   { \
-    return OB_KERNEL_CHOICE (name, cpu); \
+    static const Type *const tables[OB_N_CPUS] = { [OB_CPU_C] = &name##_c, \
+      OB_VECTOR_TABLES (name) }; \
+\
+    return tables[cpu] ? tables[cpu] : tables[OB_CPU_C]; \
   }
