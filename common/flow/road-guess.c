@@ -3,9 +3,18 @@
 #include "flow/road-guess.h"
 
 #define MAX_MATCHES 400
-#define MIN_AGREEMENT 0.3
-#define MIN_PARALLAX 1.0 /* pixels */
-#define MIN_SUPPORT 2
+#define MIN_AGREEMENT 0.3 /* the share of them that keep to their epipolar lines */
+#define MIN_SUPPORT 2     /* ground matches' worth */
+
+/* The camera moves if the matches at this quantile do, by so many pixels. */
+#define PARALLAX_QUANTILE 0.7
+#define MIN_PARALLAX 1.0
+
+/* The cosine of the angle to the heading up to which a camera looks along a road. */
+#define LOOKS_AHEAD 0.8
+
+/* The plane reaches up at least to this share of the height, wherever the horizon lies. */
+#define LOWEST_TOP 0.8
 
 /* Of a patch that is taken as a match. */
 #define MIN_CONFIDENCE 0.7
@@ -46,7 +55,8 @@ ob_guess_road (ObRoad *road, const ObStep *step, ObGrid *grid, int level)
   problem.anywhere = matches;
   problem.n_anywhere = gather_matches (grid, level, matches);
   if (ob_ego_search (&problem, &ego) < MIN_AGREEMENT ||
-      fabs (parallax = ob_ego_parallax (&problem, &ego, 0.7)) < MIN_PARALLAX || ego.heading.z < 0.8)
+      fabs (parallax = ob_ego_parallax (&problem, &ego, PARALLAX_QUANTILE)) < MIN_PARALLAX ||
+      ego.heading.z < LOOKS_AHEAD)
     return FALSE;
   ego.up = ob_vec3_flatten (ego.up, ego.heading);
   ego.distance = ob_road_sweep (road, &view, &ego, 0.5 * parallax);
@@ -62,7 +72,7 @@ ob_guess_road (ObRoad *road, const ObStep *step, ObGrid *grid, int level)
     return FALSE;
   plane.map = ob_ego_ground_map (&ego, &view.lens);
   plane.top = (float) CLAMP (
-      ob_horizon_row (ego.up, &view.lens, view.lens.cx), 0, 0.8 * step->now.grey[0]->height);
+      ob_horizon_row (ego.up, &view.lens, view.lens.cx), 0, LOWEST_TOP * step->now.grey[0]->height);
   grid->plane = ob_dominant_plane_scale (&plane, 1.0 / (1 << level));
   return TRUE;
 }

@@ -280,6 +280,7 @@ record_row (const Band *band, int row)
     float firmness = trust / state->cost, trace = patch->tensor.xx + patch->tensor.yy;
     float weakest =
         ob_maxf (firmness * (ob_tensor_weakest (patch->tensor) + EDGE_CREDIT * trace), 0);
+    float confidence = weakest / (weakest + HALF_SURE);
 
     OB_GRID_ROW (grid, DX, row)[column] = ob_grid_limit (state->guess.shift.x);
     OB_GRID_ROW (grid, DY, row)[column] = ob_grid_limit (state->guess.shift.y);
@@ -289,8 +290,7 @@ record_row (const Band *band, int row)
     OB_GRID_ROW (grid, XX, row)[column] = firmness * patch->tensor.xx;
     OB_GRID_ROW (grid, XY, row)[column] = firmness * patch->tensor.xy;
     OB_GRID_ROW (grid, YY, row)[column] = firmness * patch->tensor.yy;
-    OB_GRID_ROW (grid, CONFIDENCE, row)
-    [column] = weakest / (weakest + HALF_SURE);
+    OB_GRID_ROW (grid, CONFIDENCE, row)[column] = confidence;
     if (search->differences) {
       ObProbe probe = probe_for (band, index, row, state->guess);
       const ObPlane *out = search->differences[2 * (row % 2) + column % 2];

@@ -13,6 +13,9 @@
 /* A frame this many usual gaps after the one before does not follow from it. */
 #define MAX_GAP 3.5
 
+/* The share of the usual gap that each new gap makes up. */
+#define NEW_GAP_SHARE 0.3
+
 /* In grey levels: what coding a picture again does to most of its pixels, and the most that one
  * pixel counts for. */
 #define CODING_NOISE 4
@@ -86,7 +89,7 @@ is_break (ObCadence *self, double gap)
   if (gap < 0)
     return TRUE;
   /* Gaps that go on are the new rate. */
-  self->usual_gap = 0.7 * usual + 0.3 * MIN (gap, 2 * MAX_GAP * usual);
+  self->usual_gap = (1 - NEW_GAP_SHARE) * usual + NEW_GAP_SHARE * MIN (gap, 2 * MAX_GAP * usual);
   return gap > MAX_GAP * usual;
 }
 

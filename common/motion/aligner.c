@@ -5,8 +5,8 @@
 /* The ground moves by at least this share of what the tracks suggest. */
 #define LEAST_SHARE 0.25
 
-/* For which the best support is remembered. Ground that has kept a share of it is believed by this
- * power of that share: by half once a sixth is lost. */
+/* Seconds for which the best support is remembered. Ground that has kept a share of it is believed
+ * by this power of that share: by half once a sixth is lost. */
 #define SUPPORT_SECONDS 4.0
 #define DOUBTING 4
 

@@ -9,6 +9,9 @@
 /* The brightest grey of a bar: black is 16 in most video. */
 #define BLACK 24
 
+/* The most of the picture that one bar takes, as in an upright phone's video on a wide screen. */
+#define MAX_BAR_SHARE 0.4
+
 /* The body's outline earns 1 for each column in which it follows a fixed edge. These are what it
  * earns for each cell under it that is fixed or shows the ground, and pays for each row that it
  * climbs. */
@@ -306,8 +309,8 @@ ob_mask_finder_start (ObMaskFinder *self, const ObStep *step)
 
   ob_fixtures_start (&self->fixtures, &step->now);
   self->has_body = FALSE;
-  self->bars[TOP] = self->bars[BOTTOM] = grey->height * 2 / 5;
-  self->bars[LEFT] = self->bars[RIGHT] = grey->width * 2 / 5;
+  self->bars[TOP] = self->bars[BOTTOM] = (int) (MAX_BAR_SHARE * grey->height);
+  self->bars[LEFT] = self->bars[RIGHT] = (int) (MAX_BAR_SHARE * grey->width);
   draw_bars (self, grey);
 }
 

@@ -19,7 +19,7 @@ typedef struct {
 #define OB_STRIP_LENGTH 192
 #define OB_STRIP_CELLS (OB_STRIP_LINES * OB_STRIP_LENGTH)
 
-/* That are correlated in one pass. */
+/* The shifts that are correlated in one pass. */
 #define OB_STRIP_SHIFTS 8
 
 /* The units of a difference in a grey level. */

@@ -26,7 +26,7 @@
 /* Radians; the fit gives more where a standing camera leaves its heading open. */
 #define MAX_ROTATION_ERROR 0.01
 
-/* For which a jump of the speed is remembered. */
+/* Seconds for which a jump of the speed is remembered. */
 #define UNSTEADY_SECONDS 1.0
 
 typedef struct {

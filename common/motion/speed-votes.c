@@ -4,6 +4,7 @@
 
 #include <string.h>
 
+/* A bin's speed is EVEN_UP_TO sinh (STEP n), where n counts from the bin of zero. */
 #define STEP 0.03
 #define EVEN_UP_TO 0.6
 #define ZERO_BIN ((OB_SPEED_BINS - 1) / 2.0)

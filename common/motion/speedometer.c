@@ -29,6 +29,9 @@
 /* No traffic keeps pace with a vehicle in reverse, so at most this share of its tracks is still. */
 #define REVERSING_STILL_SHARE 0.15
 
+/* The tracks mostly run one way if the mean of their directions, from -1 to 1, is beyond this. */
+#define MOSTLY 0.5
+
 /* Seconds between searches of the ground. */
 #define SEARCH_INTERVAL 0.09
 
@@ -168,7 +171,7 @@ is_believable (const ObSpeedometer *self, const ObSpeedInput *input, double spee
   if (self->stood >= MIN_STAND && self->since_standing < PULLING_AWAY &&
       fabs (speed) * input->height > OB_MAX_ACCELERATION * (self->since_standing + MIN_STAND))
     return FALSE;
-  if (speed < 0 && (self->direction > -0.5 || input->turn->still_share > REVERSING_STILL_SHARE))
+  if (speed < 0 && (self->direction > -MOSTLY || input->turn->still_share > REVERSING_STILL_SHARE))
     return FALSE;
   if (sees_a_wall (self))
     return FALSE;
@@ -178,7 +181,7 @@ is_believable (const ObSpeedometer *self, const ObSpeedInput *input, double spee
               OB_MAX_ACCELERATION / input->height * (self->since_ground + MIN_STAND)))
     return TRUE;
   return (!self->is_tracking || self->ground.lead > 2 * SURE_LEAD) &&
-      self->direction * copysign (1, speed) > -0.5;
+      self->direction * copysign (1, speed) > -MOSTLY;
 }
 
 /* From the last speed, and from that of the strips too if they disagree with it. */

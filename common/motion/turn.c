@@ -31,18 +31,29 @@
 /* As a tangent. Nearer to the horizon, its own error would decide. */
 #define MIN_RISE 0.06
 
+/* For tally_tracks(): the bands, the share of the tracks that it leaves out around the heading, and
+ * the fewest from which one side of a band is judged. */
 #define BANDS 3
 #define MIDDLE_SHARE 0.33
 #define MIN_BAND_TRACKS 6
+
+/* The fewest streaming tracks that a quantile is taken of. */
 #define MIN_STREAMING 12
 
-/* Three in four corners are farther than this many camera heights. */
+/* This share of the corners is farther than so many camera heights. */
+#define CORNER_SHARE 0.75
 #define CORNER_DEPTH 4
+
+/* A track may be off its line by this share of its length too, for the heading's error. */
+#define LINE_SLACK 0.05
+
+/* The share by which a point may have come nearer for its trail to be corrected to first order. */
+#define MAX_GROWTH 0.3
 
 static gboolean
 is_on_line (ObParallax parallax)
 {
-  return fabsf (parallax.across) < TOLERANCE + 0.05 * fabsf (parallax.along);
+  return fabsf (parallax.across) < TOLERANCE + LINE_SLACK * fabsf (parallax.along);
 }
 
 typedef struct {
@@ -213,9 +224,11 @@ measure_travel (ObTurn *self, const ObParallax *parallaxes, const ObLens *lens, 
     if (lengths[i] > STREAMING)
       nearnesses[streaming++] = lengths[i] / parallax.rate;
   }
-  self->parallax = ob_known_or (ob_quantile (lengths, self->count, 0.75), 0) * steady / lens->fx;
+  self->parallax =
+      ob_known_or (ob_quantile (lengths, self->count, CORNER_SHARE), 0) * steady / lens->fx;
   self->ego.distance = streaming >= MIN_STREAMING
-      ? copysign (CORNER_DEPTH * ob_quantile (nearnesses, streaming, 0.75) * steady, forwards)
+      ? copysign (
+            CORNER_DEPTH * ob_quantile (nearnesses, streaming, CORNER_SHARE) * steady, forwards)
       : 0;
 }
 
@@ -232,7 +245,7 @@ ob_turn_measure_share (const ObEgoProblem *to_key, const ObEgoMotion *whole,
     /* A point that we drive towards was farther away before, which shortens its trail. */
     double growth = whole->heading.z * all.along / all.rate, share;
 
-    if (fabsf (all.along) < STREAMING || !is_on_line (all) || fabs (growth) > 0.3)
+    if (fabsf (all.along) < STREAMING || !is_on_line (all) || fabs (growth) > MAX_GROWTH)
       continue;
     part = ob_ego_measure (to_key, step, &step_matches[i]);
     share = part.along / all.along;

@@ -61,7 +61,8 @@ paint_solid (
   batch->red[i] = gain * (float) (solid->colour >> 16) + haze * haze_colour[0];
   batch->green[i] = gain * (float) (solid->colour >> 8 & 255) + haze * haze_colour[1];
   batch->blue[i] = gain * (float) (solid->colour & 255) + haze * haze_colour[2];
-  return (guint16) (4 * (1 + solid->index) + (solid->part->shape == OB_SHAPE_BLOCK ? side : 0));
+  return (guint16) (OB_SURFACE_SOLIDS + 4 * solid->index +
+      (solid->part->shape == OB_SHAPE_BLOCK ? side : 0));
 }
 
 void
@@ -72,10 +73,11 @@ ob_paint (const ObStage *stage, const ObBackdrop *backdrop, ObBatch *batch, guin
   int solids[OB_BATCH], n_solids = 0, n_ground = 0;
 
   for (int i = 0; i < batch->count; i++) {
-    surfaces[i] =
-        backdrop->corner[2] + batch->x[i] * backdrop->across[2] + batch->y[i] * backdrop->down[2] <
-        0;
-    n_ground += surfaces[i];
+    float rise =
+        backdrop->corner[2] + batch->x[i] * backdrop->across[2] + batch->y[i] * backdrop->down[2];
+
+    surfaces[i] = rise < 0 ? OB_SURFACE_GROUND : OB_SURFACE_SKY;
+    n_ground += rise < 0;
     batch->shadow[i] = 0;
   }
   for (int i = 0; i < batch->count; i++) {
@@ -88,7 +90,8 @@ ob_paint (const ObStage *stage, const ObBackdrop *backdrop, ObBatch *batch, guin
       solids[n_solids++] = i;
     else if (hit->label == OB_LABEL_GROUND)
       batch->shadow[i] = (float) ob_stage_shadow (stage, batch->x[i], batch->y[i], hit->point);
-    surfaces[i] += batch->shadow[i] > 0.5;
+    if (batch->shadow[i] > 0.5)
+      surfaces[i] = OB_SURFACE_SHADOW;
   }
   if (n_ground < batch->count)
     kernels->paint_sky (backdrop, batch);

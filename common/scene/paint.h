@@ -9,6 +9,14 @@
 
 ObBackdrop ob_backdrop_new (const ObStage *stage, const ObGrain *grain);
 
+/* The surfaces from OB_SURFACE_SOLIDS on are the sides of solids. */
+enum {
+  OB_SURFACE_SKY,
+  OB_SURFACE_GROUND,
+  OB_SURFACE_SHADOW,
+  OB_SURFACE_SOLIDS = 4
+};
+
 /* Colours the batch, smoothed over one pixel within a surface. Each of `surfaces` is set to a
  * number that differs across any edge which that leaves jagged. */
 void ob_paint (const ObStage *stage, const ObBackdrop *backdrop, ObBatch *batch, guint16 *surfaces);
@@ -17,5 +25,5 @@ void ob_paint (const ObStage *stage, const ObBackdrop *backdrop, ObBatch *batch,
 static inline gboolean
 ob_surface_is_ground (guint16 surface)
 {
-  return surface == 1 || surface == 2;
+  return surface == OB_SURFACE_GROUND || surface == OB_SURFACE_SHADOW;
 }

@@ -14,6 +14,9 @@
 
 #define MAX_QUANTILE_MATCHES 512
 
+/* The share of a straight edge's firmness that the pixel grid leaks into its own direction. */
+#define EDGE_LEAK 0.02F
+
 /* An estimate, with the two directions in which each of its unit vectors can move. */
 typedef struct {
   const ObEgoProblem *problem;
@@ -322,7 +325,7 @@ ob_matches_straighten (ObMatch *matches, int count, const ObLens *lens, double b
 ObTensor
 ob_match_weight (ObTensor f)
 {
-  float leak = MIN (MAX (ob_tensor_weakest (f), 0), 0.02F * (f.xx + f.yy)), scale;
+  float leak = MIN (MAX (ob_tensor_weakest (f), 0), EDGE_LEAK * (f.xx + f.yy)), scale;
 
   f.xx -= leak;
   f.yy -= leak;

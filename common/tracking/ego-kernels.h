@@ -22,6 +22,9 @@ enum {
 /* Real ground is uneven by this share of the camera's height, and its parallax with it. */
 #define OB_EGO_UNEVENNESS 0.025F
 
+/* Of a ray that had a depth of 1. One that turns or moves behind the camera is held here. */
+#define OB_EGO_MIN_DEPTH 0.05F
+
 /* Counts are multiples of the first of these. */
 #define OB_EGO_LANES 16
 #define OB_EGO_BATCH 160
@@ -76,13 +79,13 @@ ob_ego_model_transfer (const ObEgoModel *self, ObFloat3 now, ObFloat3 before, fl
 
   t.nearness = -ob_float3_dot (self->up, now) * on_ground;
   travel = self->distance * t.nearness;
-  t.depth = ob_maxf (t.turned.z + self->heading.z * travel, 0.05F);
+  t.depth = ob_maxf (t.turned.z + self->heading.z * travel, OB_EGO_MIN_DEPTH);
   t.moved_x = (t.turned.x + self->heading.x * travel) / t.depth;
   t.moved_y = (t.turned.y + self->heading.y * travel) / t.depth;
   t.error_x = (before.x - t.moved_x) * self->focal;
   t.error_y = (before.y - t.moved_y) * self->focal;
-  t.parallax_x = (t.moved_x - t.turned.x / ob_maxf (t.turned.z, 0.05F)) * self->focal;
-  t.parallax_y = (t.moved_y - t.turned.y / ob_maxf (t.turned.z, 0.05F)) * self->focal;
+  t.parallax_x = (t.moved_x - t.turned.x / ob_maxf (t.turned.z, OB_EGO_MIN_DEPTH)) * self->focal;
+  t.parallax_y = (t.moved_y - t.turned.y / ob_maxf (t.turned.z, OB_EGO_MIN_DEPTH)) * self->focal;
   return t;
 }
 

@@ -19,6 +19,9 @@
 #define MAX_STEP 2.0F
 #define MIN_STEP 0.02F
 
+/* Interpolation smooths, so a right step can raise the cost by this factor. */
+#define COST_SLACK 1.1F
+
 /* Searches advance in turn, so that one need not wait for its own last step. */
 #define SIDE_BY_SIDE 32
 
@@ -123,8 +126,7 @@ search_some (ObProbe *probes, int count, int steps)
       ObProbe *probe = &probes[active[i]];
       ObPoint *step = &next[active[i]], at = { probe->at.x + step->x, probe->at.y + step->y };
       float cost = compare (probe, at, step);
-      /* Interpolation smooths, so a right step can raise the cost a little. */
-      int better = cost < 1.1F * probe->cost;
+      int better = cost < COST_SLACK * probe->cost;
       const ObPoint places[2] = { probe->at, at };
       const float costs[2] = { probe->cost, cost };
 

@@ -10,10 +10,26 @@
 #define REACH 12
 #define HALF_WIDTH 1.6
 
+/* The cosine of the angle to the heading up to which the camera sees the vehicle's track. */
+#define FACES_TRACK 0.7
+
+/* The sweep goes up to this many camera heights. It steps by so many pixels of the nearest ground
+ * or by this share of the distance, whichever is more. */
 #define MAX_DISTANCE 2.5
+#define SWEEP_PIXELS 0.7
+#define SWEEP_SHARE 0.05
 #define MAX_SWEEP_STEPS 72
+
+/* The patches are spaced for a stretch that fills this share of the rows under the horizon. */
 #define MAX_PATCHES 320
+#define FILLED_SHARE 0.55
+#define BATCH 32
+
+/* In grey levels squared: the cost of a perfect match. */
 #define NOISE 2.0
+
+/* A match is not trusted at all once it leaves 1 over this of the patch's variance. */
+#define DISTRUST 1.5
 
 /* In grey levels: the most that one pixel can say for a guess. */
 #define MAX_EVIDENCE 24
@@ -45,7 +61,7 @@ weight_at (const Region *self, const ObRoadView *view, double x, double y)
 {
   ObVec3 ray = ob_lens_ray (&self->lens, x, y);
   double nearness = -ob_vec3_dot (self->ego.up, ray);
-  double off = fabs (self->ego.heading.z) > 0.7 ? ob_vec3_dot (self->aside, ray) : ray.x;
+  double off = fabs (self->ego.heading.z) > FACES_TRACK ? ob_vec3_dot (self->aside, ray) : ray.x;
 
   if (nearness < 1.0 / REACH ||
       ob_mask_covers (view->mask, x / self->now->width, (y + 4) / self->now->height))
@@ -117,7 +133,7 @@ ob_road_sweep (ObRoad *self, const ObRoadView *view, const ObEgoMotion *ego, dou
   for (double distance = -1 / rate; distance < MAX_DISTANCE && count < MAX_SWEEP_STEPS; count++) {
     distances[count] = copysign (1, least) * distance;
     scores[count] = score_distance (self, &region, level, spans, distances[count]);
-    distance += MAX (0.7 / rate, 0.05 * distance);
+    distance += MAX (SWEEP_PIXELS / rate, SWEEP_SHARE * distance);
   }
   /* Lines along the road fit every distance, so what counts is how far one stands out. */
   for (int i = 1; i < count - 1; i++) {
@@ -137,7 +153,8 @@ place_patches (const Region *region, const ObRoadView *view, const ObHomography 
     ObPoint *centres, float *weights)
 {
   int width = region->now->width, height = region->now->height, count = 0;
-  int spacing = MAX ((int) ceil (sqrt (0.55 * width * (height - region->top) / MAX_PATCHES)), 4);
+  int spacing =
+      MAX ((int) ceil (sqrt (FILLED_SHARE * width * (height - region->top) / MAX_PATCHES)), 4);
 
   for (int y = height - 5; y >= region->top; y -= spacing) {
     for (int x = 4 + y % spacing; x < width - 4 && count < MAX_PATCHES; x += spacing) {
@@ -167,10 +184,10 @@ ob_road_match (
     self->matches = g_array_new (FALSE, FALSE, sizeof (ObMatch));
   g_array_set_size (self->matches, 0);
   warp_region (self, &region, &map, level, TRUE);
-  for (int first = 0; first < count; first += 32) {
-    int batch = MIN (count - first, 32);
-    ObPatch patches[32];
-    ObProbe probes[32];
+  for (int first = 0; first < count; first += BATCH) {
+    int batch = MIN (count - first, BATCH);
+    ObPatch patches[BATCH];
+    ObProbe probes[BATCH];
 
     kernels->take (view->now->pairs[level], centres + first, batch, patches);
     for (int i = 0; i < batch; i++)
@@ -181,7 +198,8 @@ ob_road_match (
               before = ob_homography_apply (&map, probes[i].at.x, probes[i].at.y);
       ObTensor t = patches[i].tensor;
       float firmness = 1 / (probes[i].cost + NOISE),
-            trust = weights[first + i] * (1 - 1.5 * probes[i].cost / (patches[i].variance + 1e-3F));
+            trust = weights[first + i] *
+          (1 - DISTRUST * probes[i].cost / (patches[i].variance + 1e-3F));
       ObMatch match = { { now.x * size + shift, now.y * size + shift },
         { before.x * size + shift, before.y * size + shift },
         ob_match_weight ((ObTensor){ t.xx * firmness, t.xy * firmness, t.yy * firmness }) };

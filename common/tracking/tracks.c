@@ -13,6 +13,10 @@
 /* In (grey levels a pixel) squared. */
 #define MIN_CORNERNESS 3
 
+/* As a share of both directions together. Under it, a patch is a strong edge with noise along it.
+ */
+#define MIN_WEAKEST_SHARE 0.04F
+
 /* A match may leave this share of the patch's variance unexplained, and this much noise. */
 #define MAX_UNEXPLAINED 0.16
 #define NOISE 3
@@ -143,15 +147,14 @@ find_corner (const Job *job, int column, int row)
   ObPatch patches[4];
 
   for (int i = 0; i < 4; i++)
-    centres[i] = (ObPoint){ (float) (column * CELL + (i & 1 ? CELL * 3 / 4 : CELL / 4)),
-      (float) (row * CELL + (i & 2 ? CELL * 3 / 4 : CELL / 4)) };
-  for (int i = 0; i < 4; i++)
-    centres[i] = (ObPoint){ floorf (centres[i].x) + 0.5F, floorf (centres[i].y) + 0.5F };
+    centres[i] = (ObPoint){ (float) (column * CELL + (i & 1 ? CELL * 3 / 4 : CELL / 4)) + 0.5F,
+      (float) (row * CELL + (i & 2 ? CELL * 3 / 4 : CELL / 4)) + 0.5F };
   job->kernels->take (picture, centres, 4, patches);
   for (int i = 0; i < 4; i++) {
     float cornerness = ob_tensor_weakest (patches[i].tensor);
 
-    if (cornerness > best && cornerness > 0.04F * (patches[i].tensor.xx + patches[i].tensor.yy) &&
+    if (cornerness > best &&
+        cornerness > MIN_WEAKEST_SHARE * (patches[i].tensor.xx + patches[i].tensor.yy) &&
         is_inside (picture, centres[i]) && !is_masked (job, centres[i])) {
       best = cornerness;
       job->cells[cell].at = centres[i];
