@@ -11,9 +11,11 @@ endforeach
 loop_kernels = files(
   'detect/ground-kernels.c',
   'detect/parallax-kernels.c',
+  'detectors/stereo/label-kernels.c',
   'detectors/warp/edge-kernels.c',
   'disparity/block-kernels.c',
   'disparity/cell-kernels.c',
+  'disparity/feature-kernels.c',
   'disparity/tie-kernels.c',
   'flow/field-kernels.c',
   'image/image-kernels.c',

@@ -2,29 +2,76 @@
 
 #include "disparity/cell-kernels.h"
 
-#include "detect/detection.h"
-#include "disparity/disparity.h"
+#include "base/maths.h"
 
-/* In grey levels. Clipped white lies near 235 in limited-range video, and compression leaves a
- * ripple on it. */
-#define WHITE 224
-#define WHITE_RIPPLE 1
+#include <stdlib.h>
+#include <string.h>
 
-/* How much of a gentle change in height the ground's level follows in one row. */
-#define LEVEL_FOLLOWS 0.35F
+#define ROWS OB_SGM_GROUP_ROWS
 
-/* A hole shows its rim. Without ground just in front, a point below the ground is a false match.
- * The rows allow for the strip behind a slanting rim that only one camera sees. */
-#define RIM_ROWS 6
+/* A winner is unique if the runner-up is worse by more than this. */
+#define UNIQUENESS_MARGIN 3
 
-/* That strip grows with the nearness: rows for each time that the noise goes into it. */
-#define RIM_GROWTH 0.08F
+/* The right view's own disparities: each of its pixels goes to the best cell that matched it, or
+ * one within a cell of it. A claim is a sum in the high byte and a disparity in the low, and
+ * `claims` is [pixel][row]. */
+static void
+collect_claims (const ObSgmWinners *winners, int width, int step, guint16 *restrict claims)
+{
+  gssize count = (gssize) width * step * ROWS;
 
-/* The least depth is less than the least height, and noise must not reach it. */
-#define DEPTH_MARGINS 3
+  memset (claims - (gssize) (OB_MAX_DISPARITIES + 1) * ROWS, 255,
+      sizeof *claims * (count + (gssize) (OB_MAX_DISPARITIES + 2) * ROWS));
+  for (gssize x = 0; x < width; x++)
+    for (gssize y = 0; y < ROWS; y++) {
+      int disparity = winners[x].disparities[y];
+      guint16 claim = (guint16) (winners[x].sums[y] << 8 | disparity),
+              *at = &claims[(x * step - disparity) * ROWS + y];
 
-/* In radians. The ground under an overhang may be this much higher than the fitted one. */
-#define GROUND_UNEVENNESS 0.025F
+      *at = MIN (*at, claim);
+    }
+  /* In place, which leaves each pixel's result where the one before it was. */
+  for (gssize i = -ROWS; i < count - ROWS; i++)
+    claims[i] = step == 1 ? claims[i + ROWS]
+                          : MIN (MIN (claims[i], claims[i + ROWS]), claims[i + 2 * ROWS]);
+}
+
+/* The lowest point of a V through three costs, which suits a cost that grows linearly. */
+static inline void
+fit_winners (const ObSgmWinners *restrict winners, guint16 *restrict out)
+{
+#pragma GCC unroll 1
+  for (int y = 0; y < ROWS; y++) {
+    int farther = winners->costs[0][y], own = winners->costs[1][y], nearer = winners->costs[2][y];
+    int rise = MAX (farther, nearer) - MIN (own, MIN (farther, nearer));
+    int tilt = MAX (farther, nearer) < 255 ? farther - nearer : 0;
+    int is_unique = winners->runners_up[y] > winners->sums[y] + UNIQUENESS_MARGIN;
+    int value = winners->disparities[y] * OB_DISPARITY_ONE +
+        (int) ((float) (OB_DISPARITY_ONE * tilt) / (float) (2 * MAX (rise, 1)));
+
+    out[y] = (guint16) (MAX (value, 1) * is_unique);
+  }
+}
+
+static void
+accept (const ObSgmWinners *winners, int width, int rows, int step, guint16 *restrict scratch,
+    guint16 *restrict out, gssize stride)
+{
+  guint16 *values = scratch, *claims = scratch + (gssize) (width + OB_MAX_DISPARITIES + 1) * ROWS;
+
+  collect_claims (winners, width, step, claims);
+  for (gssize x = 0; x < width; x++)
+    fit_winners (&winners[x], values + x * ROWS);
+  for (gssize y = 0; y < rows; y++)
+    for (gssize x = 0; x < width; x++) {
+      int disparity = winners[x].disparities[y];
+      gssize right_x = x * step - disparity;
+      int claimed = claims[(right_x - 1) * ROWS + y] & 255;
+
+      out[y * stride + x] = values[x * ROWS + y] &
+          -(((guint) (claimed - disparity + step) <= 2U * step) & (right_x >= 0));
+    }
+}
 
 static void
 smooth (const guint16 *row, gssize stride, int width, guint16 *restrict out)
@@ -44,99 +91,44 @@ smooth (const guint16 *row, gssize stride, int width, guint16 *restrict out)
 }
 
 static void
-find_texture (const guint8 *row, gssize stride, int width, guint8 *restrict out)
+close_streaks (const guint16 *row, gssize stride, int width, guint16 *restrict out)
 {
-
   for (int x = 0; x < width; x++) {
-    guint8 least = 255, most = 0;
+    guint16 a = row[x - 2 * stride], b = row[x - stride], c = row[x + stride],
+            d = row[x + 2 * stride];
+    /* The second farthest of the four is the median of all five if the cell is behind it. */
+    guint16 median = MIN (MAX (MIN (a, b), MIN (c, d)), MIN (MAX (a, b), MAX (c, d)));
 
-#pragma GCC unroll 9
-    for (gssize i = 0; i < 9; i++) {
-      guint8 value = row[x + 2 * ((i / 3 - 1) * stride + i % 3 - 1)];
+    out[x] =
+        !row[x] || (guint16) (MAX (median, row[x]) - row[x]) > OB_SAME_SURFACE ? median : row[x];
+  }
+}
 
-      least = MIN (least, value);
-      most = MAX (most, value);
+static void
+keep_nearer (const guint16 *guide, int scale, int limit, int width, guint16 *restrict row)
+{
+  for (gssize x = 0; x < (width + 1) / 2; x++) {
+    int value = MIN (scale * guide[x], G_MAXUINT16);
+
+    for (gssize i = 2 * x; i < 2 * x + 2; i++)
+      row[i] = (guint16) ((value > limit) & (value > row[i] + OB_SAME_SURFACE) ? value : row[i]);
+  }
+}
+
+static void
+find_extremes (const guint16 *row, gssize stride, int width, int rows, guint16 *restrict least,
+    guint16 *restrict most)
+{
+  memset (least, 255, sizeof *least * width);
+  memset (most, 0, sizeof *most * width);
+  for (gssize y = 0; y < rows; y++, row += stride)
+    for (int x = 0; x < width; x++) {
+      guint16 known = row[x] ? row[x] : G_MAXUINT16;
+
+      least[x] = MIN (least[x], known);
+      most[x] = MAX (most[x], row[x]);
     }
-    out[x] = most - least > (least >= WHITE ? WHITE_RIPPLE : 0);
-  }
-}
-
-static inline int
-convert (const guint16 *disparity, const guint8 *texture, gssize step, int width, float scale,
-    float offset, float *restrict out)
-{
-  int count = 0;
-
-  for (int x = 0; x < width; x++) {
-    float nearness = (float) disparity[x] * scale + offset;
-    int trusted = (disparity[x] != 0) & (MAX (texture[x * step], texture[x * step + step - 1]) > 0);
-
-    out[x] = (float) trusted * MAX (nearness, 1e-6F);
-    count += trusted;
-  }
-  return count;
-}
-
-static int
-to_nearness (const guint16 *disparity, const guint8 *texture, int step, int width, float scale,
-    float offset, float *out)
-{
-  return step == 1 ? convert (disparity, texture, 1, width, scale, offset, out)
-                   : convert (disparity, texture, 2, width, scale, offset, out);
-}
-
-/* How far the camera is above the ground at each cell's distance. */
-static void
-find_eye_heights (const ObLabelRow *row, int width, const float *nearness, float *restrict eyes)
-{
-  const float *rise = row->rise;
-
-  for (int x = 0; x < width; x++) {
-    float forward = (row->ray[0] + (float) x * row->ray_step[0]) / ob_maxf (nearness[x], 1e-6F);
-    float at = ob_clampf (forward * row->knots_a_metre, 0, OB_GROUND_KNOTS - 1.001F);
-    int knot = (int) at;
-
-    eyes[x] =
-        row->camera_height - (rise[knot] + (at - (float) knot) * (rise[knot + 1] - rise[knot]));
-  }
-}
-
-/* Badal's step 3, as a height over the fitted ground with a margin for the noise at that depth. */
-static void
-label (const ObLabelRow *shared, int width, float *restrict nearness,
-    ObLabelColumns *restrict columns, guint8 *restrict labels)
-{
-  const ObLabelRow row = *shared;
-  float eyes[OB_LABEL_COLUMNS];
-
-  find_eye_heights (&row, width, nearness, eyes);
-
-  for (int x = 0; x < width; x++) {
-    float own = nearness[x], depth = 1 / ob_maxf (own, 1e-6F), level = columns->ground_level[x];
-    float forward = depth * (row.ray[0] + (float) x * row.ray_step[0]);
-    float left = depth * (row.ray[1] + (float) x * row.ray_step[1]);
-    float drop = -depth * (row.ray[2] + (float) x * row.ray_step[2]);
-    float eye = eyes[x];
-    float height = eye - drop, margin = fabsf (drop) * depth * row.noise;
-    float rim = own * drop / ob_maxf (eye - level, 1e-3F);
-    int is_known = own > 0,
-        is_far = forward * forward + left * left > row.max_range * row.max_range;
-    int is_above = height > row.min_height + margin,
-        is_overhang = height > row.max_height + GROUND_UNEVENNESS * depth;
-    int is_below = height < ob_minf (level, 0) - row.min_depth - DEPTH_MARGINS * margin;
-    int is_near = is_known & !is_far, is_ground = is_near & !is_above & !is_below;
-
-    int rim_rows = (int) ob_clampf (RIM_GROWTH * own / row.noise, RIM_ROWS, OB_LABEL_COLUMNS);
-    int is_hole = is_near & is_below & (columns->rim_reach[x] > 0);
-
-    labels[x] = (guint8) (is_ground * row.level +
-        (is_near & is_above & !is_overhang) * OB_LABEL_PROTRUSION + is_hole * row.under +
-        (is_known & is_far) * OB_LABEL_DISTANT);
-    nearness[x] = is_hole ? rim : own;
-    columns->ground_level[x] = level + (float) is_ground * LEVEL_FOLLOWS * (height - level);
-    columns->rim_reach[x] = MAX ((is_ground | is_hole) * rim_rows, columns->rim_reach[x] - 1);
-  }
 }
 
 const ObCellKernels OB_KERNEL_TABLE (
-    ob_cell_kernels) = { smooth, find_texture, to_nearness, label };
+    ob_cell_kernels) = { accept, smooth, close_streaks, keep_nearer, find_extremes };

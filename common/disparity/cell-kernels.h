@@ -1,46 +1,40 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* The loops over cells that turn disparity into labels. */
+/* The loops over cells that turn the winners of semi-global matching into a disparity map. A stride
+ * counts elements. */
 
 #pragma once
 
-#include "camera/ground.h"
-#include "simd/cpu.h"
+#include "disparity/disparity.h"
+#include "disparity/sgm-kernels.h"
 
-/* A cell's ray in level axes is ray + x * ray_step. Lengths are in metres. */
-typedef struct {
-  float ray[3], ray_step[3];
-  float camera_height;
-  float min_height, max_height, min_depth, max_range;
-  float noise; /* of nearness */
-  float knots_a_metre;
-  const float *rise;
-  int level, under; /* the ObLabel of what lies at the terrain's level, and of a hole in it */
-} ObLabelRow;
-
-#define OB_LABEL_COLUMNS 320
-
-/* What the rows below have shown of each column. */
-typedef struct {
-  float ground_level[OB_LABEL_COLUMNS]; /* the height of the latest ground */
-  int rim_reach[OB_LABEL_COLUMNS];      /* rows within which a depression can still begin */
-} ObLabelColumns;
+/* The elements of scratch that `accept` needs. */
+static inline gsize
+ob_count_claims (int width, int step)
+{
+  return (gsize) (OB_MAX_DISPARITIES + 2 + width * (step + 1)) * OB_SGM_GROUP_ROWS;
+}
 
 typedef struct {
+  /* For the first `rows` of a group: the sub-pixel disparity of each winner that is unique and that
+   * the right view agrees with, or else 0. */
+  void (*accept) (const ObSgmWinners *winners, int width, int rows, int step, guint16 *scratch,
+      guint16 *out, gssize stride);
+
   /* The mean of each known disparity and those of its eight neighbours that lie on its surface. */
   void (*smooth) (const guint16 *row, gssize stride, int width, guint16 *out);
 
-  /* For each pixel, 0 if it and its neighbours two pixels away are all alike, else 1. */
-  void (*find_texture) (const guint8 *row, gssize stride, int width, guint8 *out);
+  /* A cell that is unknown, or lies behind most of the two above and the two below it, takes their
+   * median. Nothing is moved farther off. */
+  void (*close_streaks) (const guint16 *row, gssize stride, int width, guint16 *out);
 
-  /* Nearness is scale * disparity + offset, or 0 for a cell with no disparity or no texture.
-   * `texture` has `step` pixels a cell. Returns how many cells have one. */
-  int (*to_nearness) (const guint16 *disparity, const guint8 *texture, int step, int width,
-      float scale, float offset, float *out);
+  /* A cell takes `scale` times its guide, of which there is one to two cells, if that is over
+   * `limit` and in front of it. */
+  void (*keep_nearer) (const guint16 *guide, int scale, int limit, int width, guint16 *row);
 
-  /* Takes rows from the bottom up. For a depression, `nearness` becomes that of the rim. */
-  void (*label) (
-      const ObLabelRow *row, int width, float *nearness, ObLabelColumns *columns, guint8 *labels);
+  /* Of each column's known disparities in `rows` rows; G_MAXUINT16 and 0 if it has none. */
+  void (*find_extremes) (
+      const guint16 *row, gssize stride, int width, int rows, guint16 *least, guint16 *most);
 } ObCellKernels;
 
 OB_DECLARE_KERNELS (ObCellKernels, ob_cell_kernels)

@@ -16,14 +16,18 @@
 /* The least width of the coarsest level, which is searched from end to end. */
 #define TOP_WIDTH 128
 
-/* Grey levels there. On the plain parts of a pattern, noise would choose between its repeats. */
-#define TOP_NOISE 1
+/* The planes of one size of result. */
+typedef struct {
+  ObPlane *raw, *smooth, *result;
+  ObPlanePool pool;
+  guint frame; /* that the result is of */
+} Pass;
 
 struct _ObMatcher {
-  ObSgm *sgm[OB_MAX_LEVELS]; /* each keeps scratch of its level's size */
+  ObSgm *sgm;
   ObBlockMatcher *block;
-  ObPlane *raw[OB_MAX_LEVELS], *coarse[OB_MAX_LEVELS];
-  ObPlanePool pool;
+  Pass passes[OB_MAX_LEVELS], pixels; /* in cells of each level, and at each pixel of level 0 */
+  guint frames;
   ObArray speckles;
 };
 
@@ -32,22 +36,28 @@ ob_matcher_new (void)
 {
   ObMatcher *self = g_new0 (ObMatcher, 1);
 
-  for (int level = 0; level < OB_MAX_LEVELS; level++)
-    self->sgm[level] = ob_sgm_new ();
+  self->sgm = ob_sgm_new ();
   self->block = ob_block_matcher_new ();
   return self;
+}
+
+static void
+clear_pass (Pass *pass)
+{
+  ob_plane_clear (&pass->raw);
+  ob_plane_clear (&pass->smooth);
+  ob_plane_clear (&pass->result);
+  ob_plane_pool_clear (&pass->pool);
 }
 
 void
 ob_matcher_free (ObMatcher *self)
 {
   ob_block_matcher_free (self->block);
-  for (int level = 0; level < OB_MAX_LEVELS; level++) {
-    ob_sgm_free (self->sgm[level]);
-    ob_plane_clear (&self->raw[level]);
-    ob_plane_clear (&self->coarse[level]);
-  }
-  ob_plane_pool_clear (&self->pool);
+  ob_sgm_free (self->sgm);
+  for (int level = 0; level < OB_MAX_LEVELS; level++)
+    clear_pass (&self->passes[level]);
+  clear_pass (&self->pixels);
   ob_array_clear (&self->speckles);
   g_free (self);
 }
@@ -59,35 +69,57 @@ ob_matcher_choose_factor (const ObMatcherSettings *settings, const ObFrame *fram
       ob_div_up (MIN (settings->max_disparity, frame->width), OB_MAX_DISPARITIES));
 }
 
-static void
-match_level (
-    ObMatcher *self, ObWorkers *workers, const ObSgmInput *input, int level, ObPlane *cells)
+/* The coarse levels are searched in full in every frame, so that the rest can rely on them. */
+static ObPlane *
+match_level (ObMatcher *self, ObWorkers *workers, ObSgmInput input, Pass *pass)
 {
-  ObPlane *raw = ob_plane_ensure (&self->raw[level], cells->width, cells->height, sizeof (guint16));
+  const ObCellKernels *kernels = ob_cell_kernels (ob_cpu_get ());
+  int width = input.left->width / input.step, height = input.left->height / input.step;
+  ObPlane *raw = ob_plane_ensure (&pass->raw, width, height, sizeof (guint16)),
+          *smooth = ob_plane_ensure (&pass->smooth, width, height, sizeof (guint16)), *cells;
 
-  ob_sgm_match (self->sgm[level], workers, input, raw);
-  for (int y = 0; y < cells->height; y++)
-    ob_cell_kernels (ob_cpu_get ())
-        ->smooth (
-            OB_ROW (guint16, raw, y), raw->stride / 2, raw->width, OB_ROW (guint16, cells, y));
-  ob_remove_speckles (cells,
-      (int) CLAMP (SPECKLE_SHARE * cells->width * cells->height, MIN_SPECKLE, MAX_SPECKLE),
-      2 * OB_DISPARITY_ONE, &self->speckles);
+  if ((pass == self->passes || pass == &self->pixels) && pass->result &&
+      pass->frame + 1 == self->frames && pass->result->width == width &&
+      pass->result->height == height)
+    input.last = pass->result;
+  input.turn = pass->frame = self->frames;
+  ob_sgm_match (self->sgm, workers, &input, raw);
+  for (int y = 0; y < height; y++)
+    kernels->smooth (OB_ROW (guint16, raw, y), raw->stride / 2, width, OB_ROW (guint16, smooth, y));
+  ob_remove_speckles (smooth,
+      (int) CLAMP (SPECKLE_SHARE * width * height, MIN_SPECKLE, MAX_SPECKLE), 2 * OB_DISPARITY_ONE,
+      &self->speckles);
+  ob_plane_clear (&pass->result);
+  cells = pass->result = ob_plane_pool_acquire (&pass->pool, width, height, sizeof (guint16));
+  for (int y = 0; y < height; y++)
+    kernels->close_streaks (
+        OB_ROW (guint16, smooth, y), smooth->stride / 2, width, OB_ROW (guint16, cells, y));
+  return cells;
 }
 
-/* What is nearer than a level could search keeps the disparity of the level above. */
+/* What the guide has at more than `limit` disparities of these views keeps its place. */
 static void
-keep_near_cells (const ObSgmInput *input, ObPlane *cells)
+keep_nearer (const ObPlane *guide, int scale, int limit, const ObPlane *cells)
 {
-  int shift = 3 - input->step, limit = (input->most_disparities - 1) * OB_DISPARITY_ONE / 2;
+  for (int y = 0; y < cells->height && guide; y++)
+    ob_cell_kernels (ob_cpu_get ())
+        ->keep_nearer (OB_ROW (guint16, guide, MIN (y / 2, guide->height - 1)), scale,
+            limit * OB_DISPARITY_ONE, cells->width, OB_ROW (guint16, cells, y));
+}
 
-  for (int y = 0; y < cells->height && input->guide; y++) {
-    const guint16 *guide = OB_ROW (guint16, input->guide, y >> shift);
-    guint16 *row = OB_ROW (guint16, cells, y);
+/* The same for the block method, which has four pixels to a cell of its guide. */
+static void
+keep_too_near (const ObSgmInput *input, const ObPlane *pixels)
+{
+  int limit = (input->least_disparities - 1) * OB_DISPARITY_ONE / 2;
 
-    for (int x = 0, width = cells->width; x < width; x++)
-      if (guide[x >> shift] > limit)
-        row[x] = (guint16) MIN (2 * guide[x >> shift], G_MAXUINT16);
+  for (int y = 0; y < pixels->height && input->guide; y++) {
+    const guint16 *guide = OB_ROW (guint16, input->guide, y / 4);
+    guint16 *row = OB_ROW (guint16, pixels, y);
+
+    for (int x = 0, width = pixels->width; x < width; x++)
+      if (guide[x / 4] > limit)
+        row[x] = (guint16) MIN (2 * guide[x / 4], G_MAXUINT16);
   }
 }
 
@@ -97,8 +129,16 @@ describe_level (const ObPyramid views[2], int level, const ObPlane *guide)
   int width = views[0].grey[level]->width, most = MIN (ob_round_up (width, 64), OB_MAX_DISPARITIES);
 
   return (ObSgmInput){ views[0].grey[level], views[1].grey[level], 2, guide,
-    guide ? MIN (ob_round_up (ob_div_up (width, 10), 64), most) : most, most,
-    level > 0 && !guide ? TOP_NOISE : 0 };
+    guide ? MIN (ob_round_up (ob_div_up (width, 10), 64), most) : most, most, level > 0 && !guide };
+}
+
+static ObPlane *
+match_cells (ObMatcher *self, ObWorkers *workers, const ObSgmInput *input, int level)
+{
+  ObPlane *cells = match_level (self, workers, *input, &self->passes[level]);
+
+  keep_nearer (input->guide, 2, input->most_disparities - 1, cells);
+  return cells;
 }
 
 /* Returns the guide for level 0, or NULL if that is small enough to need none. */
@@ -109,16 +149,40 @@ match_coarse_levels (ObMatcher *self, ObWorkers *workers, const ObPyramid views[
 
   for (int level = ob_pyramid_find_level (&views[0], TOP_WIDTH); level > 0; level--) {
     ObSgmInput input = describe_level (views, level, guide);
-    ObPlane *cells = ob_plane_ensure (
-        &self->coarse[level], input.left->width / 2, input.left->height / 2, sizeof (guint16));
 
-    match_level (self, workers, &input, level, cells);
-    keep_near_cells (&input, cells);
-    for (int y = 0; y < cells->height; y++)
-      ob_settle_repeats (input.left, input.right, cells, y);
-    guide = cells;
+    guide = match_cells (self, workers, &input, level);
+    for (int y = 0; y < guide->height; y++)
+      ob_settle_repeats (input.left, input.right, guide, y);
   }
   return guide;
+}
+
+/* Single pixels are noisy, so the cells guide them, and stand wherever the pixels find nothing as
+ * near. */
+static ObPlane *
+match_pixels (ObMatcher *self, ObWorkers *workers, ObSgmInput input)
+{
+  ObPlane *pixels;
+
+  if (MIN (input.left->width, input.left->height) >= 2)
+    input.guide = match_cells (self, workers, &input, 0);
+  input.step = 1;
+  pixels = match_level (self, workers, input, &self->pixels);
+  keep_nearer (input.guide, 1, 0, pixels);
+  return pixels;
+}
+
+static ObPlane *
+match_blocks (
+    ObMatcher *self, ObWorkers *workers, const ObBlockSettings *settings, const ObSgmInput *input)
+{
+  ObPlane *pixels = ob_plane_pool_acquire (
+      &self->pixels.pool, input->left->width, input->left->height, sizeof (guint16));
+
+  ob_block_match (
+      self->block, workers, settings, input->left, input->right, input->least_disparities, pixels);
+  keep_too_near (input, pixels);
+  return pixels;
 }
 
 ObDisparity *
@@ -126,29 +190,26 @@ ob_matcher_run (ObMatcher *self, const ObMatcherSettings *settings, const ObFram
     const ObCamera *camera, const ObPyramid views[2])
 {
   ObDisparity *disparity = ob_disparity_new (frame->width, frame->height);
-  ObSgmInput input = describe_level (views, 0, match_coarse_levels (self, frame->workers, views));
-  int factor = ob_matcher_choose_factor (settings, frame);
+  int factor = ob_matcher_choose_factor (settings, frame), step = 1;
+  ObSgmInput input;
   ObPlane *cells;
 
+  /* After a cut, no result is of the frame before. */
+  self->frames += frame->follows_cut ? 2 : 1;
+  input = describe_level (views, 0, match_coarse_levels (self, frame->workers, views));
   if (settings->max_disparity > 0)
     input.least_disparities = input.most_disparities =
         ob_div_up (MIN (settings->max_disparity, frame->width), factor);
-  if (settings->method == OB_STEREO_BLOCK || input.left->width <= settings->working_width ||
-      views[0].levels == 1)
-    input.step = 1;
-  cells = ob_plane_pool_acquire (&self->pool, input.left->width / input.step,
-      input.left->height / input.step, sizeof (guint16));
-  if (settings->method == OB_STEREO_SGM) {
-    match_level (self, frame->workers, &input, 0, cells);
-    ob_match_outlines (views, cells, input.step - 1);
+  if (settings->method == OB_STEREO_BLOCK) {
+    cells = match_blocks (self, frame->workers, &settings->block, &input);
   } else {
-    input.most_disparities = input.least_disparities;
-    ob_block_match (self->block, frame->workers, &settings->block, input.left, input.right,
-        input.most_disparities, cells);
+    step = input.left->width <= settings->working_width || views[0].levels == 1 ? 1 : 2;
+    cells = ob_plane_ref (step == 1 ? match_pixels (self, frame->workers, input)
+                                    : match_cells (self, frame->workers, &input, 0));
+    ob_match_outlines (views, cells, step - 1);
   }
-  keep_near_cells (&input, cells);
 
-  disparity->map = (ObMap){ cells, factor * input.step, factor * input.step };
+  disparity->map = (ObMap){ cells, factor * step, factor * step };
   disparity->unit = (double) factor / OB_DISPARITY_ONE;
   disparity->limit = input.least_disparities * factor;
   disparity->depth_scale = camera->lens.fx * camera->baseline;

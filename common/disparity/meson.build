@@ -6,6 +6,7 @@ common_sources += files(
   'outlines.c',
   'pair.c',
   'repeats.c',
+  'search-ranges.c',
   'sgm-c.c',
   'sgm.c',
   'speckles.c',

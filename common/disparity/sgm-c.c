@@ -1,21 +1,11 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* The reference for sgm-simd.c. */
+/* The reference for sgm-simd.c, a cell at a time. */
 
+#include "disparity/disparity.h"
 #include "disparity/sgm-kernels.h"
 
 #include <string.h>
-
-static void
-census (const guint8 *restrict row, gssize stride, int radius, guint8 margin, int width,
-    guint8 *restrict out)
-{
-  memset (out, 0, width);
-  for (int dy = -radius; dy <= radius; dy += radius)
-    for (int dx = -radius; dx <= radius; dx += radius)
-      for (int x = 0; x < width && (dx || dy); x++)
-        out[x] = (guint8) (2 * out[x] + (row[dy * stride + x + dx] + margin < row[x]));
-}
 
 static inline guint8
 add_saturated (guint8 a, guint8 b)
@@ -26,6 +16,12 @@ add_saturated (guint8 a, guint8 b)
 }
 
 static inline guint8
+excess (guint8 a, guint8 b)
+{
+  return MAX (a, b) - b;
+}
+
+static inline guint8
 count_bits (guint8 bits)
 {
   bits = (guint8) (bits - ((bits >> 1) & 0x55));
@@ -33,121 +29,169 @@ count_bits (guint8 bits)
   return (bits + (bits >> 4)) & 15;
 }
 
+/* Of one disparity, for a row's cells from `first` to the end of that tile. */
 static void
-match_costs (const ObSgmBand *band, int row, int cell, guint8 *restrict costs)
+match_costs (
+    const ObSgmBand *band, const ObSgmRow *row, int first, guint8 disparity, guint8 *restrict costs)
 {
-  int x = cell * band->step, lanes = band->lanes;
+  const guint8 *slopes = ob_sgm_get_right (row, band->step, disparity, OB_SGM_RINGS) + first,
+               *own = row->left[OB_SGM_RINGS] + first;
 
-  memset (costs, 0, lanes);
-  for (int ring = 0; ring < OB_SGM_RINGS; ring++) {
-    guint8 left = band->left[row][ring][x];
-    const guint8 *right = band->right[row][ring] + x - (lanes - 1);
+  for (int x = 0; x < OB_SGM_TILE_COLUMNS; x++) {
+    guint8 difference = MAX (own[x], slopes[x]) - MIN (own[x], slopes[x]);
 
-    for (int lane = 0; lane < lanes; lane++)
-      costs[lane] += count_bits (left ^ right[lane]);
+    costs[x] = MIN (difference, band->slope_cost);
   }
-  memset (costs, OB_SGM_COST_UNSEEN, MAX (lanes - 1 - x, 0));
-  for (int lane = 0; lane < lanes; lane++)
-    costs[lane] += band->priors[band->guides[row][cell] + lane];
-  memset (costs, OB_SGM_COST_BARRED, lanes - band->disparities);
+  for (int ring = 0; ring < OB_SGM_RINGS; ring++) {
+    const guint8 *left = row->left[ring] + first,
+                 *right = ob_sgm_get_right (row, band->step, disparity, ring) + first;
+
+    for (int x = 0; x < OB_SGM_TILE_COLUMNS; x++)
+      costs[x] += count_bits (left[x] ^ right[x]);
+  }
+  for (int x = 0; x < OB_SGM_TILE_COLUMNS && (first + x) * band->step < disparity; x++)
+    costs[x] = band->unseen_cost;
+  for (int x = 0; x < OB_SGM_TILE_COLUMNS; x++) {
+    guint8 farther = excess (row->farthest[first + x], disparity),
+           nearer = excess (disparity, row->nearest[first + x]);
+
+    costs[x] += MIN (farther, band->farther_cost) + MIN (nearer, band->nearer_cost);
+  }
+}
+
+/* `costs` is [column of the tile][input row][disparity]. */
+static void
+match_tile (const ObSgmBand *band, int first, guint8 *costs)
+{
+  gssize count = band->disparities;
+  ObSgmRange range = band->ranges[first / OB_SGM_TILE_COLUMNS];
+  guint8 some[OB_SGM_TILE_COLUMNS];
+
+  /* No path can pass through the greatest cost. */
+  memset (costs, 255, count * OB_SGM_TILE_COLUMNS * OB_SGM_INPUT_ROWS);
+  for (gssize row = 0; row < band->height + 2 * OB_SGM_RUN_IN; row++)
+    for (int disparity = range.first; disparity < range.end; disparity++) {
+      match_costs (band, &band->rows[row], first, (guint8) disparity, some);
+      for (gssize x = 0; x < OB_SGM_TILE_COLUMNS; x++)
+        costs[(x * OB_SGM_INPUT_ROWS + row) * count + disparity] = some[x];
+    }
 }
 
 /* Hirschmüller's equation 13. `carried` is what the path adds to this cell's costs, and becomes
  * what it adds to the next cell's. */
 static void
-advance_path (guint8 *restrict carried, const guint8 *restrict costs, int lanes, guint8 p1_farther,
-    guint8 p1_nearer, guint8 p2)
+advance_path (guint8 *restrict carried, const guint8 *restrict costs, int count, guint8 p1_nearer,
+    guint8 p1_farther, guint8 p2)
 {
-  guint8 path[OB_SGM_MAX_LANES + 2], least = 255;
+  guint8 path[OB_MAX_DISPARITIES + 2], least = 255;
 
-  path[0] = path[lanes + 1] = 255;
-  for (int lane = 0; lane < lanes; lane++) {
-    path[lane + 1] = add_saturated (costs[lane], carried[lane]);
-    least = MIN (least, path[lane + 1]);
+  path[0] = path[count + 1] = 255;
+  for (int i = 0; i < count; i++) {
+    path[i + 1] = add_saturated (costs[i], carried[i]);
+    least = MIN (least, path[i + 1]);
   }
-  for (int lane = 0; lane < lanes; lane++) {
-    guint8 farther = add_saturated (path[lane], p1_farther),
-           nearer = add_saturated (path[lane + 2], p1_nearer);
-    guint8 stepped = MIN (farther, nearer), best = MIN (path[lane + 1], stepped) - least;
+  for (int i = 0; i < count; i++) {
+    guint8 nearer = add_saturated (path[i], p1_nearer),
+           farther = add_saturated (path[i + 2], p1_farther);
+    guint8 stepped = MIN (farther, nearer), best = MIN (path[i + 1], stepped) - least;
 
-    carried[lane] = MIN (best, p2);
+    carried[i] = MIN (best, p2);
   }
 }
 
 static void
-add_lanes (guint8 *out, const guint8 *a, const guint8 *b, int lanes)
+add_costs (guint8 *out, const guint8 *a, const guint8 *b, int count)
 {
-  for (int lane = 0; lane < lanes; lane++)
-    out[lane] = add_saturated (a[lane], b[lane]);
+  for (int i = 0; i < count; i++)
+    out[i] = add_saturated (a[i], b[i]);
+}
+
+/* From one column's costs to `sums`, which is [row][column][disparity]. */
+static void
+aggregate_vertically (const ObSgmBand *band, int x, const guint8 *costs, guint8 *sums)
+{
+  int count = band->disparities;
+  guint8 down[OB_MAX_DISPARITIES] = { 0 }, up[OB_MAX_DISPARITIES] = { 0 };
+
+  for (gssize y = -OB_SGM_RUN_IN; y < band->height; y++) {
+    const guint8 *own = costs + (y + OB_SGM_RUN_IN) * count;
+
+    if (y >= 0)
+      add_costs (sums + (y * band->width + x) * count, own, down, count);
+    advance_path (down, own, count, OB_SGM_P1_ALONG_GROUND, OB_SGM_P1_AGAINST_GROUND,
+        band->rows[y + OB_SGM_RUN_IN].p2_down[x]);
+  }
+  for (gssize y = band->height + OB_SGM_RUN_IN - 1; y >= 0; y--) {
+    if (y < band->height) {
+      guint8 *own = sums + (y * band->width + x) * count;
+
+      add_costs (own, own, up, count);
+    }
+    advance_path (up, costs + (y + OB_SGM_RUN_IN) * count, count, OB_SGM_P1_AGAINST_GROUND,
+        OB_SGM_P1_ALONG_GROUND, band->rows[y + OB_SGM_RUN_IN - 1].p2_down[x]);
+  }
 }
 
 static void
-aggregate_vertically (const ObSgmBand *band)
+pick_winner (
+    const guint8 *sums, const guint8 *costs, ObSgmRange range, ObSgmWinners *winners, int row)
 {
-  int lanes = band->lanes;
+  guint8 least = 255, runner_up = 255;
+  int best = range.end - 1;
+
+  for (int i = range.first; i < range.end; i++)
+    least = MIN (least, sums[i]);
+  while (best > range.first && sums[best] != least)
+    best--;
+  for (int i = range.first; i < best - 1; i++)
+    runner_up = MIN (runner_up, sums[i]);
+  for (int i = best + 2; i < range.end; i++)
+    runner_up = MIN (runner_up, sums[i]);
+  winners->disparities[row] = (guint8) best;
+  winners->sums[row] = least;
+  winners->runners_up[row] = runner_up;
+  for (int i = best - 1; i <= best + 1; i++)
+    winners->costs[i - best + 1][row] = i >= range.first && i < range.end ? costs[i] : 255;
+}
+
+static void
+aggregate_horizontally (
+    const ObSgmBand *band, int y, const guint8 *costs, guint8 *sums, ObSgmWinners *winners)
+{
+  int count = band->disparities;
+  const guint8 *p2 = band->rows[y + OB_SGM_RUN_IN].p2_right;
+  guint8 forwards[OB_MAX_DISPARITIES] = { 0 }, backwards[OB_MAX_DISPARITIES] = { 0 };
 
   for (gssize x = 0; x < band->width; x++) {
-    guint8 costs[OB_SGM_INPUT_ROWS][OB_SGM_MAX_LANES];
-    guint8 down[OB_SGM_MAX_LANES] = { 0 }, up[OB_SGM_MAX_LANES] = { 0 };
-
-    for (int row = 0; row < OB_SGM_INPUT_ROWS; row++)
-      match_costs (band, row, (int) x, costs[row]);
-    for (int row = 0; row < OB_SGM_RUN_IN + OB_SGM_BAND_ROWS; row++) {
-      if (row >= OB_SGM_RUN_IN)
-        add_lanes (band->sums[row - OB_SGM_RUN_IN] + x * lanes, costs[row], down, lanes);
-      advance_path (down, costs[row], lanes, OB_SGM_P1_AGAINST_GROUND, OB_SGM_P1_ALONG_GROUND,
-          band->p2_vertical[row][x]);
-    }
-    for (int row = OB_SGM_INPUT_ROWS - 1; row >= OB_SGM_RUN_IN; row--) {
-      if (row < OB_SGM_RUN_IN + OB_SGM_BAND_ROWS) {
-        guint8 *sums = band->sums[row - OB_SGM_RUN_IN] + x * lanes;
-
-        add_lanes (sums, sums, up, lanes);
-      }
-      advance_path (up, costs[row], lanes, OB_SGM_P1_ALONG_GROUND, OB_SGM_P1_AGAINST_GROUND,
-          band->p2_vertical[row - 1][x]);
-    }
+    add_costs (sums + x * count, costs + x * count, forwards, count);
+    advance_path (
+        forwards, costs + x * count, count, OB_SGM_P1_SIDEWAYS, OB_SGM_P1_SIDEWAYS, p2[x]);
   }
-}
-
-static ObSgmWinner
-pick_winner (const guint8 *sums, int lanes)
-{
-  guint8 least = 255, close = 0, limit;
-  int best = 0;
-
-  for (int lane = 0; lane < lanes; lane++)
-    least = MIN (least, sums[lane]);
-  while (best < lanes - 1 && sums[best] != least)
-    best++;
-  limit = ob_sgm_rival_limit (least);
-  for (int lane = 0; lane < lanes; lane++)
-    close += sums[lane] <= limit;
-  return (ObSgmWinner){ (guint8) best, least, close };
+  for (gssize x = band->width - 1; x >= 0; x--) {
+    add_costs (sums + x * count, sums + x * count, backwards, count);
+    pick_winner (sums + x * count, costs + x * count, band->ranges[x / OB_SGM_TILE_COLUMNS],
+        &winners[x], y % OB_SGM_GROUP_ROWS);
+    advance_path (backwards, costs + x * count, count, OB_SGM_P1_SIDEWAYS, OB_SGM_P1_SIDEWAYS,
+        p2[MAX (x - 1, 0)]);
+  }
 }
 
 static void
-aggregate_horizontally (const ObSgmBand *band, int row, guint8 *scratch, ObSgmWinner *winners)
+match (const ObSgmBand *band, guint8 *scratch, ObSgmWinners *winners)
 {
-  int lanes = band->lanes;
+  gssize row_size = (gssize) band->width * band->disparities;
+  guint8 *sums = scratch, *spare = sums + band->height * row_size;
 
-  for (int y = row; y < row + OB_SGM_GROUP_ROWS; y++, winners += band->width) {
-    const guint8 *costs = band->sums[y], *p2 = band->p2_horizontal[y];
-    guint8 forwards[OB_SGM_MAX_LANES] = { 0 }, backwards[OB_SGM_MAX_LANES] = { 0 };
+  for (int x = 0; x < band->width; x++) {
+    gssize column = x % OB_SGM_TILE_COLUMNS;
 
-    for (gssize x = 0; x < band->width; x++) {
-      add_lanes (scratch + x * lanes, costs + x * lanes, forwards, lanes);
-      advance_path (
-          forwards, costs + x * lanes, lanes, OB_SGM_P1_SIDEWAYS, OB_SGM_P1_SIDEWAYS, p2[x]);
-    }
-    for (gssize x = band->width - 1; x >= 0; x--) {
-      add_lanes (scratch + x * lanes, scratch + x * lanes, backwards, lanes);
-      winners[x] = pick_winner (scratch + x * lanes, lanes);
-      ob_sgm_finish_winner (&winners[x], scratch + x * lanes, costs + x * lanes, lanes);
-      advance_path (backwards, costs + x * lanes, lanes, OB_SGM_P1_SIDEWAYS, OB_SGM_P1_SIDEWAYS,
-          p2[MAX (x - 1, 0)]);
-    }
+    if (column == 0)
+      match_tile (band, x, spare);
+    aggregate_vertically (band, x, spare + column * OB_SGM_INPUT_ROWS * band->disparities, sums);
   }
+  for (int y = 0; y < band->height; y++)
+    aggregate_horizontally (band, y, sums + y * row_size, spare,
+        winners + (gssize) (y / OB_SGM_GROUP_ROWS) * band->width);
 }
 
-const ObSgmKernels ob_sgm_kernels_c = { census, aggregate_vertically, aggregate_horizontally };
+const ObSgmKernels ob_sgm_kernels_c = { match };

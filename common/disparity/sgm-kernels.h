@@ -1,105 +1,93 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
 /* The inner loops of semi-global matching (Hirschmüller, "Stereo Processing by Semiglobal Matching
- * and Mutual Information").
+ * and Mutual Information"): from a band of described rows to each cell's best disparity.
  *
- * A cell holds one byte of cost for each of `lanes` disparities, the largest disparity first, so
- * that the right view's census is read forwards. */
+ * The paths from above and below are added to the costs. Those from the left and the right then run
+ * over these sums, so each cell draws on an area and not only on a cross. */
 
 #pragma once
 
 #include "simd/cpu.h"
 
-#define OB_SGM_LANE_MULTIPLE 64
-#define OB_SGM_MAX_LANES 256
+#define OB_SGM_DISPARITY_MULTIPLE 4
 
 /* A band is matched on its own. Its vertical paths start a few rows outside it, which is as far as
- * their small penalty lets them remember. */
-#define OB_SGM_BAND_ROWS 16
-#define OB_SGM_RUN_IN 2
+ * their small penalties let them remember. */
+#define OB_SGM_BAND_ROWS 32
+#define OB_SGM_RUN_IN 4
 #define OB_SGM_INPUT_ROWS (OB_SGM_BAND_ROWS + 2 * OB_SGM_RUN_IN)
 
-/* What the kernels take at once: columns for the vertical paths, rows for the horizontal ones. */
-#define OB_SGM_TILE_COLUMNS 4
-#define OB_SGM_GROUP_ROWS 4
+/* The columns that share a range of disparities, and the rows whose horizontal paths run side by
+ * side. */
+#define OB_SGM_TILE_COLUMNS 64
+#define OB_SGM_GROUP_ROWS 16
 
-/* A descriptor is four census bytes, so a cost is 0 to 32. */
+/* A cell's features are four bytes of census, and then the slope of its brightness. */
 #define OB_SGM_RINGS 4
-#define OB_SGM_COST_UNSEEN \
-  11                           /* the match lies outside the right view: between right and random \
-                                */
-#define OB_SGM_COST_BARRED 220 /* a lane beyond the largest disparity */
+#define OB_SGM_FEATURES (OB_SGM_RINGS + 1)
 
 /* Penalties for a step of one disparity. Ground comes nearer with each row down, so that is cheap:
  * at twice the price a dark road stands up in steps, and for free an obstacle leans like a road. */
 #define OB_SGM_P1_ALONG_GROUND 1
-#define OB_SGM_P1_AGAINST_GROUND 6
+#define OB_SGM_P1_AGAINST_GROUND 4
 #define OB_SGM_P1_SIDEWAYS 24
 
+/* Each has a byte a cell, and can be read up to the end of the last tile. */
 typedef struct {
-  int width; /* cells */
-  int step;  /* pixels a cell */
-  int lanes, disparities;
+  const guint8 *left[OB_SGM_FEATURES];
+  const guint8 *right[2][OB_SGM_FEATURES]; /* at a disparity of 0 and of 1 */
+  const guint8 *farthest, *nearest;        /* the disparities that the guide allows */
+  const guint8 *p2_down, *p2_right;        /* the penalties for a jump to those neighbours */
+} ObSgmRow;
 
-  /* [input row][ring][pixel]. `lanes` bytes before a row and a tile after it can be read. */
-  const guint8 *left[OB_SGM_INPUT_ROWS][OB_SGM_RINGS];
-  const guint8 *right[OB_SGM_INPUT_ROWS][OB_SGM_RINGS];
+/* The disparities that a tile is searched for, in multiples of OB_SGM_DISPARITY_MULTIPLE. */
+typedef struct {
+  int first, end;
+} ObSgmRange;
 
-  /* Penalties for a larger step: [input row][cell] towards the row below, and [band row][cell]
-   * towards the cell on the right. */
-  const guint8 *p2_vertical[OB_SGM_INPUT_ROWS];
-  const guint8 *p2_horizontal[OB_SGM_BAND_ROWS];
+typedef struct {
+  int width, height; /* in cells; the height is a multiple of the group's */
+  int step;          /* pixels a cell, 1 or 2 */
+  int disparities;   /* the end of the widest range */
+  const ObSgmRange *ranges;
 
-  /* A cell's costs are raised by `lanes` bytes of `priors`, from its guide on. [input row][cell],
-   * with room for whole tiles. */
-  const guint8 *priors;
-  const guint16 *guides[OB_SGM_INPUT_ROWS];
+  guint8 slope_cost;                /* the most for unlike slopes */
+  guint8 unseen_cost;               /* of a match outside the right view */
+  guint8 farther_cost, nearer_cost; /* the most for what the guide does not allow */
 
-  /* [band row][cell][lane], with room for whole tiles. */
-  guint8 *sums[OB_SGM_BAND_ROWS];
+  ObSgmRow rows[OB_SGM_INPUT_ROWS];
 } ObSgmBand;
 
+/* One column of a group of rows. */
 typedef struct {
-  guint8 lane; /* the first with the least sum */
-  guint8 sum;
-  guint8 rivals; /* lanes within ob_sgm_rival_limit(), other than it and its neighbours */
-  /* Of the lane before, itself and the lane after, without the horizontal paths, whose penalty
-   * would pull a sub-pixel fit to the whole pixel. 255 where there is no such lane. */
-  guint8 costs[3];
-} ObSgmWinner;
+  guint8 disparities[OB_SGM_GROUP_ROWS]; /* the largest with the least sum */
+  guint8 sums[OB_SGM_GROUP_ROWS];
+  guint8 runners_up[OB_SGM_GROUP_ROWS]; /* the least sum that is not beside it */
 
-static inline guint8
-ob_sgm_rival_limit (int sum)
+  /* One disparity less, the winner and one more, without the horizontal paths, whose penalty would
+   * pull a sub-pixel fit to the whole pixel. 255 beyond the range. */
+  guint8 costs[3][OB_SGM_GROUP_ROWS];
+} ObSgmWinners;
+
+/* The features of the right view that the cells of a row meet at a disparity. */
+static inline const guint8 *
+ob_sgm_get_right (const ObSgmRow *row, int step, int disparity, int feature)
 {
-  return (guint8) MIN (sum + sum / 16, 254);
+  return row->right[disparity & 1][feature] - (disparity & ~1) / step;
 }
 
-/* Completes a winner whose `rivals` still counts every lane within the limit. */
-static inline void
-ob_sgm_finish_winner (ObSgmWinner *winner, const guint8 *sums, const guint8 *costs, int lanes)
+static inline gsize
+ob_sgm_get_scratch_size (const ObSgmBand *band)
 {
-  int lane = winner->lane, limit = ob_sgm_rival_limit (winner->sum);
-
-  winner->rivals -=
-      1 + (lane > 0 && sums[lane - 1] <= limit) + (lane < lanes - 1 && sums[lane + 1] <= limit);
-  winner->costs[0] = lane > 0 ? costs[lane - 1] : 255;
-  winner->costs[1] = costs[lane];
-  winner->costs[2] = lane < lanes - 1 ? costs[lane + 1] : 255;
+  return (gsize) (band->disparities + 8) *
+      ((band->width + OB_SGM_TILE_COLUMNS) * 2 * OB_SGM_BAND_ROWS +
+          3 * OB_SGM_INPUT_ROWS * OB_SGM_TILE_COLUMNS);
 }
 
 typedef struct {
-  /* One bit for each of the eight pixels `radius` away that is darker than the centre, by more
-   * than `margin`. */
-  void (*census) (
-      const guint8 *row, gssize stride, int radius, guint8 margin, int width, guint8 *out);
-
-  /* Sets band->sums to the cost plus the paths from above and below. */
-  void (*aggregate_vertically) (const ObSgmBand *band);
-
-  /* Runs the paths from the left and the right over those sums, for a group of rows from `row` on.
-   * `scratch` has the size of the group's sums. `winners` is [row of the group][cell]. */
-  void (*aggregate_horizontally) (
-      const ObSgmBand *band, int row, guint8 *scratch, ObSgmWinner *winners);
+  /* `scratch` is aligned to 64 bytes, and `winners` is [group of rows][column]. */
+  void (*match) (const ObSgmBand *band, guint8 *scratch, ObSgmWinners *winners);
 } ObSgmKernels;
 
 OB_DECLARE_KERNELS (ObSgmKernels, ob_sgm_kernels)

@@ -1,261 +1,362 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* sgm-c.c with a cell's lanes in vectors, to the same bit. A step of a path waits for the least
- * lane of the step before, so several paths advance side by side. */
+/* sgm-c.c in vectors, to the same bit. Each lane follows a path of its own, so no step has to look
+ * across a vector.
+ *
+ * For the vertical paths, a vector holds one disparity of several columns. Their sums are
+ * transposed, and for the horizontal paths each group of a vector holds one disparity of 16 rows.
+ */
 
+#include "disparity/disparity.h"
 #include "disparity/sgm-kernels.h"
 #include "simd/bytes.h"
 
-/* Unrolled and instrumented, this file takes minutes to compile. */
-#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
-#undef UNROLLED
-#define UNROLLED _Pragma ("GCC unroll 1")
-#endif
+G_STATIC_ASSERT (OB_SGM_GROUP_ROWS == OB_GROUP_BYTES);
 
-#define MAX_VECTORS (OB_SGM_MAX_LANES / OB_BYTES)
+#define WALL ob_bytes_splat (255)
 
-/* Calls `function` with the number of vectors a cell as a constant, to keep cells in registers. */
-#define WITH_VECTOR_COUNT(lanes, function, ...) \
-  G_STMT_START \
-  { \
-    if ((lanes) == 64) \
-      function (64 / OB_BYTES, __VA_ARGS__); \
-    else if ((lanes) == 128) \
-      function (128 / OB_BYTES, __VA_ARGS__); \
-    else if ((lanes) == 192) \
-      function (192 / OB_BYTES, __VA_ARGS__); \
-    else \
-      function (256 / OB_BYTES, __VA_ARGS__); \
-  } \
-  G_STMT_END
+#define MAX_VECTORS (OB_MAX_DISPARITIES / OB_BYTE_GROUPS)
 
-static void
-census (const guint8 *row, gssize stride, int radius, guint8 margin, int width, guint8 *out)
+/* What a path brings from the cell before, apart from its sums. A path starts from one with no
+ * penalty, which carries nothing whatever those sums are. */
+typedef struct {
+  ObBytes least, p2;
+} Link;
+
+/* The horizontal paths of a group of rows. Vectors `first` to `end` - 1 hold the last column's
+ * sums, and there is one more at each end of the array. */
+typedef struct {
+  ObBytes sums[MAX_VECTORS + 2];
+  Link link;
+  gssize first, end;
+} Path;
+
+/* The columns of a tile that fit in a vector. */
+typedef struct {
+  const ObSgmBand *band;
+  int x;
+  ObSgmRange range;
+  ObBytes *costs, *sums, *upwards; /* [input row][disparity], with a wall after each row */
+} Strip;
+
+/* A group of rows, as a stack of columns. Each has the penalties towards the next column, its
+ * vertical sums, and those with the path from the left. */
+typedef struct {
+  ObBytes *top;
+  Path path;
+} Group;
+
+/* Hirschmüller's equation 13, less the cost. `stepped` has its penalty already. */
+OB_INLINE ObBytes
+carry (ObBytes same, ObBytes stepped, Link link)
 {
-  for (gssize x = 0; x < width; x += OB_BYTES) {
-    ObBytes centre = ob_bytes_max (ob_bytes_load (row + x), ob_bytes_splat (margin)) - margin,
-            bits = { 0 };
-
-    UNROLLED
-    for (gssize i = 0; i < 9; i++)
-      if (i != 4)
-        bits += bits -
-            (ObBytes) (ob_bytes_load (row + x + ((i / 3 - 1) * stride + i % 3 - 1) * radius) <
-                centre);
-    ob_bytes_store (out + x, bits);
-  }
-}
-
-OB_INLINE void
-match_costs (gssize n, const ObSgmBand *band, int row, int x, ObBytes *costs)
-{
-  UNROLLED
-  for (gssize i = 0; i < n; i++) {
-    ObBytes sum = { 0 };
-
-    UNROLLED
-    for (int ring = 0; ring < OB_SGM_RINGS; ring++)
-      sum += ob_bytes_count_bits (band->left[row][ring][x] ^
-          ob_bytes_load (band->right[row][ring] + x + 1 + (i - n) * OB_BYTES));
-    costs[i] = sum;
-  }
-}
-
-/* Overwrites the first `count` lanes. */
-OB_INLINE void
-fill_lanes (gssize n, ObBytes *costs, const guint8 *ones_then_zeros, int count, guint8 value)
-{
-  UNROLLED
-  for (gssize i = 0; i < n; i++) {
-    ObBytes mask = ob_bytes_load (ones_then_zeros + OB_SGM_MAX_LANES - count + i * OB_BYTES);
-
-    costs[i] = (costs[i] & ~mask) | (mask & value);
-  }
-}
-
-OB_INLINE void
-add_priors (gssize n, ObBytes *costs, const guint8 *priors)
-{
-  UNROLLED
-  for (gssize i = 0; i < n; i++)
-    costs[i] += ob_bytes_load (priors + i * OB_BYTES);
+  return ob_bytes_min (ob_bytes_min (same, stepped) - link.least, link.p2);
 }
 
 OB_INLINE ObBytes
-least_lane (gssize n, const ObBytes *cell)
+step_from (ObBytes farther, guint8 p1_nearer, ObBytes nearer, guint8 p1_farther)
 {
-  ObBytes least = cell[0];
-
-  UNROLLED
-  for (gssize i = 1; i < n; i++)
-    least = ob_bytes_min (least, cell[i]);
-  return ob_bytes_least (least);
+  if (p1_nearer == p1_farther)
+    return ob_bytes_add_saturated (ob_bytes_min (farther, nearer), ob_bytes_splat (p1_nearer));
+  return ob_bytes_min (ob_bytes_add_saturated (farther, ob_bytes_splat (p1_nearer)),
+      ob_bytes_add_saturated (nearer, ob_bytes_splat (p1_farther)));
 }
 
-/* `path` is a cell's costs plus what was carried to it. */
+OB_INLINE ObBytes
+capped_excess (ObBytes a, ObBytes b, ObBytes cap)
+{
+  return ob_bytes_min (ob_bytes_subtract_saturated (a, b), cap);
+}
+
+/* `seen` is the largest disparity that keeps each cell in the right view, or NULL if all do. */
 OB_INLINE void
-carry_on (
-    gssize n, const ObBytes *path, guint8 p1_farther, guint8 p1_nearer, guint8 p2, ObBytes *carried)
+match_costs (const Strip *strip, const ObSgmRow *row, const ObBytes *seen, ObBytes *costs)
 {
-  ObBytes least = least_lane (n, path), wall = ob_bytes_splat (255);
+  const ObSgmBand *band = strip->band;
+  int x = strip->x, first = strip->range.first;
+  ObBytes left[OB_SGM_FEATURES], slope_cost = ob_bytes_splat (band->slope_cost);
+  ObBytes farthest = ob_bytes_load (row->farthest + x), nearest = ob_bytes_load (row->nearest + x),
+          farther_cost = ob_bytes_splat (band->farther_cost),
+          nearer_cost = ob_bytes_splat (band->nearer_cost);
+  ObBytes unseen_cost = ob_bytes_splat (band->unseen_cost);
+  gssize count = strip->range.end - first, advance = 2 / band->step;
 
-  UNROLLED
-  for (gssize i = 0; i < n; i++) {
-    ObBytes previous = ob_bytes_previous (i > 0 ? path[i - 1] : wall, path[i]);
-    ObBytes next = ob_bytes_next (path[i], i < n - 1 ? path[i + 1] : wall);
-    ObBytes stepped = p1_farther == p1_nearer
-        ? ob_bytes_add_saturated (ob_bytes_min (previous, next), ob_bytes_splat (p1_nearer))
-        : ob_bytes_min (ob_bytes_add_saturated (previous, ob_bytes_splat (p1_farther)),
-              ob_bytes_add_saturated (next, ob_bytes_splat (p1_nearer)));
+  for (int i = 0; i < OB_SGM_FEATURES; i++)
+    left[i] = ob_bytes_load (row->left[i] + x);
+  for (int parity = 0; parity < 2; parity++) {
+    ObBytes disparity = ob_bytes_splat ((guint8) (first + parity));
+    const guint8 *right[OB_SGM_FEATURES];
 
-    carried[i] = ob_bytes_min (ob_bytes_min (path[i], stepped) - least, ob_bytes_splat (p2));
-  }
-}
+    memcpy (right, row->right[parity], sizeof right);
+    for (gssize d = parity, at = x - first / 2 * advance; d < count;
+         d += 2, at -= advance, disparity += 2) {
+      ObBytes slope = ob_bytes_load (right[OB_SGM_RINGS] + at), own = left[OB_SGM_RINGS];
+      ObBytes cost =
+          ob_bytes_min (ob_bytes_max (slope, own) - ob_bytes_min (slope, own), slope_cost);
 
-OB_INLINE void
-add_cells (gssize n, ObBytes *out, const ObBytes *a, const ObBytes *b)
-{
-  UNROLLED
-  for (gssize i = 0; i < n; i++)
-    out[i] = ob_bytes_add_saturated (a[i], b[i]);
-}
-
-OB_INLINE void
-copy_cell (gssize n, ObBytes *out, const ObBytes *in)
-{
-  UNROLLED
-  for (gssize i = 0; i < n; i++)
-    out[i] = in[i];
-}
-
-OB_INLINE ObBytes *
-cell_at (gssize n, guint8 *row, gssize x)
-{
-  return (ObBytes *) (void *) row + x * n;
-}
-
-OB_INLINE void
-aggregate_tile (gssize n, const ObSgmBand *band, int first, const guint8 *ones_then_zeros)
-{
-  ObBytes costs[OB_SGM_INPUT_ROWS][OB_SGM_TILE_COLUMNS * MAX_VECTORS];
-  ObBytes down[OB_SGM_TILE_COLUMNS * MAX_VECTORS] = { 0 },
-                                     up[OB_SGM_TILE_COLUMNS * MAX_VECTORS] = { 0 };
-  ObBytes path[MAX_VECTORS];
-  int step = band->step, last_lane = band->lanes - 1, barred = band->lanes - band->disparities;
-
-  for (int row = 0; row < OB_SGM_INPUT_ROWS; row++) {
-    UNROLLED
-    for (int i = 0; i < OB_SGM_TILE_COLUMNS; i++) {
-      int x = (first + i) * step;
-
-      match_costs (n, band, row, x, path);
-      if (G_UNLIKELY (x < last_lane))
-        fill_lanes (n, path, ones_then_zeros, last_lane - x, OB_SGM_COST_UNSEEN);
-      add_priors (n, path, band->priors + band->guides[row][first + i]);
-      if (G_UNLIKELY (barred))
-        fill_lanes (n, path, ones_then_zeros, barred, OB_SGM_COST_BARRED);
-      copy_cell (n, costs[row] + i * n, path);
-    }
-  }
-  for (int row = 0; row < OB_SGM_RUN_IN + OB_SGM_BAND_ROWS; row++) {
-    UNROLLED
-    for (int i = 0; i < OB_SGM_TILE_COLUMNS; i++) {
-      add_cells (n, path, costs[row] + i * n, down + i * n);
-      if (row >= OB_SGM_RUN_IN)
-        copy_cell (n, cell_at (n, band->sums[row - OB_SGM_RUN_IN], first + i), path);
-      carry_on (n, path, OB_SGM_P1_AGAINST_GROUND, OB_SGM_P1_ALONG_GROUND,
-          band->p2_vertical[row][first + i], down + i * n);
-    }
-  }
-  for (int row = OB_SGM_INPUT_ROWS - 1; row >= OB_SGM_RUN_IN; row--) {
-    UNROLLED
-    for (int i = 0; i < OB_SGM_TILE_COLUMNS; i++) {
-      if (row < OB_SGM_RUN_IN + OB_SGM_BAND_ROWS) {
-        ObBytes *sums = cell_at (n, band->sums[row - OB_SGM_RUN_IN], first + i);
-
-        add_cells (n, sums, sums, up + i * n);
-      }
-      add_cells (n, path, costs[row] + i * n, up + i * n);
-      carry_on (n, path, OB_SGM_P1_ALONG_GROUND, OB_SGM_P1_AGAINST_GROUND,
-          band->p2_vertical[row - 1][first + i], up + i * n);
+      UNROLLED
+      for (int ring = 0; ring < OB_SGM_RINGS; ring++)
+        cost += ob_bytes_count_bits (left[ring] ^ ob_bytes_load (right[ring] + at));
+      if (seen)
+        cost = ob_bytes_where_equal (ob_bytes_min (disparity, *seen), disparity, cost, unseen_cost);
+      costs[d] = cost + capped_excess (farthest, disparity, farther_cost) +
+          capped_excess (disparity, nearest, nearer_cost);
     }
   }
 }
 
 static void
-aggregate_vertically (const ObSgmBand *band)
+match_row (const Strip *strip, int row, ObBytes *costs)
 {
-  guint8 ones_then_zeros[2 * OB_SGM_MAX_LANES] = { 0 };
-  ObSgmBand copy = *band; /* which the compiler can see that no store changes */
+  int step = strip->band->step;
+  guint8 limits[OB_BYTES];
+  ObBytes seen;
 
-  memset (ones_then_zeros, 255, OB_SGM_MAX_LANES);
-  for (int first = 0; first < copy.width; first += OB_SGM_TILE_COLUMNS)
-    WITH_VECTOR_COUNT (copy.lanes, aggregate_tile, &copy, first, ones_then_zeros);
+  if (strip->x * step >= strip->range.end - 1) {
+    match_costs (strip, &strip->band->rows[row], NULL, costs);
+    return;
+  }
+  for (int i = 0; i < OB_BYTES; i++)
+    limits[i] = (guint8) MIN ((strip->x + i) * step, 255);
+  seen = ob_bytes_load (limits);
+  match_costs (strip, &strip->band->rows[row], &seen, costs);
 }
 
-/* Leaves the neighbouring sums to be read from memory later, once the stores have landed. */
-OB_INLINE void
-pick_winner (gssize n, const ObBytes *sums, ObSgmWinner *winner)
+/* One row on, from `before` to `path`, which may be the same. What is carried is also added to
+ * `sums`, unless that is NULL. Returns the path's least. */
+OB_INLINE ObBytes
+advance_vertically (gssize count, const ObBytes *before, Link link, gboolean is_down,
+    const ObBytes *costs, ObBytes *path, ObBytes *sums)
 {
-  ObBytes least = least_lane (n, sums), limit = ob_bytes_splat (ob_sgm_rival_limit (least[0]));
-  int lane = 0, close = 0;
+  guint8 p1_nearer = is_down ? OB_SGM_P1_ALONG_GROUND : OB_SGM_P1_AGAINST_GROUND,
+         p1_farther = is_down ? OB_SGM_P1_AGAINST_GROUND : OB_SGM_P1_ALONG_GROUND;
+  ObBytes farther = WALL, same = before[0], least[2] = { WALL, WALL };
 
+  for (gssize pair = 0; pair < count; pair += 2) {
+    UNROLLED
+    for (gssize d = pair; d < pair + 2; d++) {
+      ObBytes nearer = before[d + 1];
+      ObBytes carried = carry (same, step_from (farther, p1_nearer, nearer, p1_farther), link);
+      ObBytes own = ob_bytes_add_saturated (costs[d], carried);
+
+      path[d] = own;
+      least[d - pair] = ob_bytes_min (least[d - pair], own);
+      if (sums)
+        sums[d] = ob_bytes_add_saturated (sums[d], carried);
+      farther = same;
+      same = nearer;
+    }
+  }
+  path[count] = WALL;
+  return ob_bytes_min (least[0], least[1]);
+}
+
+/* Stores 16 rows of a tile as columns, `stride` bytes apart. */
+OB_INLINE void
+transpose (ObBytes rows[OB_GROUP_BYTES], guint8 *to, gssize stride)
+{
   UNROLLED
-  for (gssize i = n - 1; i >= 0; i--) {
-    int first = ob_bytes_first_equal (sums[i], least);
+  for (int round = 0; round < 4; round++) {
+    ObBytes zipped[OB_GROUP_BYTES];
 
-    lane = first + (lane & -(first / OB_BYTES));
-    close += ob_bytes_count_at_most (sums[i], limit);
+    UNROLLED
+    for (gssize i = 0; i < OB_GROUP_BYTES / 2; i++) {
+      zipped[2 * i] = ob_bytes_zip_low (rows[i], rows[i + OB_GROUP_BYTES / 2]);
+      zipped[2 * i + 1] = ob_bytes_zip_high (rows[i], rows[i + OB_GROUP_BYTES / 2]);
+    }
+    UNROLLED
+    for (int i = 0; i < OB_GROUP_BYTES; i++)
+      rows[i] = zipped[i];
   }
-  winner->lane = (guint8) lane;
-  winner->sum = least[0];
-  winner->rivals = (guint8) close;
+  UNROLLED
+  for (gssize i = 0; i < OB_GROUP_BYTES; i++)
+    ob_bytes_store_groups (to + i * stride, OB_GROUP_BYTES * stride, rows[i]);
 }
 
-OB_INLINE void
-aggregate_group (gssize n, const ObSgmBand *band, int row, guint8 *scratch, ObSgmWinner *winners)
+/* Makes walls of all that the last column did not have. */
+static void
+enter_range (Path *path, ObSgmRange range)
 {
-  ObBytes forwards[OB_SGM_GROUP_ROWS * MAX_VECTORS] = { 0 },
-                                       backwards[OB_SGM_GROUP_ROWS * MAX_VECTORS] = { 0 };
-  ObBytes path[MAX_VECTORS];
-  guint8 *costs[OB_SGM_GROUP_ROWS];
-  const guint8 *p2[OB_SGM_GROUP_ROWS];
-  gssize width = band->width;
+  gssize first = range.first / OB_BYTE_GROUPS + 1, end = range.end / OB_BYTE_GROUPS + 1;
 
-  memcpy (costs, band->sums + row, sizeof costs);
-  memcpy (p2, band->p2_horizontal + row, sizeof p2);
-  for (gssize x = 0; x < width; x++) {
-    UNROLLED
-    for (int i = 0; i < OB_SGM_GROUP_ROWS; i++) {
-      add_cells (n, path, cell_at (n, costs[i], x), forwards + i * n);
-      copy_cell (n, cell_at (n, scratch, x * OB_SGM_GROUP_ROWS + i), path);
-      carry_on (n, path, OB_SGM_P1_SIDEWAYS, OB_SGM_P1_SIDEWAYS, p2[i][x], forwards + i * n);
-    }
-  }
-  for (gssize x = width - 1; x >= 0; x--) {
-    UNROLLED
-    for (int i = 0; i < OB_SGM_GROUP_ROWS; i++) {
-      ObBytes *sums = cell_at (n, scratch, x * OB_SGM_GROUP_ROWS + i);
+  for (gssize i = first - 1; i <= end; i++)
+    if (i < path->first || i >= path->end)
+      path->sums[i] = WALL;
+  path->first = first;
+  path->end = end;
+}
 
-      add_cells (n, path, sums, backwards + i * n);
-      copy_cell (n, sums, path);
-      pick_winner (n, path, &winners[i * width + x]);
-      add_cells (n, path, cell_at (n, costs[i], x), backwards + i * n);
-      carry_on (n, path, OB_SGM_P1_SIDEWAYS, OB_SGM_P1_SIDEWAYS, p2[i][MAX (x - 1, 0)],
-          backwards + i * n);
-    }
+/* One column on. `sums` becomes `base` with what is carried. Returns the least of that. */
+OB_INLINE ObBytes
+advance_horizontally (Path *path, const ObBytes *costs, const ObBytes *base, ObBytes *sums)
+{
+  ObBytes *own = path->sums + path->first, before = own[-1], same = own[0];
+  ObBytes least = WALL, least_sum = WALL;
+  gssize count = path->end - path->first;
+  Link link = path->link;
+
+  for (gssize i = 0; i < count; i++) {
+    ObBytes after = own[i + 1];
+    ObBytes carried = carry (same,
+        step_from (ob_bytes_previous_group (before, same), OB_SGM_P1_SIDEWAYS,
+            ob_bytes_next_group (same, after), OB_SGM_P1_SIDEWAYS),
+        link);
+    ObBytes next = ob_bytes_add_saturated (costs[i], carried),
+            sum = ob_bytes_add_saturated (base[i], carried);
+
+    own[i] = next;
+    sums[i] = sum;
+    least = ob_bytes_min (least, next);
+    least_sum = ob_bytes_min (least_sum, sum);
+    before = same;
+    same = after;
   }
-  for (gssize x = 0; x < width; x++)
-    for (int i = 0; i < OB_SGM_GROUP_ROWS; i++, scratch += n * OB_BYTES)
-      ob_sgm_finish_winner (
-          &winners[i * width + x], scratch, costs[i] + x * n * OB_BYTES, (int) n * OB_BYTES);
+  own[-1] = own[count] = WALL;
+  path->link.least = ob_bytes_least_group (least);
+  return ob_bytes_least_group (least_sum);
+}
+
+/* Stacks a strip's columns for the group of rows from `top` on, and takes its path across them. */
+static void
+aggregate_forwards (const Strip *strip, int top, Group *group)
+{
+  gssize count = strip->range.end - strip->range.first, vectors = count / OB_BYTE_GROUPS;
+  gssize size = 1 + 2 * vectors;
+  const ObBytes *sums = strip->sums + (top + OB_SGM_RUN_IN) * (count + 1);
+  ObBytes rows[OB_GROUP_BYTES];
+
+  for (int y = 0; y < OB_GROUP_BYTES; y++)
+    rows[y] = ob_bytes_load (strip->band->rows[top + OB_SGM_RUN_IN + y].p2_right + strip->x);
+  transpose (rows, (guint8 *) group->top, size * OB_BYTES);
+  for (gssize d = 0; d < count; d++) {
+    UNROLLED
+    for (gssize y = 0; y < OB_GROUP_BYTES; y++)
+      rows[y] = sums[y * (count + 1) + d];
+    transpose (rows, (guint8 *) (group->top + 1) + d * OB_GROUP_BYTES, size * OB_BYTES);
+  }
+  enter_range (&group->path, strip->range);
+  for (int i = MIN (OB_BYTES, strip->band->width - strip->x); i > 0; i--, group->top += size) {
+    advance_horizontally (&group->path, group->top + 1, group->top + 1, group->top + 1 + vectors);
+    group->path.link.p2 = ob_bytes_splat_group ((const guint8 *) group->top);
+  }
 }
 
 static void
-aggregate_horizontally (const ObSgmBand *band, int row, guint8 *scratch, ObSgmWinner *winners)
+aggregate_strip (const Strip *strip, Group *groups)
 {
-  WITH_VECTOR_COUNT (band->lanes, aggregate_group, band, row, scratch, winners);
+  const ObSgmRow *rows = strip->band->rows;
+  gssize count = strip->range.end - strip->range.first, pitch = count + 1;
+  int end = strip->band->height + OB_SGM_RUN_IN;
+  Link link = { 0 };
+
+  for (int row = 0; row < end; row++) {
+    match_row (strip, row, strip->costs + row * pitch);
+    link.least = advance_vertically (count, strip->sums + MAX (row - 1, 0) * pitch, link, TRUE,
+        strip->costs + row * pitch, strip->sums + row * pitch, NULL);
+    link.p2 = ob_bytes_load (rows[row].p2_down + strip->x);
+  }
+  link = (Link){ 0 };
+  for (int row = end + OB_SGM_RUN_IN - 1; row >= end; row--) {
+    match_row (strip, row, strip->costs);
+    link.least =
+        advance_vertically (count, strip->upwards, link, FALSE, strip->costs, strip->upwards, NULL);
+    link.p2 = ob_bytes_load (rows[row - 1].p2_down + strip->x);
+  }
+  for (int row = end - 1; row >= OB_SGM_RUN_IN; row--) {
+    int y = row - OB_SGM_RUN_IN;
+
+    link.least = advance_vertically (count, strip->upwards, link, FALSE, strip->costs + row * pitch,
+        strip->upwards, strip->sums + row * pitch);
+    link.p2 = ob_bytes_load (rows[row - 1].p2_down + strip->x);
+    if (y % OB_SGM_GROUP_ROWS == 0)
+      aggregate_forwards (strip, y, &groups[y / OB_SGM_GROUP_ROWS]);
+  }
 }
 
-const ObSgmKernels OB_KERNEL_TABLE (
-    ob_sgm_kernels) = { census, aggregate_vertically, aggregate_horizontally };
+OB_INLINE void
+store_least (guint8 *to, ObBytes v)
+{
+  v = ob_bytes_least_group (v);
+  memcpy (to, &v, OB_GROUP_BYTES);
+}
+
+/* `first` holds the disparities of the first vector. */
+OB_INLINE void
+pick_winners (gssize vectors, ObBytes first, const ObBytes *costs, const ObBytes *sums,
+    ObBytes least, ObSgmWinners *out)
+{
+  ObBytes best = { 0 }, disparity = first, runner_up = WALL, around[3] = { WALL, WALL, WALL };
+  ObBytes places[3];
+
+  for (gssize i = 0; i < vectors; i++, disparity += OB_BYTE_GROUPS)
+    best = ob_bytes_where_equal (sums[i], least, disparity, best);
+  best = ~ob_bytes_least_group (~best);
+  /* Saturated, so that the ends of the widest range do not meet. */
+  places[0] = ob_bytes_subtract_saturated (best, ob_bytes_splat (1));
+  places[1] = best;
+  places[2] = ob_bytes_add_saturated (best, ob_bytes_splat (1));
+  disparity = first;
+  for (gssize i = 0; i < vectors; i++, disparity += OB_BYTE_GROUPS) {
+    ObBytes other = sums[i];
+
+    UNROLLED
+    for (int j = 0; j < 3; j++) {
+      around[j] = ob_bytes_where_equal (disparity, places[j], costs[i], around[j]);
+      other = ob_bytes_where_equal (disparity, places[j], WALL, other);
+    }
+    runner_up = ob_bytes_min (runner_up, other);
+  }
+  memcpy (out->disparities, &best, OB_GROUP_BYTES);
+  memcpy (out->sums, &least, OB_GROUP_BYTES);
+  store_least (out->runners_up, runner_up);
+  store_least (out->costs[0], ob_bytes_where_equal (places[0], best, WALL, around[0]));
+  store_least (out->costs[1], around[1]);
+  store_least (out->costs[2], ob_bytes_where_equal (places[2], best, WALL, around[2]));
+}
+
+/* Takes the group's columns off their stack again. */
+static void
+aggregate_backwards (const ObSgmBand *band, const ObBytes *column, ObSgmWinners *winners)
+{
+  ObBytes sums[MAX_VECTORS], groups;
+  Path path = { 0 };
+
+  for (int lane = 0; lane < OB_BYTES; lane++)
+    groups[lane] = (guint8) (lane / OB_GROUP_BYTES);
+  for (int x = band->width - 1; x >= 0;) {
+    ObSgmRange range = band->ranges[x / OB_SGM_TILE_COLUMNS];
+    gssize vectors = (range.end - range.first) / OB_BYTE_GROUPS;
+
+    enter_range (&path, range);
+    for (int first = x - x % OB_SGM_TILE_COLUMNS; x >= first; x--) {
+      column -= 1 + 2 * vectors;
+      if (x < band->width - 1)
+        path.link.p2 = ob_bytes_splat_group ((const guint8 *) column);
+      pick_winners (vectors, groups + (guint8) range.first, column + 1, sums,
+          advance_horizontally (&path, column + 1, column + 1 + vectors, sums), &winners[x]);
+    }
+  }
+}
+
+static void
+match (const ObSgmBand *band, guint8 *scratch, ObSgmWinners *winners)
+{
+  gssize pitch = band->disparities + 1, n_groups = band->height / OB_SGM_GROUP_ROWS;
+  gssize group_size =
+      (gssize) ob_round_up (band->width, OB_BYTES) * (1 + 2 * band->disparities / OB_BYTE_GROUPS);
+  Strip strip = { band, .costs = (ObBytes *) (void *) scratch };
+  Group groups[OB_SGM_BAND_ROWS / OB_SGM_GROUP_ROWS] = { 0 };
+
+  strip.sums = strip.costs + OB_SGM_INPUT_ROWS * pitch;
+  strip.upwards = strip.sums + OB_SGM_INPUT_ROWS * pitch;
+  for (gssize i = 0; i < n_groups; i++)
+    groups[i].top = strip.upwards + pitch + i * group_size;
+  for (; strip.x < band->width; strip.x += OB_BYTES) {
+    strip.range = band->ranges[strip.x / OB_SGM_TILE_COLUMNS];
+    aggregate_strip (&strip, groups);
+  }
+  for (gssize i = 0; i < n_groups; i++)
+    aggregate_backwards (band, groups[i].top, winners + i * band->width);
+}
+
+const ObSgmKernels OB_KERNEL_TABLE (ob_sgm_kernels) = { match };

@@ -7,9 +7,6 @@
 #include "base/workers.h"
 #include "image/plane.h"
 
-/* Pixels by which a guide may be off. */
-#define OB_GUIDE_MARGIN 4
-
 typedef struct _ObSgm ObSgm;
 
 ObSgm *ob_sgm_new (void);
@@ -19,14 +16,21 @@ typedef struct {
   const ObPlane *left, *right; /* with their edges extended */
   int step;                    /* pixels a cell each way: 1 or 2 */
 
-  /* The disparities of the same views at half the size and with a step of 2, or NULL. Where these
-   * views leave a doubt, it tips the balance. */
+  /* The result in cells of twice the size, or NULL: a step of 2 on the same views if this step is
+   * 1, and else on views of half the size. Where these views leave a doubt, it tips the balance. */
   const ObPlane *guide;
 
   /* Each band of rows is searched as far as the guide suggests, within these bounds. */
   int least_disparities, most_disparities;
 
-  guint8 noise; /* grey levels by which pixels may differ and still count as alike */
+  /* The level that guides the others must not let noise choose between the repeats of a pattern.
+   * It ignores slight contrasts, and its vertical paths are short. */
+  gboolean is_coarsest;
+
+  /* The result for the frame before, or NULL. With it and a guide, each tile is searched only
+   * around what they show there, except when `turn`, which counts the frames, comes to it. */
+  const ObPlane *last;
+  guint turn;
 } ObSgmInput;
 
 /* Fills `disparity`, which has a cell for each step. Disparities are searched at every pixel

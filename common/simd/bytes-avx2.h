@@ -36,37 +36,56 @@ ob_bytes_count_bits (ObBytes v)
 }
 
 OB_INLINE ObBytes
-ob_bytes_least (ObBytes v)
+ob_bytes_subtract_saturated (ObBytes a, ObBytes b)
 {
-  __m128i half = _mm_min_epu8 (
-      _mm256_castsi256_si128 ((__m256i) v), _mm256_extracti128_si256 ((__m256i) v, 1));
-
-  return (ObBytes) _mm256_broadcastb_epi8 (
-      _mm_minpos_epu16 (_mm_min_epu8 (half, _mm_srli_epi16 (half, 8))));
+  return (ObBytes) _mm256_subs_epu8 ((__m256i) a, (__m256i) b);
 }
 
 OB_INLINE ObBytes
-ob_bytes_previous (ObBytes before, ObBytes v)
+ob_bytes_where_equal (ObBytes a, ObBytes b, ObBytes yes, ObBytes no)
 {
-  return (ObBytes) _mm256_alignr_epi8 (
-      (__m256i) v, _mm256_permute2x128_si256 ((__m256i) before, (__m256i) v, 0x21), 15);
+  return (ObBytes) _mm256_blendv_epi8 ((__m256i) no, (__m256i) yes, (__m256i) (a == b));
 }
 
 OB_INLINE ObBytes
-ob_bytes_next (ObBytes v, ObBytes after)
+ob_bytes_zip_low (ObBytes a, ObBytes b)
 {
-  return (ObBytes) _mm256_alignr_epi8 (
-      _mm256_permute2x128_si256 ((__m256i) v, (__m256i) after, 0x21), (__m256i) v, 1);
+  return (ObBytes) _mm256_unpacklo_epi8 ((__m256i) a, (__m256i) b);
 }
 
-OB_INLINE int
-ob_bytes_first_equal (ObBytes a, ObBytes b)
+OB_INLINE ObBytes
+ob_bytes_zip_high (ObBytes a, ObBytes b)
 {
-  return (int) _tzcnt_u32 ((guint32) _mm256_movemask_epi8 ((__m256i) (a == b)));
+  return (ObBytes) _mm256_unpackhi_epi8 ((__m256i) a, (__m256i) b);
 }
 
-OB_INLINE int
-ob_bytes_count_at_most (ObBytes a, ObBytes b)
+OB_INLINE ObBytes
+ob_bytes_least_group (ObBytes v)
 {
-  return __builtin_popcount ((guint32) _mm256_movemask_epi8 ((__m256i) (ob_bytes_min (a, b) == a)));
+  return ob_bytes_min (v, (ObBytes) _mm256_permute4x64_epi64 ((__m256i) v, 0x4e));
+}
+
+OB_INLINE ObBytes
+ob_bytes_previous_group (ObBytes before, ObBytes v)
+{
+  return (ObBytes) _mm256_permute2x128_si256 ((__m256i) before, (__m256i) v, 0x21);
+}
+
+OB_INLINE ObBytes
+ob_bytes_next_group (ObBytes v, ObBytes after)
+{
+  return ob_bytes_previous_group (v, after);
+}
+
+OB_INLINE ObBytes
+ob_bytes_splat_group (const guint8 *from)
+{
+  return (ObBytes) _mm256_broadcastsi128_si256 (_mm_loadu_si128 ((const void *) from));
+}
+
+OB_INLINE void
+ob_bytes_store_groups (guint8 *to, gssize stride, ObBytes v)
+{
+  _mm_storeu_si128 ((void *) to, _mm256_castsi256_si128 ((__m256i) v));
+  _mm_storeu_si128 ((void *) (to + stride), _mm256_extracti128_si256 ((__m256i) v, 1));
 }

@@ -31,47 +31,60 @@ ob_bytes_count_bits (ObBytes v)
 }
 
 OB_INLINE ObBytes
-ob_bytes_least (ObBytes v)
+ob_bytes_subtract_saturated (ObBytes a, ObBytes b)
 {
-  __m256i half = _mm256_min_epu8 (
-      _mm512_castsi512_si256 ((__m512i) v), _mm512_extracti64x4_epi64 ((__m512i) v, 1));
-  __m128i quarter =
-      _mm_min_epu8 (_mm256_castsi256_si128 (half), _mm256_extracti128_si256 (half, 1));
-
-  return (ObBytes) _mm512_broadcastb_epi8 (
-      _mm_minpos_epu16 (_mm_min_epu8 (quarter, _mm_srli_epi16 (quarter, 8))));
+  return (ObBytes) _mm512_subs_epu8 ((__m512i) a, (__m512i) b);
 }
 
 OB_INLINE ObBytes
-ob_bytes_lane_numbers (void)
+ob_bytes_where_equal (ObBytes a, ObBytes b, ObBytes yes, ObBytes no)
 {
-  const long long eight = 0x0808080808080808, first = 0x0706050403020100;
-
-  return (ObBytes) (first + eight * (__m512i){ 0, 1, 2, 3, 4, 5, 6, 7 });
+  return (ObBytes) _mm512_mask_mov_epi8 (
+      (__m512i) no, _mm512_cmpeq_epi8_mask ((__m512i) a, (__m512i) b), (__m512i) yes);
 }
 
 OB_INLINE ObBytes
-ob_bytes_previous (ObBytes before, ObBytes v)
+ob_bytes_zip_low (ObBytes a, ObBytes b)
 {
-  return (ObBytes) _mm512_permutex2var_epi8 (
-      (__m512i) before, (__m512i) (ob_bytes_lane_numbers () + 63), (__m512i) v);
+  return (ObBytes) _mm512_unpacklo_epi8 ((__m512i) a, (__m512i) b);
 }
 
 OB_INLINE ObBytes
-ob_bytes_next (ObBytes v, ObBytes after)
+ob_bytes_zip_high (ObBytes a, ObBytes b)
 {
-  return (ObBytes) _mm512_permutex2var_epi8 (
-      (__m512i) v, (__m512i) (ob_bytes_lane_numbers () + 1), (__m512i) after);
+  return (ObBytes) _mm512_unpackhi_epi8 ((__m512i) a, (__m512i) b);
 }
 
-OB_INLINE int
-ob_bytes_first_equal (ObBytes a, ObBytes b)
+OB_INLINE ObBytes
+ob_bytes_least_group (ObBytes v)
 {
-  return (int) _tzcnt_u64 (_mm512_cmpeq_epu8_mask ((__m512i) a, (__m512i) b));
+  v = ob_bytes_min (v, (ObBytes) _mm512_shuffle_i64x2 ((__m512i) v, (__m512i) v, 0x4e));
+  return ob_bytes_min (v, (ObBytes) _mm512_shuffle_i64x2 ((__m512i) v, (__m512i) v, 0xb1));
 }
 
-OB_INLINE int
-ob_bytes_count_at_most (ObBytes a, ObBytes b)
+OB_INLINE ObBytes
+ob_bytes_previous_group (ObBytes before, ObBytes v)
 {
-  return __builtin_popcountll (_mm512_cmple_epu8_mask ((__m512i) a, (__m512i) b));
+  return (ObBytes) _mm512_alignr_epi64 ((__m512i) v, (__m512i) before, 6);
+}
+
+OB_INLINE ObBytes
+ob_bytes_next_group (ObBytes v, ObBytes after)
+{
+  return (ObBytes) _mm512_alignr_epi64 ((__m512i) after, (__m512i) v, 2);
+}
+
+OB_INLINE ObBytes
+ob_bytes_splat_group (const guint8 *from)
+{
+  return (ObBytes) _mm512_broadcast_i32x4 (_mm_loadu_si128 ((const void *) from));
+}
+
+OB_INLINE void
+ob_bytes_store_groups (guint8 *to, gssize stride, ObBytes v)
+{
+  _mm_storeu_si128 ((void *) to, _mm512_castsi512_si128 ((__m512i) v));
+  _mm_storeu_si128 ((void *) (to + stride), _mm512_extracti32x4_epi32 ((__m512i) v, 1));
+  _mm_storeu_si128 ((void *) (to + 2 * stride), _mm512_extracti32x4_epi32 ((__m512i) v, 2));
+  _mm_storeu_si128 ((void *) (to + 3 * stride), _mm512_extracti32x4_epi32 ((__m512i) v, 3));
 }

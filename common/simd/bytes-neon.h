@@ -31,34 +31,55 @@ ob_bytes_count_bits (ObBytes v)
 }
 
 OB_INLINE ObBytes
-ob_bytes_least (ObBytes v)
+ob_bytes_subtract_saturated (ObBytes a, ObBytes b)
 {
-  return vdupq_n_u8 (vminvq_u8 (v));
+  return vqsubq_u8 (a, b);
 }
 
 OB_INLINE ObBytes
-ob_bytes_previous (ObBytes before, ObBytes v)
+ob_bytes_where_equal (ObBytes a, ObBytes b, ObBytes yes, ObBytes no)
 {
-  return vextq_u8 (before, v, 15);
+  return vbslq_u8 (vceqq_u8 (a, b), yes, no);
 }
 
 OB_INLINE ObBytes
-ob_bytes_next (ObBytes v, ObBytes after)
+ob_bytes_zip_low (ObBytes a, ObBytes b)
 {
-  return vextq_u8 (v, after, 1);
+  return vzip1q_u8 (a, b);
 }
 
-OB_INLINE int
-ob_bytes_first_equal (ObBytes a, ObBytes b)
+OB_INLINE ObBytes
+ob_bytes_zip_high (ObBytes a, ObBytes b)
 {
-  /* Narrowing leaves four bits for each lane. */
-  guint64 mask = (guint64) vshrn_n_u16 (vreinterpretq_u16_u8 (vceqq_u8 (a, b)), 4);
-
-  return mask ? __builtin_ctzll (mask) / 4 : OB_BYTES;
+  return vzip2q_u8 (a, b);
 }
 
-OB_INLINE int
-ob_bytes_count_at_most (ObBytes a, ObBytes b)
+OB_INLINE ObBytes
+ob_bytes_least_group (ObBytes v)
 {
-  return vaddvq_u8 (vshrq_n_u8 (vcleq_u8 (a, b), 7));
+  return v;
+}
+
+OB_INLINE ObBytes
+ob_bytes_previous_group (ObBytes before, ObBytes v)
+{
+  return before;
+}
+
+OB_INLINE ObBytes
+ob_bytes_next_group (ObBytes v, ObBytes after)
+{
+  return after;
+}
+
+OB_INLINE ObBytes
+ob_bytes_splat_group (const guint8 *from)
+{
+  return vld1q_u8 (from);
+}
+
+OB_INLINE void
+ob_bytes_store_groups (guint8 *to, gssize stride, ObBytes v)
+{
+  vst1q_u8 (to, v);
 }

@@ -16,6 +16,9 @@
 #define OB_BYTES 16
 #endif
 
+#define OB_GROUP_BYTES 16
+#define OB_BYTE_GROUPS (OB_BYTES / OB_GROUP_BYTES)
+
 typedef guint8 ObBytes __attribute__ ((vector_size (OB_BYTES)));
 
 OB_INLINE ObBytes
@@ -39,12 +42,15 @@ ob_bytes_splat (guint8 value)
   return (ObBytes){ 0 } + value;
 }
 
-/* Each header below gives:
- *   min, max, add_saturated, count_bits   lane by lane
- *   least (v)                             the least lane, in every lane
- *   previous (before, v), next (v, after) v moved by one lane, with its neighbour's lane coming in
- *   first_equal (a, b)                    the first lane in which they agree, or OB_BYTES
- *   count_at_most (a, b)                  the number of lanes in which a <= b
+/* A vector is made of groups of 16 lanes. Each header below gives:
+ *   min, max, add_saturated, subtract_saturated, count_bits   lane by lane
+ *   where_equal (a, b, yes, no)       `yes` in the lanes in which a and b agree, and else `no`
+ *   zip_low (a, b), zip_high (a, b)   each group's lower or upper half, from a and b in turn
+ *   least_group (v)                   the least of the groups lane by lane, in every group
+ *   previous_group (before, v)        v moved up by a group, with the last of `before` coming in
+ *   next_group (v, after)             v moved down by a group, with the first of `after` coming in
+ *   splat_group (from)                16 bytes, in every group
+ *   store_groups (to, stride, v)      each group `stride` bytes after the one before
  */
 #if defined(__AVX512BITALG__)
 #include "simd/bytes-avx512.h"

@@ -5,10 +5,11 @@
 #include "detect/detection.h"
 #include "detect/ground-kernels.h"
 #include "detect/parallax-kernels.h"
+#include "detectors/stereo/label-kernels.h"
 #include "detectors/warp/edge-kernels.h"
 #include "disparity/block-kernels.h"
 #include "disparity/cell-kernels.h"
-#include "disparity/sgm-kernels.h"
+#include "disparity/feature-kernels.h"
 #include "disparity/tie-kernels.h"
 #include "flow/field-kernels.h"
 #include "image/image-kernels.h"
@@ -27,7 +28,7 @@
 static gsize
 out_room (int width)
 {
-  return (gsize) (width + 64) * OB_SGM_MAX_LANES * 24;
+  return (gsize) (width + 64) * OB_MAX_DISPARITIES * 80 + (1 << 21);
 }
 
 KernelInput
@@ -87,66 +88,88 @@ kernel_case_compare (const KernelCase *self, ObCpu cpu)
   return same && any;
 }
 
-static void
-census (ObCpu cpu, KernelInput *in)
+/* One of several rows of output, each with room for floats. */
+static void *
+out_row (KernelInput *in, gsize row)
 {
-  ob_sgm_kernels (cpu)->census (BYTES (in, 0, 5), in->bytes[0]->stride, 1 + (int) in->seed % 2,
-      in->seed % 3 * 40, in->width, in->out);
-  in->out_size = in->width;
+  gsize stride = sizeof (float) * ob_round_up (in->width + 1, 64);
+
+  in->out_size = MAX (in->out_size, (row + 1) * stride);
+  return in->out + row * stride;
 }
 
-/* Its sums lie after the room for the winners. */
+static void
+describe_rows (ObCpu cpu, KernelInput *in)
+{
+  const ObFeatureKernels *kernels = ob_feature_kernels (cpu);
+  gssize stride = in->bytes[0]->stride;
+  int step = 1 + (int) in->seed % 2;
+
+  kernels->census (BYTES (in, 0, 5), stride, step, in->seed % 3 * 40, in->width, out_row (in, 0));
+  kernels->slope (BYTES (in, 0, 5), stride, step, in->width, out_row (in, 1));
+  kernels->split (BYTES (in, 0, 5), in->width / 2, out_row (in, 2), out_row (in, 3));
+  kernels->penalise_jumps (BYTES (in, 0, 5), BYTES (in, 0, 6), in->width,
+      (ObJumpPenalty){ 200, 20, 3 }, out_row (in, 4));
+  kernels->bound (
+      OB_ROW (guint16, in->words, 1), in->width, step, 2, 100, out_row (in, 5), out_row (in, 6));
+}
+
+/* Its ranges overlap, lie apart, and reach both ends of the widest. */
 static ObSgmBand
 make_band (KernelInput *in)
 {
-  static guint8 priors[4096 + OB_SGM_MAX_LANES];
-  int step = 1 + (int) (in->seed / 4 + in->seed) % 2, lanes = 64 * (1 + (int) (in->seed + 1) % 4);
-  ObSgmBand band = { .width = in->width / step,
-    .step = step,
-    .lanes = lanes,
-    .disparities = lanes - (int) in->seed % 3 * 21,
-    .priors = priors };
+  static const ObSgmRange ranges[] = { { 0, 64 }, { 8, 44 }, { 40, 128 }, { 0, 4 }, { 20, 48 },
+    { 0, 256 }, { 200, 256 }, { 0, 64 }, { 12, 60 }, { 0, 128 }, { 4, 32 }, { 16, 52 }, { 0, 28 } };
+  static ObSgmRange own[64];
+  int step = 1 + (int) (in->seed / 4 + in->seed) % 2;
+  ObSgmBand band = { in->width / step, in->seed % 3 == 1 ? OB_SGM_GROUP_ROWS : OB_SGM_BAND_ROWS,
+    step, OB_MAX_DISPARITIES, own, 6, 13, 3, 1 };
 
-  for (guint i = 0; i < G_N_ELEMENTS (priors) && !in->out_size; i++)
-    priors[i] = (guint8) (ob_hash (i) % 3);
-  for (int row = 0; row < OB_SGM_INPUT_ROWS; row++) {
-    for (int ring = 0; ring < OB_SGM_RINGS; ring++) {
-      band.left[row][ring] = BYTES (in, 0, 4 * row + ring);
-      band.right[row][ring] = BYTES (in, row % 3 == 0, 4 * row + ring) + row % 5;
+  for (guint i = 0; i < G_N_ELEMENTS (own); i++)
+    own[i] = ranges[(in->seed + i) % G_N_ELEMENTS (ranges)];
+  for (int y = 0; y < OB_SGM_INPUT_ROWS; y++) {
+    ObSgmRow *row = &band.rows[y];
+
+    for (int i = 0; i < OB_SGM_FEATURES; i++) {
+      row->left[i] = BYTES (in, 0, 2 * y + i);
+      row->right[0][i] = BYTES (in, y % 3 == 0, 2 * y + i) + y % 5;
+      row->right[1][i] = row->right[0][i] - 1;
     }
-    band.guides[row] = OB_ROW (guint16, in->words, row);
-    band.p2_vertical[row] = BYTES (in, 1, 100 + row);
-  }
-  for (gssize row = 0; row < OB_SGM_BAND_ROWS; row++) {
-    band.p2_horizontal[row] = BYTES (in, 1, 130 + row);
-    band.sums[row] = in->out + (row + 1) * ob_round_up (band.width, OB_SGM_TILE_COLUMNS) * lanes;
+    row->farthest = BYTES (in, 1, 90 + y);
+    row->nearest = BYTES (in, 0, 90 + y);
+    row->p2_down = BYTES (in, 1, 100 + y);
+    row->p2_right = BYTES (in, 0, 100 + y);
   }
   return band;
 }
 
-static void
-aggregate_vertically (ObCpu cpu, KernelInput *in)
+static guint8 *
+get_sgm_scratch (KernelInput *in)
 {
-  ObSgmBand band = make_band (in);
-  gsize used = (gsize) band.width * band.lanes, row_size = band.sums[1] - band.sums[0];
-
-  ob_sgm_kernels (cpu)->aggregate_vertically (&band);
-  for (int row = 0; row < OB_SGM_BAND_ROWS; row++)
-    memset (band.sums[row] + used, 0, row_size - used);
-  in->out_size = (OB_SGM_BAND_ROWS + 1) * row_size;
+  return in->out + ob_round_up (in->width, 64) * sizeof (ObSgmWinners) * 4;
 }
 
 static void
-aggregate_horizontally (ObCpu cpu, KernelInput *in)
+match_band (ObCpu cpu, KernelInput *in)
 {
   ObSgmBand band = make_band (in);
 
-  /* The sums are kept from one call to the next, so that only this kernel is timed. */
+  ob_sgm_kernels (cpu)->match (&band, get_sgm_scratch (in), (ObSgmWinners *) in->out);
+  in->out_size = sizeof (ObSgmWinners) * band.width * band.height / OB_SGM_GROUP_ROWS;
+}
+
+static void
+accept_winners (ObCpu cpu, KernelInput *in)
+{
+  ObSgmBand band = make_band (in);
+  ObSgmWinners *winners = (ObSgmWinners *) in->out + in->width;
+
+  /* The winners are kept from one call to the next, so that only this kernel is timed. */
   if (!in->out_size)
-    ob_sgm_kernels (OB_CPU_C)->aggregate_vertically (&band);
-  ob_sgm_kernels (cpu)->aggregate_horizontally (
-      &band, 4, band.sums[OB_SGM_BAND_ROWS - 1], (ObSgmWinner *) in->out);
-  in->out_size = sizeof (ObSgmWinner) * OB_SGM_GROUP_ROWS * band.width;
+    ob_sgm_kernels (OB_CPU_C)->match (&band, get_sgm_scratch (in), winners);
+  ob_cell_kernels (cpu)->accept (winners, band.width, 13, band.step,
+      (guint16 *) get_sgm_scratch (in), (guint16 *) in->out, band.width);
+  in->out_size = sizeof (guint16) * band.width * OB_SGM_GROUP_ROWS;
 }
 
 static void
@@ -171,13 +194,19 @@ count_equal (ObCpu cpu, KernelInput *in)
 }
 
 static void
-smooth_disparity (ObCpu cpu, KernelInput *in)
+filter_disparity (ObCpu cpu, KernelInput *in)
 {
+  const ObCellKernels *kernels = ob_cell_kernels (cpu);
+  guint16 *row = OB_ROW (guint16, in->words, 2);
+  gssize stride = in->words->stride / 2;
+
   for (int x = 0; x < in->width; x++)
-    OB_ROW (guint16, in->words, 1)[x] |= BYTES (in, 0, 0)[x];
-  ob_cell_kernels (cpu)->smooth (
-      OB_ROW (guint16, in->words, 1), in->words->stride / 2, in->width, (guint16 *) in->out);
-  in->out_size = (gsize) 2 * in->width;
+    row[x] |= BYTES (in, 0, 0)[x];
+  kernels->smooth (row, stride, in->width, out_row (in, 0));
+  kernels->close_streaks (row, stride, in->width, out_row (in, 1));
+  kernels->close_streaks (row + stride, stride, in->width, out_row (in, 2));
+  kernels->keep_nearer (row, 2, 3000, in->width, out_row (in, 2));
+  kernels->find_extremes (row, stride, in->width, 3, out_row (in, 3), out_row (in, 4));
 }
 
 static void
@@ -188,8 +217,8 @@ measure_cells (ObCpu cpu, KernelInput *in)
 
   memset (BYTES (in, 0, 1), 240, 3 * in->bytes[0]->stride + 8);
   memset (BYTES (in, 0, 5), 241, 8);
-  ob_cell_kernels (cpu)->find_texture (BYTES (in, 0, 3), in->bytes[0]->stride, in->width, in->out);
-  nearness[0] = (float) ob_cell_kernels (cpu)->to_nearness (
+  ob_label_kernels (cpu)->find_texture (BYTES (in, 0, 3), in->bytes[0]->stride, in->width, in->out);
+  nearness[0] = (float) ob_label_kernels (cpu)->to_nearness (
       OB_ROW (guint16, in->words, 0), in->out, step, in->width / step, 1e-4F, 0.01F, nearness + 1);
   in->out_size = (gsize) 6 * in->width;
 }
@@ -207,7 +236,7 @@ label_cells (ObCpu cpu, KernelInput *in)
 
     for (int x = 0; x < width; x++)
       nearness[x] = MAX (0.2F + 0.3F * FLOATS (in, 0, y)[x], 0);
-    ob_cell_kernels (cpu)->label (&row, width, nearness, &columns, in->out + y * width);
+    ob_label_kernels (cpu)->label (&row, width, nearness, &columns, in->out + y * width);
   }
   in->out_size = (gsize) 40 * width;
 }
@@ -230,16 +259,6 @@ paint_backdrop (ObCpu cpu, KernelInput *in)
   ob_backdrop_kernels (cpu)->paint_ground (&backdrop, &batch);
   ob_backdrop_kernels (cpu)->expose (&batch, in->seed, in->out);
   in->out_size = (gsize) 4 * batch.count;
-}
-
-/* One of several rows of output, each with room for floats. */
-static void *
-out_row (KernelInput *in, gsize row)
-{
-  gsize stride = sizeof (float) * ob_round_up (in->width + 1, 64);
-
-  in->out_size = MAX (in->out_size, (row + 1) * stride);
-  return in->out + row * stride;
 }
 
 static const ObFlowModel MODEL = {
@@ -520,13 +539,13 @@ match_edges (ObCpu cpu, KernelInput *in)
 #name, name \
   }
 const KernelCase kernel_cases[] = {
-  CASE (census),
-  CASE (aggregate_vertically),
-  CASE (aggregate_horizontally),
+  CASE (describe_rows),
+  CASE (match_band),
+  CASE (accept_winners),
   CASE (match_blocks),
   CASE (count_equal),
   CASE (seek_ties),
-  CASE (smooth_disparity),
+  CASE (filter_disparity),
   CASE (measure_cells),
   CASE (label_cells),
   CASE (paint_backdrop),

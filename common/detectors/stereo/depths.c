@@ -2,7 +2,7 @@
 
 #include "detectors/stereo/depths.h"
 
-#include "disparity/cell-kernels.h"
+#include "detectors/stereo/label-kernels.h"
 #include "image/luma.h"
 
 #define BAND_ROWS 32
@@ -17,7 +17,7 @@ static void
 convert_rows (gpointer data, int first, int end, int worker)
 {
   Job *job = data;
-  const ObCellKernels *kernels = ob_cell_kernels (ob_cpu_get ());
+  const ObLabelKernels *kernels = ob_label_kernels (ob_cpu_get ());
   const ObDisparity *disparity = job->disparity;
   const ObPlane *left = job->left, *cells = disparity->map.plane;
   int step = left->width / cells->width, matched = 0;

@@ -2,7 +2,7 @@
 
 #include "detectors/stereo/heights.h"
 
-#include "disparity/cell-kernels.h"
+#include "detectors/stereo/label-kernels.h"
 
 #include <string.h>
 
@@ -17,7 +17,7 @@ label_columns (gpointer data, int first, int end, int worker)
 {
   const Job *job = data;
   const ObEvidence *evidence = job->evidence;
-  const ObCellKernels *kernels = ob_cell_kernels (ob_cpu_get ());
+  const ObLabelKernels *kernels = ob_label_kernels (ob_cpu_get ());
   ObLabelColumns columns = { 0 };
   ObLabelRow row = job->row;
 

@@ -29,18 +29,37 @@
 /* The part that is not shared may stand out from the seam. */
 #define BULGE 1.1
 
-/* Smooth pictures match by chance, and then half of their slopes run opposite ways. */
+typedef struct {
+  int across, down;
+} Slope;
+
+static Slope
+get_slope (const ObPlane *grey, int x, int y)
+{
+  const guint8 *at = OB_ROW (guint8, grey, y) + x;
+
+  return (Slope){ at[1] - at[-1], at[grey->stride] - at[-grey->stride] };
+}
+
 static gboolean
-has_match (const ObDepths *depths, const ObPlane *right, int x, int y, int slope)
+are_alike (Slope a, Slope b)
+{
+  return OB_AGREEING_PART * (ABS (a.across - b.across) + ABS (a.down - b.down)) <
+      ABS (a.across) + ABS (a.down) + ABS (b.across) + ABS (b.down);
+}
+
+/* Smooth pictures match by chance, and then their slopes differ at this larger scale. */
+static gboolean
+has_match (const ObDepths *depths, const ObPlane *right, int x, int y, Slope slope)
 {
   const ObPlane *cells = depths->nearness;
   float nearness = OB_ROW (float, cells,
       (2 * y + 1) * cells->height /
           (2 * right->height))[(2 * x + 1) * cells->width / (2 * right->width)];
   double disparity = (nearness - depths->offset) / depths->cell * right->width / cells->width;
-  const guint8 *at = OB_ROW (guint8, right, y) + (int) CLAMP (x - disparity + 0.5, 0, x);
 
-  return nearness > 0 && (at[1] - at[-1]) * slope > 0;
+  return nearness > 0 &&
+      are_alike (slope, get_slope (right, (int) ob_clamp (x - disparity + 0.5, 0, x), y));
 }
 
 /* The share of the width that has mostly no match, or 0 if that is not plain. */
@@ -53,10 +72,9 @@ measure_loss (const ObDepths *depths, const ObPyramid views[2], const ObMask *ma
 
   for (int x = 0; x < left->width; x++) {
     for (int y = 0; y < left->height; y++) {
-      const guint8 *at = OB_ROW (guint8, left, y) + x;
-      int slope = at[1] - at[-1];
+      Slope slope = get_slope (left, x, y);
 
-      if (ABS (slope) >= MIN_SLOPE &&
+      if (ABS (slope.across) >= MIN_SLOPE &&
           !ob_mask_covers (mask, (x + 0.5) / left->width, (y + 0.5) / left->height))
         lead += has_match (depths, views[1].grey[level], x, y, slope) ? -1 : 1;
     }
