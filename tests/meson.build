@@ -1,6 +1,11 @@
+# A test that cannot be built is replaced by one that skips with the reason, so that it is counted.
+sh = find_program('sh')
+skip_because = ['-c', 'echo "$0"; exit 77']
+
 check_dep = dependency('gstreamer-check-1.0', version: gst_version, required: get_option('tests'))
 json_dep = dependency('json-glib-1.0', required: get_option('tests'))
 if not check_dep.found() or not json_dep.found()
+  test('all', sh, args: [skip_because, 'The tests need gstreamer-check-1.0 and json-glib-1.0.'])
   subdir_done()
 endif
 

@@ -27,6 +27,8 @@ if rtsp_server_dep.found()
   test('live-network',
     executable('live_network', 'network.c', dependencies: [feed_dep, rtsp_server_dep]),
     env: test_env, depends: plugin, timeout: 600)
+else
+  test('live-network', sh, args: [skip_because, 'This needs gstreamer-rtsp-server-1.0.'])
 endif
 
 traced_env = test_env

@@ -23,15 +23,17 @@ shipping_env.prepend('PATH', meson.project_build_root() / 'tools')
 shipping_env.prepend('GI_TYPELIB_PATH', obstacle_build_dir)
 shipping_env.prepend('LD_LIBRARY_PATH', obstacle_build_dir)
 
+# With -v, unittest says why it skips a case.
 foreach name, program : {
-  'examples': [files('applications.py'), ['Examples']],
+  'examples': [files('applications.py'), ['-v', 'Examples']],
   'api': [files('../../scripts/api-reference'), ['--check']],
-  'calibration': [files('calibration.py'), []],
-  'command': [files('command.py'), []],
-  'demo': [files('applications.py'), ['Demo']],
-  'launch-lines': [files('launch_lines.py'), []],
-  'mavlink': [files('mavlink.py'), []],
-  'recordings': [files('recordings.py'), []],
+  'calibration': [files('calibration.py'), ['-v']],
+  'command': [files('command.py'), ['-v']],
+  'counting': [files('counting.py'), ['-v']],
+  'demo': [files('applications.py'), ['-v', 'Demo']],
+  'launch-lines': [files('launch_lines.py'), ['-v']],
+  'mavlink': [files('mavlink.py'), ['-v']],
+  'recordings': [files('recordings.py'), ['-v']],
   'reference': [files('../../scripts/element-reference'), ['--check']],
 }
   test('shipping-' + name, program[0], args: program[1], suite: 'shipping', env: shipping_env,
