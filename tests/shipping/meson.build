@@ -35,6 +35,7 @@ foreach name, program : {
   'mavlink': [files('mavlink.py'), ['-v']],
   'recordings': [files('recordings.py'), ['-v']],
   'reference': [files('../../scripts/element-reference'), ['--check']],
+  'scoring': [files('scoring.py'), ['-v']],
 }
   test('shipping-' + name, program[0], args: program[1], suite: 'shipping', env: shipping_env,
     depends: [plugin, static_plugin, obstacle_gir, get_variable('command', []), get_variable('c_examples', [])], timeout: 600)
