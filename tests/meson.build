@@ -36,11 +36,12 @@ test_env = environment({
   'MALLOC_PERTURB_': '0',
 })
 sanitized = get_option('b_sanitize') != 'none'
-if sanitized
-  # The stock plugin scanner cannot load a sanitized plugin.
+registry = []
+if sanitized or meson.is_cross_build()
+  # The stock plugin scanner cannot load a sanitized plugin, and an emulated program cannot start it.
   test_env.set('GST_REGISTRY_FORK', 'no')
   # Some stock plugins leak when they are scanned, so the registry is made before the tests.
-  custom_target('registry', output: 'registry.stamp', capture: true,
+  registry = custom_target('registry', output: 'registry.stamp', capture: true,
     command: executable('scan', 'scan.c', dependencies: gst_dep),
     env: {'GST_PLUGIN_PATH': plugin_build_dir, 'GST_REGISTRY_FORK': 'no',
       'GST_REGISTRY': meson.current_build_dir() / 'registry.bin',
