@@ -13,11 +13,15 @@ if get_option('b_sanitize').contains('thread')
     'report_mutex_bugs=0:suppressions=' + meson.current_source_dir() / 'races.supp')
 endif
 
+threads_programs = []
 foreach name : ['cameras', 'chain', 'events', 'fusion', 'manners', 'outage', 'pairing']
-  test('live-' + name, executable('live_' + name, name + '.c', locks, dependencies: feed_dep),
+  threads_programs += executable('live_' + name, name + '.c', locks, dependencies: feed_dep)
+  test('live-' + name, threads_programs[-1],
     env: threads_env, depends: plugin, suite: 'threads',
     priority: name in ['cameras', 'chain', 'events'] ? 1 : 0, timeout: 600)
 endforeach
+# All that a build for this suite alone has to compile.
+alias_target('threads-suite', plugin, threads_programs, registry)
 
 test('live-files', executable('live_files', 'files.c', dependencies: feed_dep),
   env: test_env, depends: plugin, timeout: 600)
