@@ -8,108 +8,158 @@
 #include <sched.h>
 #include <stdatomic.h>
 
-/* Steps follow each other closely and waking a sleeping core takes about this long, so a thread
- * that runs out of work polls for that time before it sleeps. */
-#define POLL_MICROSECONDS 60
+/* Waking a core that sleeps takes about a tenth of a millisecond, and steps follow each other
+ * closely. So a thread that runs out of work polls for this long first, and yields while it does.
+ */
+#define POLL_MICROSECONDS 400
 
-typedef struct {
-  ObWorkers *pool;
-  pthread_t thread;
-  int index;
-} Worker;
+#define LOCK_TRIES 200
 
-/* POSIX primitives and not GLib's: ThreadSanitizer cannot see into a GMutex. */
-struct _ObWorkers {
-  int count;
-  Worker workers[OB_MAX_WORKERS];
-
-  pthread_mutex_t lock;
-  pthread_cond_t changed;
-
-  /* Written under the lock; the atomic ones are also polled without it. */
+/* The jobs of one call, which lives on its caller's stack. */
+typedef struct Batch {
+  const ObWorkers *owner;
   ObJobFunc func;
   gpointer data;
   int n_jobs, next_job;
-  atomic_int unfinished;
-  atomic_int idle; /* there is no job left to take */
-  gboolean stopping;
+  guint64 busy_workers; /* a bit for each index that is in use, the caller's apart */
+  struct Batch *next;
+} Batch;
+
+struct _ObWorkers {
+  int count;
 };
 
-static void
-poll_until_zero (atomic_int *value)
-{
-  gint64 end = g_get_monotonic_time () + POLL_MICROSECONDS;
+/* The threads serve every ObWorkers in the process, so those that one element has woken are at hand
+ * for the next. POSIX primitives and not GLib's: ThreadSanitizer cannot see into a GMutex. */
+static struct {
+  pthread_mutex_t hiring; /* taken before `lock`, to start and to join threads */
+  pthread_t threads[OB_MAX_WORKERS];
+  int n_threads, wanted;
 
-  while (*value != 0 && g_get_monotonic_time () < end)
-    sched_yield ();
+  pthread_mutex_t lock;
+  pthread_cond_t changed;
+  Batch *batches; /* the latest first */
+  gboolean is_stopping;
+  atomic_uint changes; /* written under the lock, and also polled without it */
+} pool = { .hiring = PTHREAD_MUTEX_INITIALIZER,
+  .lock = PTHREAD_MUTEX_INITIALIZER,
+  .changed = PTHREAD_COND_INITIALIZER };
+
+/* It is held so briefly that sleeping for it would cost far more than trying again. */
+static void
+lock_pool (void)
+{
+  for (int tries = 0; tries < LOCK_TRIES; tries++)
+    if (pthread_mutex_trylock (&pool.lock) == 0)
+      return;
+  pthread_mutex_lock (&pool.lock);
 }
 
-/* Called and left with the lock held. */
+/* This and the next three are called and left with the lock held. */
 static void
-take_jobs (ObWorkers *self, int worker)
+announce_change (void)
 {
-  while (!self->idle) {
-    int job = self->next_job++;
+  pool.changes++;
+  pthread_cond_broadcast (&pool.changed);
+}
 
-    self->idle = self->next_job == self->n_jobs;
-    pthread_mutex_unlock (&self->lock);
-    self->func (self->data, job, worker);
-    pthread_mutex_lock (&self->lock);
-    if (--self->unfinished == 0)
-      pthread_cond_broadcast (&self->changed);
+static void
+await_change (void)
+{
+  guint seen = pool.changes;
+  gint64 end = g_get_monotonic_time () + POLL_MICROSECONDS;
+
+  pthread_mutex_unlock (&pool.lock);
+  while (pool.changes == seen && g_get_monotonic_time () < end)
+    sched_yield ();
+  lock_pool ();
+  while (pool.changes == seen)
+    pthread_cond_wait (&pool.changed, &pool.lock);
+}
+
+static void
+take_jobs (Batch *batch, int worker)
+{
+  while (batch->next_job < batch->n_jobs) {
+    int job = batch->next_job++;
+
+    pthread_mutex_unlock (&pool.lock);
+    batch->func (batch->data, job, worker);
+    lock_pool ();
   }
+}
+
+/* Works off a batch that has room for one more, of `owner` unless that is NULL. Returns whether
+ * there was one. */
+static gboolean
+help (const ObWorkers *owner)
+{
+  for (Batch *batch = pool.batches; batch; batch = batch->next) {
+    int worker = 1;
+
+    while (worker < batch->owner->count && batch->busy_workers >> worker & 1)
+      worker++;
+    if (batch->next_job == batch->n_jobs || worker == batch->owner->count ||
+        (owner && batch->owner != owner))
+      continue;
+    batch->busy_workers ^= G_GUINT64_CONSTANT (1) << worker;
+    take_jobs (batch, worker);
+    if (!(batch->busy_workers ^= G_GUINT64_CONSTANT (1) << worker))
+      announce_change ();
+    return TRUE;
+  }
+  return FALSE;
 }
 
 static void *
 work (void *data)
 {
-  Worker *worker = data;
-  ObWorkers *self = worker->pool;
-
-  pthread_mutex_lock (&self->lock);
-  while (!self->stopping) {
-    take_jobs (self, worker->index);
-    pthread_mutex_unlock (&self->lock);
-    poll_until_zero (&self->idle);
-    pthread_mutex_lock (&self->lock);
-    while (self->idle && !self->stopping)
-      pthread_cond_wait (&self->changed, &self->lock);
-  }
-  pthread_mutex_unlock (&self->lock);
+  lock_pool ();
+  while (!pool.is_stopping)
+    if (!help (NULL))
+      await_change ();
+  pthread_mutex_unlock (&pool.lock);
   return NULL;
+}
+
+static void
+set_stopping (gboolean is_stopping)
+{
+  lock_pool ();
+  pool.is_stopping = is_stopping;
+  announce_change ();
+  pthread_mutex_unlock (&pool.lock);
 }
 
 ObWorkers *
 ob_workers_new (int count)
 {
   ObWorkers *self = g_new0 (ObWorkers, 1);
-  int wanted = MIN (count > 0 ? count : (int) g_get_num_processors (), OB_MAX_WORKERS);
+  int cores = MIN ((int) g_get_num_processors (), OB_MAX_WORKERS);
 
-  pthread_mutex_init (&self->lock, NULL);
-  pthread_cond_init (&self->changed, NULL);
-  self->idle = TRUE;
+  self->count = count > 0 ? MIN (count, OB_MAX_WORKERS) : cores;
+  pthread_mutex_lock (&pool.hiring);
+  pool.wanted += self->count - 1;
   /* If the system refuses a thread, those that exist do its share. */
-  for (self->count = 1; self->count < wanted; self->count++) {
-    Worker *worker = &self->workers[self->count];
-
-    *worker = (Worker){ .pool = self, .index = self->count };
-    if (pthread_create (&worker->thread, NULL, work, worker) != 0)
-      break;
-  }
+  while (pool.n_threads < MIN (pool.wanted, MAX (cores, self->count) - 1) &&
+      pthread_create (&pool.threads[pool.n_threads], NULL, work, NULL) == 0)
+    pool.n_threads++;
+  pthread_mutex_unlock (&pool.hiring);
   return self;
 }
 
 void
 ob_workers_free (ObWorkers *self)
 {
-  pthread_mutex_lock (&self->lock);
-  self->stopping = TRUE;
-  pthread_cond_broadcast (&self->changed);
-  pthread_mutex_unlock (&self->lock);
-  for (int i = 1; i < self->count; i++)
-    pthread_join (self->workers[i].thread, NULL);
-  pthread_cond_destroy (&self->changed);
-  pthread_mutex_destroy (&self->lock);
+  pthread_mutex_lock (&pool.hiring);
+  pool.wanted -= self->count - 1;
+  if (pool.wanted == 0) {
+    set_stopping (TRUE);
+    while (pool.n_threads > 0)
+      pthread_join (pool.threads[--pool.n_threads], NULL);
+    set_stopping (FALSE);
+  }
+  pthread_mutex_unlock (&pool.hiring);
   g_free (self);
 }
 
@@ -122,28 +172,45 @@ ob_workers_count (const ObWorkers *self)
 void
 ob_workers_run (ObWorkers *self, int n_jobs, ObJobFunc func, gpointer data)
 {
+  Batch batch = { self, func, data, n_jobs }, **link = &pool.batches;
+
   if (self->count == 1 || n_jobs <= 1) {
     for (int job = 0; job < n_jobs; job++)
       func (data, job, 0);
     return;
   }
 
-  pthread_mutex_lock (&self->lock);
-  self->func = func;
-  self->data = data;
-  self->n_jobs = n_jobs;
-  self->unfinished = n_jobs;
-  self->next_job = 0;
-  self->idle = FALSE;
-  pthread_cond_broadcast (&self->changed);
-  take_jobs (self, 0);
-  pthread_mutex_unlock (&self->lock);
+  lock_pool ();
+  batch.next = pool.batches;
+  pool.batches = &batch;
+  announce_change ();
+  take_jobs (&batch, 0);
+  while (batch.busy_workers)
+    if (!help (self))
+      await_change ();
+  while (*link != &batch)
+    link = &(*link)->next;
+  *link = batch.next;
+  pthread_mutex_unlock (&pool.lock);
+}
 
-  poll_until_zero (&self->unfinished);
-  pthread_mutex_lock (&self->lock);
-  while (self->unfinished > 0)
-    pthread_cond_wait (&self->changed, &self->lock);
-  pthread_mutex_unlock (&self->lock);
+typedef struct {
+  ObTaskFunc funcs[2];
+  gpointer data;
+} Tasks;
+
+static void
+run_task (gpointer data, int job, int worker)
+{
+  const Tasks *tasks = data;
+
+  tasks->funcs[job](tasks->data);
+}
+
+void
+ob_workers_run_both (ObWorkers *self, ObTaskFunc first, ObTaskFunc second, gpointer data)
+{
+  ob_workers_run (self, 2, run_task, &(Tasks){ { first, second }, data });
 }
 
 typedef struct {

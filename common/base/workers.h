@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* A pool of threads that share the jobs of one step. */
+/* Shares the jobs of one step among threads. */
 
 #pragma once
 
@@ -14,14 +14,20 @@ typedef struct _ObWorkers ObWorkers;
  * not depend on that count, or the results would. */
 typedef void (*ObJobFunc) (gpointer data, int job, int worker);
 
-/* `count` includes the calling thread; 0 means one per core. */
+/* `count` is the most threads that work on a step, the calling one included; 0 means one per core.
+ * They come from one pool for the whole process, which ends with its last user. */
 ObWorkers *ob_workers_new (int count);
 void ob_workers_free (ObWorkers *self);
 
 int ob_workers_count (const ObWorkers *self);
 
-/* Returns when jobs 0 to n_jobs - 1 are done. */
+/* Returns when jobs 0 to n_jobs - 1 are done. A job may call this too. */
 void ob_workers_run (ObWorkers *self, int n_jobs, ObJobFunc func, gpointer data);
+
+typedef void (*ObTaskFunc) (gpointer data);
+
+/* The same for two different tasks, of which neither may need the other's result. */
+void ob_workers_run_both (ObWorkers *self, ObTaskFunc first, ObTaskFunc second, gpointer data);
 
 typedef void (*ObRowsFunc) (gpointer data, int first, int end, int worker);
 

@@ -16,67 +16,93 @@
  * one within a cell of it. A claim is a sum in the high byte and a disparity in the low, and
  * `claims` is [pixel][row]. */
 static void
-collect_claims (const ObSgmWinners *winners, int width, int step, guint16 *restrict claims)
+collect_claims (const ObSgmWinners *tiles, int width, int step, guint16 *restrict claims)
 {
   gssize count = (gssize) width * step * ROWS;
 
   memset (claims - (gssize) (OB_MAX_DISPARITIES + 1) * ROWS, 255,
       sizeof *claims * (count + (gssize) (OB_MAX_DISPARITIES + 2) * ROWS));
-  for (gssize x = 0; x < width; x++)
+  for (gssize x = 0; x < width; x++) {
+    const ObSgmWinners *tile = &tiles[x / OB_SGM_TILE_COLUMNS];
+    const guint8 *disparities = tile->disparities + x % OB_SGM_TILE_COLUMNS * ROWS,
+                 *sums = tile->sums + x % OB_SGM_TILE_COLUMNS * ROWS;
+    guint16 *column = claims + x * step * ROWS;
+
+    UNROLLED
     for (gssize y = 0; y < ROWS; y++) {
-      int disparity = winners[x].disparities[y];
-      guint16 claim = (guint16) (winners[x].sums[y] << 8 | disparity),
-              *at = &claims[(x * step - disparity) * ROWS + y];
+      guint16 claim = (guint16) (sums[y] << 8 | disparities[y]),
+              *at = column + y - (gssize) disparities[y] * ROWS;
 
       *at = MIN (*at, claim);
     }
+  }
   /* In place, which leaves each pixel's result where the one before it was. */
-  for (gssize i = -ROWS; i < count - ROWS; i++)
-    claims[i] = step == 1 ? claims[i + ROWS]
-                          : MIN (MIN (claims[i], claims[i + ROWS]), claims[i + 2 * ROWS]);
+  for (gssize i = -ROWS; i < count - ROWS && step == 2; i++)
+    claims[i] = MIN (MIN (claims[i], claims[i + ROWS]), claims[i + (gssize) 2 * ROWS]);
+}
+
+/* The disparity that has claimed each winner's pixel. `claims` begins at the tile's first. */
+static inline void
+read_claims (
+    const ObSgmWinners *tile, int columns, int step, const guint16 *claims, guint8 *restrict out)
+{
+  for (gssize x = 0; x < columns; x++) {
+    const guint16 *column = claims + (x * step + 1 - step) * ROWS;
+
+    UNROLLED
+    for (gssize y = 0; y < ROWS; y++)
+      out[x * ROWS + y] = (guint8) column[y - (gssize) tile->disparities[x * ROWS + y] * ROWS];
+  }
 }
 
 /* The lowest point of a V through three costs, which suits a cost that grows linearly. */
 static inline void
-fit_winners (const ObSgmWinners *restrict winners, guint16 *restrict out)
+fit_winners (const ObSgmWinners *restrict tile, int first, int step, const guint8 *restrict claimed,
+    guint16 *restrict out)
 {
-#pragma GCC unroll 1
-  for (int y = 0; y < ROWS; y++) {
-    int farther = winners->costs[0][y], own = winners->costs[1][y], nearer = winners->costs[2][y];
+  for (int i = 0; i < OB_SGM_TILE_CELLS; i++) {
+    int farther = tile->costs[0][i], own = tile->costs[1][i], nearer = tile->costs[2][i];
+    int disparity = tile->disparities[i];
     int rise = MAX (farther, nearer) - MIN (own, MIN (farther, nearer));
     int tilt = MAX (farther, nearer) < 255 ? farther - nearer : 0;
-    int is_unique = winners->runners_up[y] > winners->sums[y] + UNIQUENESS_MARGIN;
-    int value = winners->disparities[y] * OB_DISPARITY_ONE +
+    int is_unique = tile->runners_up[i] > tile->sums[i] + UNIQUENESS_MARGIN;
+    int is_consistent =
+        (abs (claimed[i] - disparity) <= step) & (disparity <= (first + i / ROWS) * step);
+    int value = disparity * OB_DISPARITY_ONE +
         (int) ((float) (OB_DISPARITY_ONE * tilt) / (float) (2 * MAX (rise, 1)));
 
-    out[y] = (guint16) (MAX (value, 1) * is_unique);
+    out[i] = (guint16) (is_unique & is_consistent ? MAX (value, 1) : 0);
   }
 }
 
 static void
-accept (const ObSgmWinners *winners, int width, int rows, int step, guint16 *restrict scratch,
+accept (const ObSgmWinners *tiles, int width, int rows, int step, guint16 *restrict scratch,
     guint16 *restrict out, gssize stride)
 {
-  guint16 *values = scratch, *claims = scratch + (gssize) (width + OB_MAX_DISPARITIES + 1) * ROWS;
+  guint16 *claims = scratch + (gssize) (OB_MAX_DISPARITIES + 1) * ROWS, values[OB_SGM_TILE_CELLS];
+  guint8 claimed[OB_SGM_TILE_CELLS] = { 0 };
 
-  collect_claims (winners, width, step, claims);
-  for (gssize x = 0; x < width; x++)
-    fit_winners (&winners[x], values + x * ROWS);
-  for (gssize y = 0; y < rows; y++)
-    for (gssize x = 0; x < width; x++) {
-      int disparity = winners[x].disparities[y];
-      gssize right_x = x * step - disparity;
-      int claimed = claims[(right_x - 1) * ROWS + y] & 255;
+  collect_claims (tiles, width, step, claims);
+  for (int first = 0; first < width; first += OB_SGM_TILE_COLUMNS, tiles++) {
+    int columns = MIN (width - first, OB_SGM_TILE_COLUMNS);
+    guint16 turned[ROWS][OB_SGM_TILE_COLUMNS];
 
-      out[y * stride + x] = values[x * ROWS + y] &
-          -(((guint) (claimed - disparity + step) <= 2U * step) & (right_x >= 0));
+    read_claims (tiles, columns, step, claims + (gssize) first * step * ROWS, claimed);
+    fit_winners (tiles, first, step, claimed, values);
+    for (int x = 0; x < OB_SGM_TILE_COLUMNS; x++) {
+      UNROLLED
+      for (int y = 0; y < ROWS; y++)
+        turned[y][x] = values[x * ROWS + y];
     }
+    for (gssize y = 0; y < rows; y++)
+      memcpy (out + y * stride + first, turned[y], columns * sizeof *out);
+  }
 }
 
 static void
 smooth (const guint16 *row, gssize stride, int width, guint16 *restrict out)
 {
-  for (int x = 0; x < width; x++) {
+  for (int x = 0, end = ob_round_up (width, 64); x < end; x++) {
     gint16 own = (gint16) row[x], sum = 0;
 
 #pragma GCC unroll 9
@@ -93,7 +119,7 @@ smooth (const guint16 *row, gssize stride, int width, guint16 *restrict out)
 static void
 close_streaks (const guint16 *row, gssize stride, int width, guint16 *restrict out)
 {
-  for (int x = 0; x < width; x++) {
+  for (int x = 0, end = ob_round_up (width, 64); x < end; x++) {
     guint16 a = row[x - 2 * stride], b = row[x - stride], c = row[x + stride],
             d = row[x + 2 * stride];
     /* The second farthest of the four is the median of all five if the cell is behind it. */
@@ -104,14 +130,32 @@ close_streaks (const guint16 *row, gssize stride, int width, guint16 *restrict o
   }
 }
 
+static inline guint16
+choose_nearer (guint16 own, guint16 other)
+{
+  return (guint16) (MAX (other, own) - own) > OB_SAME_SURFACE ? other : own;
+}
+
 static void
 keep_nearer (const guint16 *guide, int scale, int limit, int width, guint16 *restrict row)
 {
-  for (gssize x = 0; x < (width + 1) / 2; x++) {
-    int value = MIN (scale * guide[x], G_MAXUINT16);
+  guint16 least = (guint16) (limit / scale), most = (guint16) (G_MAXUINT16 / scale);
 
-    for (gssize i = 2 * x; i < 2 * x + 2; i++)
-      row[i] = (guint16) ((value > limit) & (value > row[i] + OB_SAME_SURFACE) ? value : row[i]);
+  for (gssize x = 0, end = ob_round_up (width, 64) / 2; x < end; x++) {
+    guint16 value = guide[x] > least ? (guint16) (MIN (guide[x], most) * scale) : 0;
+
+    row[2 * x] = choose_nearer (row[2 * x], value);
+    row[2 * x + 1] = choose_nearer (row[2 * x + 1], value);
+  }
+}
+
+static void
+find_breaks (const guint16 *row, int width, guint16 max_step, guint8 *restrict out)
+{
+  for (gssize x = 0, end = ob_round_up (width, 64); x < end; x++) {
+    guint16 most = MAX (row[x], row[x - 1]), least = MIN (row[x], row[x - 1]);
+
+    out[x] = ((guint16) (most - least) > max_step) | ((least == 0) & (most != 0));
   }
 }
 
@@ -119,6 +163,7 @@ static void
 find_extremes (const guint16 *row, gssize stride, int width, int rows, guint16 *restrict least,
     guint16 *restrict most)
 {
+  width = ob_round_up (width, 64);
   memset (least, 255, sizeof *least * width);
   memset (most, 0, sizeof *most * width);
   for (gssize y = 0; y < rows; y++, row += stride)
@@ -131,4 +176,4 @@ find_extremes (const guint16 *row, gssize stride, int width, int rows, guint16 *
 }
 
 const ObCellKernels OB_KERNEL_TABLE (
-    ob_cell_kernels) = { accept, smooth, close_streaks, keep_nearer, find_extremes };
+    ob_cell_kernels) = { accept, smooth, close_streaks, keep_nearer, find_breaks, find_extremes };

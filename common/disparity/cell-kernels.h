@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
 /* The loops over cells that turn the winners of semi-global matching into a disparity map. A stride
- * counts elements. */
+ * counts elements. All but `accept` run on to the next multiple of 64, where the cells are 0. */
 
 #pragma once
 
@@ -12,7 +12,7 @@
 static inline gsize
 ob_count_claims (int width, int step)
 {
-  return (gsize) (OB_MAX_DISPARITIES + 2 + width * (step + 1)) * OB_SGM_GROUP_ROWS;
+  return (gsize) (OB_MAX_DISPARITIES + 2 + width * step) * OB_SGM_GROUP_ROWS;
 }
 
 typedef struct {
@@ -31,6 +31,9 @@ typedef struct {
   /* A cell takes `scale` times its guide, of which there is one to two cells, if that is over
    * `limit` and in front of it. */
   void (*keep_nearer) (const guint16 *guide, int scale, int limit, int width, guint16 *row);
+
+  /* 1 for each cell that is more than `max_step` from the one before, or only one of them known. */
+  void (*find_breaks) (const guint16 *row, int width, guint16 max_step, guint8 *out);
 
   /* Of each column's known disparities in `rows` rows; G_MAXUINT16 and 0 if it has none. */
   void (*find_extremes) (

@@ -129,7 +129,7 @@ describe_level (const ObPyramid views[2], int level, const ObPlane *guide)
   int width = views[0].grey[level]->width, most = MIN (ob_round_up (width, 64), OB_MAX_DISPARITIES);
 
   return (ObSgmInput){ views[0].grey[level], views[1].grey[level], 2, guide,
-    guide ? MIN (ob_round_up (ob_div_up (width, 10), 64), most) : most, most, level > 0 && !guide };
+    guide ? MIN (ob_round_up (ob_div_up (width, 10), 32), most) : most, most, level > 0 && !guide };
 }
 
 static ObPlane *

@@ -11,6 +11,8 @@ read_view (gpointer data, int view, int worker)
 
   ob_pyramid_clear (&self->views[view]);
   self->views[view] = ob_pyramid_build (&self->pools[view], &self->pixels[view], self->factor);
+  ob_pyramid_add_pairs (
+      &self->views[view], &self->pools[view], ob_ties_get_finest_level (&self->views[view]));
 }
 
 void
@@ -62,6 +64,7 @@ ob_pair_align (ObPair *self, const ObFrame *frame, const ObLens *lens, const ObM
   if (!self->alignment.is_needed)
     return *mask;
   aligned = ob_pixels_of_plane (ob_plane_ensure (&self->aligned, width, height, 1));
+  ob_pyramid_add_pairs (&self->views[1], &self->pools[1], 0);
   ob_workers_run_rows (frame->workers, height, BAND_ROWS, warp_rows, self);
   ob_pyramid_clear (&self->views[1]);
   self->views[1] = ob_pyramid_build (&self->pools[1], &aligned, 1);

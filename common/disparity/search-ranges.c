@@ -78,7 +78,9 @@ ob_choose_ranges (const ObSgmInput *input, int top, int end, ObSgmRange *ranges)
       known.end = MAX (known.end, span_columns (&last, x - LAST_REACH, right + LAST_REACH, 1).end);
     else
       known = (ObSgmRange){ 0, limit };
-    ranges[tile] = widen (known, ob_round_up (limit, OB_SGM_DISPARITY_MULTIPLE));
+    /* A larger disparity would leave the right view. */
+    ranges[tile] = widen (known,
+        ob_round_up (MIN (limit, MIN (right, width) * input->step), OB_SGM_DISPARITY_MULTIPLE));
     widest = MAX (widest, ranges[tile].end);
   }
   return widest;

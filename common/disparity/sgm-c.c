@@ -134,7 +134,7 @@ aggregate_vertically (const ObSgmBand *band, int x, const guint8 *costs, guint8 
 
 static void
 pick_winner (
-    const guint8 *sums, const guint8 *costs, ObSgmRange range, ObSgmWinners *winners, int row)
+    const guint8 *sums, const guint8 *costs, ObSgmRange range, ObSgmWinners *winners, gssize cell)
 {
   guint8 least = 255, runner_up = 255;
   int best = range.end - 1;
@@ -147,11 +147,11 @@ pick_winner (
     runner_up = MIN (runner_up, sums[i]);
   for (int i = best + 2; i < range.end; i++)
     runner_up = MIN (runner_up, sums[i]);
-  winners->disparities[row] = (guint8) best;
-  winners->sums[row] = least;
-  winners->runners_up[row] = runner_up;
+  winners->disparities[cell] = (guint8) best;
+  winners->sums[cell] = least;
+  winners->runners_up[cell] = runner_up;
   for (int i = best - 1; i <= best + 1; i++)
-    winners->costs[i - best + 1][row] = i >= range.first && i < range.end ? costs[i] : 255;
+    winners->costs[i - best + 1][cell] = i >= range.first && i < range.end ? costs[i] : 255;
 }
 
 static void
@@ -170,7 +170,8 @@ aggregate_horizontally (
   for (gssize x = band->width - 1; x >= 0; x--) {
     add_costs (sums + x * count, sums + x * count, backwards, count);
     pick_winner (sums + x * count, costs + x * count, band->ranges[x / OB_SGM_TILE_COLUMNS],
-        &winners[x], y % OB_SGM_GROUP_ROWS);
+        &winners[x / OB_SGM_TILE_COLUMNS],
+        x % OB_SGM_TILE_COLUMNS * OB_SGM_GROUP_ROWS + y % OB_SGM_GROUP_ROWS);
     advance_path (backwards, costs + x * count, count, OB_SGM_P1_SIDEWAYS, OB_SGM_P1_SIDEWAYS,
         p2[MAX (x - 1, 0)]);
   }
@@ -191,7 +192,7 @@ match (const ObSgmBand *band, guint8 *scratch, ObSgmWinners *winners)
   }
   for (int y = 0; y < band->height; y++)
     aggregate_horizontally (band, y, sums + y * row_size, spare,
-        winners + (gssize) (y / OB_SGM_GROUP_ROWS) * band->width);
+        winners + y / OB_SGM_GROUP_ROWS * ob_sgm_count_tiles (band->width));
 }
 
 const ObSgmKernels ob_sgm_kernels_c = { match };

@@ -8,6 +8,7 @@
 
 #pragma once
 
+#include "base/maths.h"
 #include "simd/cpu.h"
 
 #define OB_SGM_DISPARITY_MULTIPLE 4
@@ -59,15 +60,17 @@ typedef struct {
   ObSgmRow rows[OB_SGM_INPUT_ROWS];
 } ObSgmBand;
 
-/* One column of a group of rows. */
+#define OB_SGM_TILE_CELLS (OB_SGM_TILE_COLUMNS * OB_SGM_GROUP_ROWS)
+
+/* Of a tile's columns in one group of rows, as [column][row]. */
 typedef struct {
-  guint8 disparities[OB_SGM_GROUP_ROWS]; /* the largest with the least sum */
-  guint8 sums[OB_SGM_GROUP_ROWS];
-  guint8 runners_up[OB_SGM_GROUP_ROWS]; /* the least sum that is not beside it */
+  guint8 disparities[OB_SGM_TILE_CELLS]; /* the largest with the least sum */
+  guint8 sums[OB_SGM_TILE_CELLS];
+  guint8 runners_up[OB_SGM_TILE_CELLS]; /* the least sum that is not beside it */
 
   /* One disparity less, the winner and one more, without the horizontal paths, whose penalty would
    * pull a sub-pixel fit to the whole pixel. 255 beyond the range. */
-  guint8 costs[3][OB_SGM_GROUP_ROWS];
+  guint8 costs[3][OB_SGM_TILE_CELLS];
 } ObSgmWinners;
 
 /* The features of the right view that the cells of a row meet at a disparity. */
@@ -75,6 +78,12 @@ static inline const guint8 *
 ob_sgm_get_right (const ObSgmRow *row, int step, int disparity, int feature)
 {
   return row->right[disparity & 1][feature] - (disparity & ~1) / step;
+}
+
+static inline gssize
+ob_sgm_count_tiles (int width)
+{
+  return ob_div_up (width, OB_SGM_TILE_COLUMNS);
 }
 
 static inline gsize
@@ -86,7 +95,7 @@ ob_sgm_get_scratch_size (const ObSgmBand *band)
 }
 
 typedef struct {
-  /* `scratch` is aligned to 64 bytes, and `winners` is [group of rows][column]. */
+  /* `scratch` is aligned to 64 bytes, and `winners` is [group of rows][tile]. */
   void (*match) (const ObSgmBand *band, guint8 *scratch, ObSgmWinners *winners);
 } ObSgmKernels;
 

@@ -15,6 +15,9 @@ G_STATIC_ASSERT (OB_SGM_GROUP_ROWS == OB_GROUP_BYTES);
 
 #define WALL ob_bytes_splat (255)
 
+/* How far ahead the stack is fetched. It has left the nearest caches by the time it is read. */
+#define PREFETCH_BYTES 6144
+
 #define MAX_VECTORS (OB_MAX_DISPARITIES / OB_BYTE_GROUPS)
 
 /* What a path brings from the cell before, apart from its sums. A path starts from one with no
@@ -283,7 +286,7 @@ store_least (guint8 *to, ObBytes v)
 /* `first` holds the disparities of the first vector. */
 OB_INLINE void
 pick_winners (gssize vectors, ObBytes first, const ObBytes *costs, const ObBytes *sums,
-    ObBytes least, ObSgmWinners *out)
+    ObBytes least, ObSgmWinners *out, gssize at)
 {
   ObBytes best = { 0 }, disparity = first, runner_up = WALL, around[3] = { WALL, WALL, WALL };
   ObBytes places[3];
@@ -306,12 +309,12 @@ pick_winners (gssize vectors, ObBytes first, const ObBytes *costs, const ObBytes
     }
     runner_up = ob_bytes_min (runner_up, other);
   }
-  memcpy (out->disparities, &best, OB_GROUP_BYTES);
-  memcpy (out->sums, &least, OB_GROUP_BYTES);
-  store_least (out->runners_up, runner_up);
-  store_least (out->costs[0], ob_bytes_where_equal (places[0], best, WALL, around[0]));
-  store_least (out->costs[1], around[1]);
-  store_least (out->costs[2], ob_bytes_where_equal (places[2], best, WALL, around[2]));
+  memcpy (out->disparities + at, &best, OB_GROUP_BYTES);
+  memcpy (out->sums + at, &least, OB_GROUP_BYTES);
+  store_least (out->runners_up + at, runner_up);
+  store_least (out->costs[0] + at, ob_bytes_where_equal (places[0], best, WALL, around[0]));
+  store_least (out->costs[1] + at, around[1]);
+  store_least (out->costs[2] + at, ob_bytes_where_equal (places[2], best, WALL, around[2]));
 }
 
 /* Takes the group's columns off their stack again. */
@@ -330,10 +333,13 @@ aggregate_backwards (const ObSgmBand *band, const ObBytes *column, ObSgmWinners 
     enter_range (&path, range);
     for (int first = x - x % OB_SGM_TILE_COLUMNS; x >= first; x--) {
       column -= 1 + 2 * vectors;
+      for (gssize i = 0; i <= 2 * vectors; i += 64 / OB_BYTES)
+        __builtin_prefetch (column + i - PREFETCH_BYTES / OB_BYTES);
       if (x < band->width - 1)
         path.link.p2 = ob_bytes_splat_group ((const guint8 *) column);
       pick_winners (vectors, groups + (guint8) range.first, column + 1, sums,
-          advance_horizontally (&path, column + 1, column + 1 + vectors, sums), &winners[x]);
+          advance_horizontally (&path, column + 1, column + 1 + vectors, sums),
+          &winners[x / OB_SGM_TILE_COLUMNS], (gssize) (x - first) * OB_SGM_GROUP_ROWS);
     }
   }
 }
@@ -356,7 +362,7 @@ match (const ObSgmBand *band, guint8 *scratch, ObSgmWinners *winners)
     aggregate_strip (&strip, groups);
   }
   for (gssize i = 0; i < n_groups; i++)
-    aggregate_backwards (band, groups[i].top, winners + i * band->width);
+    aggregate_backwards (band, groups[i].top, winners + i * ob_sgm_count_tiles (band->width));
 }
 
 const ObSgmKernels OB_KERNEL_TABLE (ob_sgm_kernels) = { match };

@@ -222,8 +222,9 @@ match_band (gpointer data, int top, int end, int worker)
   ObSgmBand band = { out->width, ob_round_up (end - top, OB_SGM_GROUP_ROWS), step,
     ob_choose_ranges (&self->input, top, end, ranges), ranges, slope_cost,
     UNSEEN_COST + slope_cost / 3, TRUST[step - 1].farther_cost, TRUST[step - 1].nearer_cost };
-  ObSgmWinners *winners = ob_array_reserve (&scratch->winners,
-      (gsize) band.width * OB_SGM_BAND_ROWS / OB_SGM_GROUP_ROWS, sizeof *winners);
+  gssize tiles = ob_sgm_count_tiles (band.width);
+  ObSgmWinners *winners = ob_array_reserve (
+      &scratch->winners, tiles * OB_SGM_BAND_ROWS / OB_SGM_GROUP_ROWS, sizeof *winners);
   guint16 *claims =
       ob_array_reserve (&scratch->claims, ob_count_claims (band.width, step), sizeof *claims);
 
@@ -231,7 +232,7 @@ match_band (gpointer data, int top, int end, int worker)
   ob_sgm_kernels (ob_cpu_get ())
       ->match (
           &band, ob_array_reserve (&scratch->volume, ob_sgm_get_scratch_size (&band), 1), winners);
-  for (int y = top; y < end; y += OB_SGM_GROUP_ROWS, winners += band.width)
+  for (int y = top; y < end; y += OB_SGM_GROUP_ROWS, winners += tiles)
     ob_cell_kernels (ob_cpu_get ())
         ->accept (winners, band.width, MIN (end - y, OB_SGM_GROUP_ROWS), step, claims,
             OB_ROW (guint16, out, y), out->stride / 2);

@@ -4,7 +4,10 @@
 
 #include "disparity/speckles.h"
 
+#include "base/runs.h"
 #include "base/sets.h"
+#include "disparity/cell-kernels.h"
+#include "image/luma.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -16,30 +19,23 @@ typedef struct {
   int count;
 } Runs;
 
-/* Unknown cells form runs too, which join nothing. */
-static inline gboolean
-continues (guint16 a, guint16 b, int max_step)
-{
-  return (abs (a - b) <= max_step) & ((a == 0) == (b == 0));
-}
-
 static int
 run_end (const Runs *runs, int run, int y, int width)
 {
   return run + 1 < runs->first_of_row[y + 1] ? runs->starts[run + 1] : width;
 }
 
+/* Unknown cells form runs too, which join nothing. */
 static void
 find_runs (Runs *runs, const guint16 *row, int width, int max_step)
 {
   guint16 *starts = runs->starts;
   int count = runs->count;
+  guint8 breaks[OB_MAX_VIEW_SIZE + 8];
 
-  starts[count++] = 0;
-  for (int x = 1; x < width; x++) {
-    starts[count] = (guint16) x;
-    count += !continues (row[x], row[x - 1], max_step);
-  }
+  ob_cell_kernels (ob_cpu_get ())->find_breaks (row, width, (guint16) max_step, breaks);
+  for (int x = 0; x < width; x = ob_skip_run (breaks, x + 1, width, 0))
+    starts[count++] = (guint16) x;
   for (int run = runs->count; run < count; run++) {
     runs->parents[run] = run;
     runs->sizes[run] = (run + 1 < count ? starts[run + 1] : width) - starts[run];

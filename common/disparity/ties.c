@@ -128,12 +128,18 @@ grade (const ObPlane *grey, ObPlane **grades)
         ->grade (OB_ROW (guint8, grey, y), grey->stride, grey->width, OB_ROW (guint8, *grades, y));
 }
 
+int
+ob_ties_get_finest_level (const ObPyramid *view)
+{
+  return ob_pyramid_find_level (view, FINAL_WIDTH);
+}
+
 void
 ob_ties_find (ObTies *self, const ObPyramid views[2], const ObMask *mask,
     const ObHomography *expected, gboolean looks_far)
 {
   int level = ob_pyramid_find_level (&views[0], SEARCH_WIDTH),
-      final_level = ob_pyramid_find_level (&views[0], FINAL_WIDTH);
+      final_level = ob_ties_get_finest_level (&views[0]);
   const ObPlane *pairs = views[0].pairs[level];
   int border = OB_TIE_WIDTH / 2 + 2, width = pairs->width - 2 * border,
       height = pairs->height - 2 * border, rows, columns;

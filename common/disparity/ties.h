@@ -34,4 +34,7 @@ typedef struct {
 void ob_ties_find (ObTies *self, const ObPyramid views[2], const ObMask *mask,
     const ObHomography *expected, gboolean looks_far);
 
+/* The views need their pairs from this level on. */
+int ob_ties_get_finest_level (const ObPyramid *view);
+
 void ob_ties_clear (ObTies *self);

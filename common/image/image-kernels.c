@@ -2,6 +2,7 @@
 
 #include "image/image-kernels.h"
 
+#include "base/maths.h"
 #include "image/luma.h"
 
 #include <stdlib.h>
@@ -18,12 +19,13 @@ average (const guint8 *row, gssize stride, int width, guint8 *restrict out)
 static void
 halve (const guint8 *row, gssize stride, int width, guint8 *restrict out)
 {
-  guint16 sums[OB_MAX_VIEW_SIZE + 2];
+  guint16 sums[OB_MAX_VIEW_SIZE + 128];
+  gssize end = ob_round_up (width, 32);
 
-  for (gssize x = -1; x <= (gssize) 2 * width; x++)
+  for (gssize x = -1; x < 2 * end + 31; x++)
     sums[x + 1] =
         (guint16) (row[x - stride] + 3 * (row[x] + row[x + stride]) + row[x + 2 * stride]);
-  for (gssize x = 0; x < width; x++)
+  for (gssize x = 0; x < end; x++)
     /* NOLINTNEXTLINE(clang-analyzer-core.UndefinedBinaryOperatorResult): filled just above. */
     out[x] = (guint8) ((guint16) (sums[2 * x] + 3 * (sums[2 * x + 1] + sums[2 * x + 2]) +
                            sums[2 * x + 3] + 32) >>

@@ -20,8 +20,6 @@ ob_pyramid_build (ObPyramidPool *pool, const ObPixels *pixels, double factor)
        level++, width /= 2, height /= 2) {
     ObPlane *grey = pyramid.grey[level] =
         ob_plane_pool_acquire (&pool->grey[level], width, height, 1);
-    ObPlane *pairs = pyramid.pairs[level] =
-        ob_plane_pool_acquire (&pool->pairs[level], width, height, 2);
 
     if (level == 0) {
       ob_luma_read (pixels, factor, grey);
@@ -31,10 +29,22 @@ ob_pyramid_build (ObPyramidPool *pool, const ObPixels *pixels, double factor)
             pyramid.grey[level - 1]->stride, width, OB_ROW (guint8, grey, y));
       ob_plane_extend_edges (grey, OB_PLANE_MARGIN);
     }
-    ob_make_pairs (grey, pairs);
     pyramid.levels++;
   }
   return pyramid;
+}
+
+void
+ob_pyramid_add_pairs (ObPyramid *self, ObPyramidPool *pool, int first_level)
+{
+  for (int level = first_level; level < self->levels; level++) {
+    const ObPlane *grey = self->grey[level];
+
+    if (self->pairs[level])
+      continue;
+    self->pairs[level] = ob_plane_pool_acquire (&pool->pairs[level], grey->width, grey->height, 2);
+    ob_make_pairs (grey, self->pairs[level]);
+  }
 }
 
 void
@@ -61,7 +71,8 @@ ob_pyramid_share (const ObPyramid *self)
 {
   for (int level = 0; level < self->levels; level++) {
     ob_plane_ref (self->grey[level]);
-    ob_plane_ref (self->pairs[level]);
+    if (self->pairs[level])
+      ob_plane_ref (self->pairs[level]);
   }
   return *self;
 }

@@ -22,6 +22,10 @@ typedef struct {
 
 /* Level 0 has a pixel for `factor` of `pixels` each way. */
 ObPyramid ob_pyramid_build (ObPyramidPool *pool, const ObPixels *pixels, double factor);
+
+/* Makes the pairs that are missing from that level on; a new pyramid has none. */
+void ob_pyramid_add_pairs (ObPyramid *self, ObPyramidPool *pool, int first_level);
+
 void ob_pyramid_pool_clear (ObPyramidPool *pool);
 
 /* The level that has about half the resolution of level 0, or 0 if there is none. */

@@ -106,6 +106,7 @@ ob_stepper_advance (ObStepper *self, const ObFrame *frame, const ObPixels *pixel
   ObPlane *half = now.grey[ob_pyramid_half_level (&now)];
   ObStep *step;
 
+  ob_pyramid_add_pairs (&now, &self->pool, 0);
   if (!(step = start (self, frame, factor, &now)))
     step = follow (self, frame, factor, half);
   ob_plane_clear (&self->latest_frame);

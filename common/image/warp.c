@@ -60,7 +60,8 @@ ob_make_pairs (const ObPlane *grey, ObPlane *pairs)
 {
   for (int y = -OB_PLANE_MARGIN; y < grey->height + OB_PLANE_MARGIN; y++)
     ob_image_kernels (ob_cpu_get ())
-        ->pair (OB_ROW (guint8, grey, y) - OB_PLANE_MARGIN, grey->width + 2 * OB_PLANE_MARGIN,
+        ->pair (OB_ROW (guint8, grey, y) - OB_PLANE_MARGIN,
+            ob_round_up (grey->width, 64) + 2 * OB_PLANE_MARGIN,
             OB_ROW (guint16, pairs, y) - OB_PLANE_MARGIN);
 }
 
@@ -77,7 +78,7 @@ ob_warp_rows (
     memset (row - OB_PLANE_MARGIN, row[0], OB_PLANE_MARGIN);
     memset (row + grey->width, row[grey->width - 1], OB_PLANE_MARGIN + 1);
     if (pairs)
-      kernels->pair (row - OB_PLANE_MARGIN, grey->width + 2 * OB_PLANE_MARGIN,
+      kernels->pair (row - OB_PLANE_MARGIN, ob_round_up (grey->width, 64) + 2 * OB_PLANE_MARGIN,
           OB_ROW (guint16, pairs, y) - OB_PLANE_MARGIN);
   }
 }

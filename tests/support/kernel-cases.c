@@ -146,7 +146,7 @@ make_band (KernelInput *in)
 static guint8 *
 get_sgm_scratch (KernelInput *in)
 {
-  return in->out + ob_round_up (in->width, 64) * sizeof (ObSgmWinners) * 4;
+  return in->out + ob_sgm_count_tiles (in->width) * sizeof (ObSgmWinners) * 4;
 }
 
 static void
@@ -155,14 +155,15 @@ match_band (ObCpu cpu, KernelInput *in)
   ObSgmBand band = make_band (in);
 
   ob_sgm_kernels (cpu)->match (&band, get_sgm_scratch (in), (ObSgmWinners *) in->out);
-  in->out_size = sizeof (ObSgmWinners) * band.width * band.height / OB_SGM_GROUP_ROWS;
+  in->out_size =
+      sizeof (ObSgmWinners) * ob_sgm_count_tiles (band.width) * band.height / OB_SGM_GROUP_ROWS;
 }
 
 static void
 accept_winners (ObCpu cpu, KernelInput *in)
 {
   ObSgmBand band = make_band (in);
-  ObSgmWinners *winners = (ObSgmWinners *) in->out + in->width;
+  ObSgmWinners *winners = (ObSgmWinners *) in->out + ob_sgm_count_tiles (in->width);
 
   /* The winners are kept from one call to the next, so that only this kernel is timed. */
   if (!in->out_size)
@@ -206,6 +207,7 @@ filter_disparity (ObCpu cpu, KernelInput *in)
   kernels->close_streaks (row, stride, in->width, out_row (in, 1));
   kernels->close_streaks (row + stride, stride, in->width, out_row (in, 2));
   kernels->keep_nearer (row, 2, 3000, in->width, out_row (in, 2));
+  kernels->find_breaks (row, in->width, 1400, out_row (in, 5));
   kernels->find_extremes (row, stride, in->width, 3, out_row (in, 3), out_row (in, 4));
 }
 
@@ -239,6 +241,20 @@ label_cells (ObCpu cpu, KernelInput *in)
     ob_label_kernels (cpu)->label (&row, width, nearness, &columns, in->out + y * width);
   }
   in->out_size = (gsize) 40 * width;
+}
+
+static void
+end_bands (ObCpu cpu, KernelInput *in)
+{
+  ObBandColumns columns = { 0 };
+
+  for (int x = 0; x < in->width; x++) {
+    columns.rows[x] = BYTES (in, 1, 0)[x] / 8;
+    columns.grain[x] = BYTES (in, 1, 9)[x] / 4;
+  }
+  for (gsize y = 0; y < 8; y++)
+    ob_label_kernels (cpu)->end_bands (BYTES (in, 0, 4 + y), in->bytes[0]->stride, in->width,
+        &columns, out_row (in, 2 * y), out_row (in, 2 * y + 1));
 }
 
 static void
@@ -548,6 +564,7 @@ const KernelCase kernel_cases[] = {
   CASE (filter_disparity),
   CASE (measure_cells),
   CASE (label_cells),
+  CASE (end_bands),
   CASE (paint_backdrop),
   CASE (shrink),
   CASE (reduce),

@@ -2,6 +2,8 @@
 
 #include "detectors/stereo/blanks.h"
 
+#include "base/runs.h"
+
 #include <string.h>
 
 /* An edge is a change of at least this many grey levels, for the noise, and of this part of the
@@ -53,6 +55,8 @@ find_run_end (const Line *line, int start)
 {
   int end = start + 1;
 
+  if (line->step == 1)
+    return ob_skip_run (line->labels, end, line->length, line->labels[start]);
   while (end < line->length && label_at (line, end) == label_at (line, start))
     end++;
   return end;

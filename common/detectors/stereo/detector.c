@@ -157,6 +157,14 @@ check_pair (ObStereoDetector *self, const ObFrame *frame, const ObMask *mask)
                           : ob_diagnostics_find_fault (&self->diagnostics, frame, &self->pair);
 }
 
+/* For a cut on a blind frame, which neither the ground fit nor the extractor gets to see. */
+static void
+forget_scene (ObStereoDetector *self)
+{
+  self->fit.has_pose = FALSE;
+  ob_tracker_forget (&self->extractor.tracker);
+}
+
 /* NULL if there is something to go by. */
 static ObDetection *
 explain_blindness (
@@ -198,8 +206,11 @@ ob_stereo_detector_run (ObStereoDetector *self, const ObStereoSettings *settings
       &self->depths, frame, &camera->lens, &shared, results.disparity, &pair->views[0]);
   fault = is_live ? check_pair (self, frame, &shared) : NULL;
   ob_trace_stage (frame->trace, "matching");
-  if ((results.detection = explain_blindness (self, frame, is_live, fault)))
+  if ((results.detection = explain_blindness (self, frame, is_live, fault))) {
+    if (frame->follows_cut)
+      forget_scene (self);
     return results;
+  }
 
   if (is_flying (settings))
     given.height = NAN;

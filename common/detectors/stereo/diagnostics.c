@@ -28,7 +28,7 @@
 #define NOTABLE_TOE_IN 0.005
 
 /* The same, for what a far scene can show; and the least nearing_down that is no accident. */
-#define DISPARITY_NOISE 0.001
+#define FAR_SCENE_TOE_IN 0.001
 #define GROUND_NEARING 0.002
 
 /* One frozen view gives wrong ranges at once. Two may be a still picture that is shown for a
@@ -170,7 +170,7 @@ diagnose (const ObDiagnostics *self, const ObPair *pair)
     return OB_FAULT_OUT_OF_STEP;
   if (signs->agreement < MIN_AGREEMENT || signs->error > MAX_ROW_ERROR * pair->alignment.ties.pixel)
     return OB_FAULT_OUT_OF_LINE;
-  if (signs->near < (signs->nearing_down < 0 ? 0 : -DISPARITY_NOISE))
+  if (signs->near < (signs->nearing_down < 0 ? 0 : -FAR_SCENE_TOE_IN))
     return signs->nearing_down > GROUND_NEARING ? OB_FAULT_TOED_IN : OB_FAULT_SWAPPED;
   return signs->far < -OB_MAX_TOE_IN ? OB_FAULT_TOED_IN : OB_FAULT_NONE;
 }

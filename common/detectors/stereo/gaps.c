@@ -55,8 +55,12 @@ bridge_row (const Bridge *self, int y)
   int width = self->evidence->nearness->width;
 
   for (int x = 0; x < width; x++) {
-    int start = x;
+    const guint8 *unknown = memchr (labels + x, OB_LABEL_UNKNOWN, width - x);
+    int start;
 
+    if (!unknown)
+      return;
+    start = x = (int) (unknown - labels);
     while (x < width && nearness[x] == 0)
       x++;
     if (x > start &&

@@ -11,23 +11,23 @@
 /* The ground's disparity is tried this far to either side, in pixels. */
 #define GROUND_SLACK 1
 
-/* Horizontal gradients, which a difference in exposure hardly changes. */
-static float
-misfit_at (const ObGroundMisfit *self, int x, int y, float disparity)
+/* Adds the misfits of `count` disparities, a pixel apart from `disparity` on. They compare
+ * horizontal gradients, which a difference in exposure hardly changes. */
+OB_INLINE void
+add_misfits (const ObGroundMisfit *self, int x, int y, float disparity, int count, float *sums)
 {
-  float at = MAX ((float) x - disparity, 0), share = at - (float) (int) at;
+  float at = ob_clampf ((float) x - disparity, 0, (float) x + 1), share = at - (float) (int) at;
   const guint8 *left = OB_ROW (guint8, self->left, y) + x,
-               *right = OB_ROW (guint8, self->right, y) + MIN ((int) at, x);
-  float sum = 0;
+               *right = OB_ROW (guint8, self->right, y) + (int) at + 1;
+  float own[2] = { (float) (left[1] - left[-1]), (float) (left[2] - left[0]) };
+  float gradients[OB_GROUND_TRIALS + 1];
 
-  for (int i = 0; i < 2; i++) {
-    float gradient = (1 - share) * (float) (right[i + 1] - right[i - 1]) +
-        share * (float) (right[i + 2] - right[i]);
-    float misfit = fabsf ((float) (left[i + 1] - left[i - 1]) - gradient);
-
-    sum += MIN (misfit, MAX_MISFIT) + NOISE;
-  }
-  return sum;
+  for (int i = 0; i <= count; i++)
+    gradients[i] = (1 - share) * (float) (right[1 - i] - right[-1 - i]) +
+        share * (float) (right[2 - i] - right[-i]);
+  for (int i = 0; i < count; i++)
+    sums[i] += ob_minf (fabsf (own[0] - gradients[i + 1]), MAX_MISFIT) +
+        ob_minf (fabsf (own[1] - gradients[i]), MAX_MISFIT) + 2 * NOISE;
 }
 
 void
@@ -50,10 +50,8 @@ ob_ground_misfit_weigh (gconstpointer data, int x, int top, int end, ObMisfits *
             pixel);
 
     for (int row = y * step; row < (y + 1) * step && own > 0; row++) {
-      misfits->own += misfit_at (self, x * step, row, own);
-      for (int i = 0; i < OB_GROUND_TRIALS; i++)
-        misfits->ground[i] +=
-            misfit_at (self, x * step, row, ground + (float) (i - 1) * GROUND_SLACK);
+      add_misfits (self, x * step, row, own, 1, &misfits->own);
+      add_misfits (self, x * step, row, ground - GROUND_SLACK, OB_GROUND_TRIALS, misfits->ground);
     }
   }
 }

@@ -31,7 +31,7 @@
  * counts for so much. */
 #define ROLL_CHANGE 1.5
 #define HEIGHT_CHANGE 0.08
-#define RIVAL_WEIGHT 0.5
+#define CHANGED_WEIGHT 0.5
 
 /* In tolerances: what is this far from a plane is not on it. */
 #define OFF_PLANE 4
@@ -189,7 +189,7 @@ weigh_change (const ObPose *from, ObPose to)
           ob_square ((to.height / from->height - 1) / HEIGHT_CHANGE)
                        : 0;
 
-  return (float) (RIVAL_WEIGHT + (1 - RIVAL_WEIGHT) / (1 + change));
+  return (float) (CHANGED_WEIGHT + (1 - CHANGED_WEIGHT) / (1 + change));
 }
 
 /* RANSAC, with the expected plane as the one to beat. */

@@ -25,10 +25,22 @@
 /* In radians. The ground under an overhang may be this much higher than the fitted one. */
 #define GROUND_UNEVENNESS 0.025F
 
+/* A band's rim is a change down the picture of at least this many grey levels, and of this part of
+ * the brightness. */
+#define RIM_STEP 8
+#define RIM_PART 7
+
+/* The least rows of a band, and the mean contrast that noise can give it. */
+#define MIN_BAND_ROWS 8
+#define MAX_GRAIN_HALVES 5
+
+/* So that the sum over a column fits. */
+#define MAX_CONTRAST 15
+
 static void
 find_texture (const guint8 *row, gssize stride, int width, guint8 *restrict out)
 {
-  for (int x = 0; x < width; x++) {
+  for (int x = 0, end = ob_round_up (width, 64); x < end; x++) {
     guint8 least = 255, most = 0;
 
 #pragma GCC unroll 9
@@ -119,4 +131,23 @@ label (const ObLabelRow *shared, int width, float *restrict nearness,
   }
 }
 
-const ObLabelKernels OB_KERNEL_TABLE (ob_label_kernels) = { find_texture, to_nearness, label };
+static void
+end_bands (const guint8 *row, gssize stride, int width, ObBandColumns *restrict columns,
+    guint16 *restrict heights, guint8 *restrict have_ended)
+{
+  for (int x = 0, end = ob_round_up (width, 64); x < end; x++) {
+    guint16 step = (guint16) ABS (row[x + stride] - row[x - stride]),
+            contrast = (guint16) ABS (row[x + 1] - row[x - 1]);
+    guint16 rows = columns->rows[x], grain = columns->grain[x];
+    gint16 is_rim = (gint16) ((step >= RIM_STEP) & ((guint16) (RIM_PART * step) >= row[x]));
+
+    heights[x] = rows;
+    have_ended[x] = (guint8) (is_rim & (rows > MIN_BAND_ROWS) &
+        (grain < (guint16) (MAX_GRAIN_HALVES * rows + 1) / 2));
+    columns->grain[x] = is_rim ? 0 : (guint16) (grain + MIN (contrast, MAX_CONTRAST));
+    columns->rows[x] = is_rim ? 1 : (guint16) (rows + (rows > 0));
+  }
+}
+
+const ObLabelKernels OB_KERNEL_TABLE (
+    ob_label_kernels) = { find_texture, to_nearness, label, end_bands };

@@ -5,6 +5,7 @@
 #pragma once
 
 #include "camera/ground.h"
+#include "image/luma.h"
 #include "simd/cpu.h"
 
 /* A cell's ray in level axes is ray + x * ray_step. Lengths are in metres. */
@@ -26,6 +27,12 @@ typedef struct {
   int rim_reach[OB_LABEL_COLUMNS];      /* rows within which a depression can still begin */
 } ObLabelColumns;
 
+/* For each column, since the last change down the picture that could be a band's rim. */
+typedef struct {
+  guint16 rows[OB_MAX_VIEW_SIZE]; /* 0 before the first */
+  guint16 grain[OB_MAX_VIEW_SIZE];
+} ObBandColumns;
+
 typedef struct {
   /* For each pixel, 0 if it and its neighbours two pixels away are all alike, else 1. */
   void (*find_texture) (const guint8 *row, gssize stride, int width, guint8 *out);
@@ -38,6 +45,11 @@ typedef struct {
   /* Takes rows from the bottom up. For a depression, `nearness` becomes that of the rim. */
   void (*label) (
       const ObLabelRow *row, int width, float *nearness, ObLabelColumns *columns, guint8 *labels);
+
+  /* Takes rows of the picture from the top down. Marks the columns in which a plain band ends, and
+   * gives its rows. */
+  void (*end_bands) (const guint8 *row, gssize stride, int width, ObBandColumns *columns,
+      guint16 *heights, guint8 *have_ended);
 } ObLabelKernels;
 
 OB_DECLARE_KERNELS (ObLabelKernels, ob_label_kernels)
