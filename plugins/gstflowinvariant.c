@@ -4,7 +4,8 @@
  * SECTION:element-flowinvariant
  *
  * Finds protrusions and depressions as deviations from the straight lines that flat ground makes in
- * the flow along each row and column. It needs opticalflow upstream, and no calibration.
+ * the flow along each row and column. It needs opticalflow upstream, and no calibration. It uses as
+ * many threads as that opticalflow does.
  *
  * |[
  * gst-launch-1.0 obstacletestsrc ! opticalflow ! flowinvariant ! obstacleoverlay plot-row=300 ! \
@@ -84,6 +85,7 @@ gst_flow_invariant_class_init (GstFlowInvariantClass *klass)
   gst_obstacle_install_properties (klass, properties, 0);
   GST_OBSTACLE_ANALYSER_SET_ALGORITHM (klass, ob_invariant_detector);
   klass->parent_class.needs_flow = TRUE;
+  klass->parent_class.follows_flow_threads = TRUE;
   klass->parent_class.analyse = analyse;
 }
 

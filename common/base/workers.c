@@ -174,7 +174,7 @@ ob_workers_run (ObWorkers *self, int n_jobs, ObJobFunc func, gpointer data)
 {
   Batch batch = { self, func, data, n_jobs }, **link = &pool.batches;
 
-  if (self->count == 1 || n_jobs <= 1) {
+  if (!self || self->count == 1 || n_jobs <= 1) {
     for (int job = 0; job < n_jobs; job++)
       func (data, job, 0);
     return;

@@ -21,13 +21,20 @@ void ob_workers_free (ObWorkers *self);
 
 int ob_workers_count (const ObWorkers *self);
 
-/* Returns when jobs 0 to n_jobs - 1 are done. A job may call this too. */
+/* Returns when jobs 0 to n_jobs - 1 are done. A job may call this too. With no `self`, the calling
+ * thread does them all. */
 void ob_workers_run (ObWorkers *self, int n_jobs, ObJobFunc func, gpointer data);
 
 typedef void (*ObTaskFunc) (gpointer data);
 
-/* The same for two different tasks, of which neither may need the other's result. */
+/* The same for two different tasks, of which neither may need the other's result. The first
+ * runs in the calling thread. */
 void ob_workers_run_both (ObWorkers *self, ObTaskFunc first, ObTaskFunc second, gpointer data);
+
+/* Rows of cells that are worth a job in the lightest of steps, and columns that fill a cache line.
+ */
+#define OB_CELL_BAND 16
+#define OB_COLUMN_BAND 64
 
 typedef void (*ObRowsFunc) (gpointer data, int first, int end, int worker);
 

@@ -4,6 +4,7 @@
 
 #pragma once
 
+#include "base/workers.h"
 #include "camera/ground.h"
 #include "detect/detection.h"
 #include "image/mask.h"
@@ -45,6 +46,7 @@ typedef struct {
    * its middle, and every cell that has a depth has a nearness. */
   gboolean is_aloft;
   const ObMask *mask;
+  ObWorkers *workers;     /* may be NULL */
   const ObMotion *motion; /* NULL with two cameras */
 
   double max_range;

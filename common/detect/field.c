@@ -18,17 +18,44 @@
         &(self)->nearness, &(self)->off_x, &(self)->off_y, &(self)->carry.x, &(self)->carry.y \
   }
 
+typedef struct {
+  const ObParallaxField *self;
+  const ObFlow *flow;
+  ObFlowModel model;
+} Job;
+
+/* Its rows count from the field's top. */
+static void
+run_rows (const Job *job, ObRowsFunc func)
+{
+  const ObParallaxField *self = job->self;
+
+  ob_workers_run_rows (self->workers, self->height - self->top, OB_CELL_BAND, func, (gpointer) job);
+}
+
+static void
+read_rows (gpointer data, int first, int end, int worker)
+{
+  const Job *job = data;
+  const ObParallaxField *self = job->self;
+
+  ob_flow_resample (job->flow, self->cell_size, self->top + first, self->top + end, self->u,
+      self->v, self->confidence);
+}
+
 void
-ob_parallax_field_read (ObParallaxField *self, const ObFlow *flow, double cell_size)
+ob_parallax_field_read (
+    ObParallaxField *self, ObWorkers *workers, const ObFlow *flow, double cell_size)
 {
   ObPlane **planes[] = PLANES (self);
 
+  self->workers = workers;
   self->cell_size = cell_size;
   self->width = ob_reduced_size (flow->result.width, cell_size);
   self->height = ob_reduced_size (flow->result.height, cell_size);
   for (guint i = 0; i < G_N_ELEMENTS (planes); i++)
     ob_plane_ensure (planes[i], self->width, self->height, sizeof (float));
-  ob_flow_resample (flow, cell_size, self->top, self->u, self->v, self->confidence);
+  run_rows (&(Job){ self, flow }, read_rows);
 }
 
 static ObFlowModel
@@ -59,31 +86,47 @@ ob_parallax_field_advance (ObParallaxField *self, const ObMotion *motion, const 
   self->noise_gain = pow (self->steps, 0.25);
 }
 
+static void
+deviate_rows (gpointer data, int first, int end, int worker)
+{
+  const Job *job = data;
+  const ObParallaxField *self = job->self;
+
+  for (int y = self->top + first; y < self->top + end; y++)
+    ob_parallax_kernels (ob_cpu_get ())
+        ->deviate (&job->model, OB_ROW (float, self->u, y), OB_ROW (float, self->v, y),
+            &self->carry, y, OB_ROW (float, self->off_x, y), OB_ROW (float, self->off_y, y));
+}
+
 void
 ob_parallax_field_deviate (ObParallaxField *self, const ObEgoMotion *ego, const ObLens *lens)
 {
-  ObFlowModel model = model_of (ego, lens);
-
-  for (int y = self->top; y < self->height; y++)
-    ob_parallax_kernels (ob_cpu_get ())
-        ->deviate (&model, OB_ROW (float, self->u, y), OB_ROW (float, self->v, y), &self->carry, y,
-            OB_ROW (float, self->off_x, y), OB_ROW (float, self->off_y, y));
+  run_rows (&(Job){ self, .model = model_of (ego, lens) }, deviate_rows);
   self->ego = *ego;
   self->ego.distance += self->past_distance;
+}
+
+static void
+decompose_rows (gpointer data, int first, int end, int worker)
+{
+  const Job *job = data;
+  const ObParallaxField *self = job->self;
+
+  for (int y = self->top + first; y < self->top + end; y++)
+    ob_parallax_kernels (ob_cpu_get ())
+        ->decompose (&job->model, OB_ROW (float, self->off_x, y), OB_ROW (float, self->off_y, y), y,
+            self->width,
+            &(ObParallaxRow){ OB_ROW (float, self->along, y), OB_ROW (float, self->across, y),
+                OB_ROW (float, self->ground, y), OB_ROW (float, self->nearness, y) });
 }
 
 ObFlowModel
 ob_parallax_field_decompose (ObParallaxField *self, const ObLens *lens)
 {
-  ObFlowModel model = model_of (&self->ego, lens);
+  Job job = { self, .model = model_of (&self->ego, lens) };
 
-  for (int y = self->top; y < self->height; y++)
-    ob_parallax_kernels (ob_cpu_get ())
-        ->decompose (&model, OB_ROW (float, self->off_x, y), OB_ROW (float, self->off_y, y), y,
-            self->width,
-            &(ObParallaxRow){ OB_ROW (float, self->along, y), OB_ROW (float, self->across, y),
-                OB_ROW (float, self->ground, y), OB_ROW (float, self->nearness, y) });
-  return model;
+  run_rows (&job, decompose_rows);
+  return job.model;
 }
 
 double

@@ -26,6 +26,7 @@ typedef struct {
   double noise_gain; /* over the flow of one */
 
   /*< private >*/
+  ObWorkers *workers; /* of the frame at hand */
   ObCarry carry;
   double past_distance;
   guint serial;
@@ -33,7 +34,8 @@ typedef struct {
 
 /* Each frame takes these four in turn. The third can be repeated with a better motion. `lens` is in
  * cells. */
-void ob_parallax_field_read (ObParallaxField *self, const ObFlow *flow, double cell_size);
+void ob_parallax_field_read (
+    ObParallaxField *self, ObWorkers *workers, const ObFlow *flow, double cell_size);
 void ob_parallax_field_advance (ObParallaxField *self, const ObMotion *motion, const ObStep *step);
 void ob_parallax_field_deviate (ObParallaxField *self, const ObEgoMotion *ego, const ObLens *lens);
 ObFlowModel ob_parallax_field_decompose (ObParallaxField *self, const ObLens *lens);

@@ -264,6 +264,28 @@ carry_belief (ObFreeSpace *self, const ObClues *clues, int top)
   return (int) (256 * -expm1 (-motion->interval / BELIEF_SECONDS));
 }
 
+typedef struct {
+  const ObFreeSpace *self;
+  const ObClues *clues;
+} Job;
+
+static void
+label_columns (gpointer data, int first, int end, int worker)
+{
+  const Job *job = data;
+  const ObClues *clues = job->clues;
+
+  for (int x = first; x < end; x++) {
+    int far = ob_clues_row_under (clues, x, 1 / clues->limits->max_range);
+
+    label_by_odds (clues, x, 0, far, OB_LABEL_DISTANT);
+    if (!clues->test)
+      label_by_odds (clues, x, far, clues->ends[x], OB_LABEL_GROUND);
+    else if (job->self->knows_grey)
+      walk_column (clues, job->self->belief, x, far);
+  }
+}
+
 void
 ob_free_space_find (ObFreeSpace *self, ObClues *clues)
 {
@@ -275,15 +297,8 @@ ob_free_space_find (ObFreeSpace *self, ObClues *clues)
   if (clues->test && !self->knows_grey)
     rate = AFRESH;
   clues->ground_grey = ob_free_space_get_grey (self);
-  for (int x = 0; x < labels->width; x++) {
-    int far = ob_clues_row_under (clues, x, 1 / clues->limits->max_range);
-
-    label_by_odds (clues, x, 0, far, OB_LABEL_DISTANT);
-    if (!clues->test)
-      label_by_odds (clues, x, far, clues->ends[x], OB_LABEL_GROUND);
-    else if (self->knows_grey)
-      walk_column (clues, self->belief, x, far);
-  }
+  ob_workers_run_rows (
+      clues->evidence.workers, labels->width, OB_COLUMN_BAND, label_columns, &(Job){ self, clues });
   for (int y = horizon; y < labels->height; y++) {
     cross_lines (clues, y);
     believe (OB_ROW (guint8, labels, y), OB_ROW (guint8, self->belief, y),

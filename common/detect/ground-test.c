@@ -35,6 +35,7 @@ typedef struct {
   ObGroundTest *test;
   ObLens lens;
   int horizon; /* the first row with any ground in it */
+  float rate;  /* at which the support follows this frame */
   ObHomography maps[OB_GROUND_TEST_VIEWS][OB_N_SURFACES];
   guint8 view_of_row[OB_MAX_VIEW_SIZE];
 } Job;
@@ -105,37 +106,33 @@ choose_view (const Job *job, int y)
   return job->self->count - 1;
 }
 
-/* Sets rows `top` to the last of a plane of misfits, against the picture in `warped`. */
+/* Above the horizon only the distance is tried. After the surfaces comes a blank, against which the
+ * misfit is the picture's own gradient. */
 static void
-compare (const Job *job, int top, ObPlane *misfits)
+try_surface (gpointer data, int surface, int worker)
 {
+  const Job *job = data;
+  const ObGroundTester *self = job->self;
   const ObPlane *grey = job->test->grey;
+  ObPlane *warped = self->warped[surface], *misfits = self->misfits[surface];
+  gboolean is_blank = surface == OB_N_SURFACES;
+  int height = grey->height,
+      top = surface == OB_SURFACE_DISTANT || is_blank ? 0 : MAX (job->horizon - 1, 0);
 
-  for (int y = top; y < grey->height; y++)
+  for (int y = top - 1; y <= height && !is_blank; y++) {
+    int view = job->view_of_row[CLAMP (y, 0, height - 1)];
+
+    ob_warp_rows (self->views[view].pairs, &job->maps[view][surface], y, y + 1, warped, NULL);
+  }
+  for (int y = top; y < height; y++)
     ob_image_kernels (ob_cpu_get ())
-        ->misfit (OB_ROW (guint8, grey, y), OB_ROW (guint8, job->self->warped, y), grey->stride,
-            grey->width, OB_ROW (guint8, misfits, y));
+        ->misfit (OB_ROW (guint8, grey, y), OB_ROW (guint8, warped, y), grey->stride, grey->width,
+            OB_ROW (guint8, misfits, y));
   ob_plane_extend_edges (misfits, 2);
 }
 
-/* Above the horizon only the distance is tried. */
 static void
-try_surface (const Job *job, ObSurface surface)
-{
-  ObGroundTester *self = job->self;
-  int height = self->warped->height,
-      top = surface == OB_SURFACE_DISTANT ? 0 : MAX (job->horizon - 1, 0);
-
-  for (int y = top - 1; y <= height; y++) {
-    int view = job->view_of_row[CLAMP (y, 0, height - 1)];
-
-    ob_warp_rows (self->views[view].pairs, &job->maps[view][surface], y, y + 1, self->warped, NULL);
-  }
-  compare (job, top, self->misfits[surface]);
-}
-
-static void
-weigh_row (const Job *job, int y, float rate)
+weigh_row (const Job *job, int y)
 {
   const ObGroundKernels *kernels = ob_ground_kernels (ob_cpu_get ());
   const ObGroundTest *test = job->test;
@@ -153,7 +150,14 @@ weigh_row (const Job *job, int y, float rate)
   }
   kernels->weigh (rows, OB_ROW (guint8, test->grey, y),
       &job->maps[job->view_of_row[y]][has_ground ? OB_SURFACE_GROUND : OB_SURFACE_DISTANT], y,
-      test->grey->width, test->grey->height, rate, &out);
+      test->grey->width, test->grey->height, job->rate, &out);
+}
+
+static void
+weigh_rows (gpointer data, int first, int end, int worker)
+{
+  for (int y = first; y < end; y++)
+    weigh_row (data, y);
 }
 
 static void
@@ -179,16 +183,17 @@ begin_test (ObGroundTester *self, const ObStep *step, ObPlane *grey)
   test->grey = ob_plane_ref (grey);
   for (guint i = 0; i < G_N_ELEMENTS (planes); i++)
     *planes[i] = ob_plane_pool_acquire (&self->pools[i], grey->width, grey->height, 1);
-  for (int i = 0; i <= OB_N_SURFACES; i++)
+  for (int i = 0; i <= OB_N_SURFACES; i++) {
+    ob_plane_ensure (&self->warped[i], grey->width, grey->height, 1);
     ob_plane_ensure (&self->misfits[i], grey->width, grey->height, 1);
-  ob_plane_ensure (&self->warped, grey->width, grey->height, 1);
+  }
   ob_plane_ensure (&self->support, grey->width, grey->height, 2);
   return test;
 }
 
 ObGroundTest *
-ob_ground_tester_run (
-    ObGroundTester *self, const ObStep *step, const ObMotion *motion, const ObCamera *camera)
+ob_ground_tester_run (ObGroundTester *self, ObWorkers *workers, const ObStep *step,
+    const ObMotion *motion, const ObCamera *camera)
 {
   int level = ob_pyramid_cell_level (&step->now);
   double scale = ldexp (1 / step->factor, -level), seconds;
@@ -209,19 +214,15 @@ ob_ground_tester_run (
   map_surfaces (&job);
   for (int y = 0; y < grey->height; y++)
     job.view_of_row[y] = (guint8) choose_view (&job, y);
-  for (int surface = 0; surface < OB_N_SURFACES; surface++)
-    try_surface (&job, surface);
-  /* Against a blank, the misfit is the picture's own gradient. */
-  ob_plane_fill (self->warped, 0);
-  compare (&job, 0, self->misfits[OB_N_SURFACES]);
+  ob_workers_run (workers, OB_N_SURFACES + 1, try_surface, &job);
 
   ob_plane_fill (job.test->support, OB_NO_SUPPORT);
   if (self->count > 1)
     ob_warp_rows (self->support, &job.maps[0][OB_SURFACE_GROUND], job.horizon, grey->height,
         job.test->support, NULL);
   seconds = MIN (self->views[self->count - 1].age, SUPPORT_SECONDS + motion->interval);
-  for (int y = 0; y < grey->height; y++)
-    weigh_row (&job, y, (float) (motion->interval / seconds));
+  job.rate = (float) (motion->interval / seconds);
+  ob_workers_run_rows (workers, grey->height, OB_CELL_BAND, weigh_rows, &job);
   ob_make_pairs (job.test->support, self->support);
   return job.test;
 }
@@ -230,10 +231,11 @@ void
 ob_ground_tester_clear (ObGroundTester *self)
 {
   forget_views (self);
-  ob_plane_clear (&self->warped);
   ob_plane_clear (&self->support);
-  for (int i = 0; i <= OB_N_SURFACES; i++)
+  for (int i = 0; i <= OB_N_SURFACES; i++) {
+    ob_plane_clear (&self->warped[i]);
     ob_plane_clear (&self->misfits[i]);
+  }
   for (guint i = 0; i < G_N_ELEMENTS (self->pools); i++)
     ob_plane_pool_clear (&self->pools[i]);
 }

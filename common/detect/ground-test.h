@@ -40,11 +40,11 @@ typedef struct {
   ObPastView views[OB_GROUND_TEST_VIEWS]; /* the newest first */
   int count;
   guint serial;
-  ObPlane *warped, *misfits[OB_N_SURFACES + 1], *support;
+  ObPlane *warped[OB_N_SURFACES + 1], *misfits[OB_N_SURFACES + 1], *support;
   ObPlanePool pools[sizeof (ObGroundRow) / sizeof (guint8 *)];
 } ObGroundTester;
 
 /* NULL unless the motion is known. */
-ObGroundTest *ob_ground_tester_run (
-    ObGroundTester *self, const ObStep *step, const ObMotion *motion, const ObCamera *camera);
+ObGroundTest *ob_ground_tester_run (ObGroundTester *self, ObWorkers *workers, const ObStep *step,
+    const ObMotion *motion, const ObCamera *camera);
 void ob_ground_tester_clear (ObGroundTester *self);

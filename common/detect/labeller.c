@@ -54,19 +54,24 @@ get_flow_row (const ObPlane *plane, int y)
   return plane ? OB_ROW (float, plane, y) : NO_FLOW;
 }
 
+typedef struct {
+  const ObLabeller *self;
+  const ObClues *clues;
+  const ObCamera *camera;
+  float kept, trust;
+} Settling;
+
 /* Tempers the detector's odds by the ground test, and averages them along the flow. */
 static void
-settle_odds (ObLabeller *self, const ObClues *clues, const ObCamera *camera)
+settle_rows (gpointer data, int first, int end, int worker)
 {
   const ObGroundKernels *kernels = ob_ground_kernels (ob_cpu_get ());
+  const Settling *job = data;
+  const ObLabeller *self = job->self;
+  const ObClues *clues = job->clues;
   const ObParallaxField *field = clues->field ? clues->field : &NO_FIELD;
-  const ObMotion *motion = clues->evidence.motion;
-  float kept = self->remembers ? (float) exp (-motion->interval / MEMORY_SECONDS) : 0,
-        trust = 1 - (float) ob_ramp (motion->distance_error, SURE_DISTANCE, UNSURE_DISTANCE);
 
-  self->dither = ob_dither (self->dither);
-  self->remembers = TRUE;
-  for (int y = 0; y < self->odds->height; y++) {
+  for (int y = first; y < end; y++) {
     float *odds = OB_ROW (float, self->odds, y);
 
     if (clues->test) {
@@ -75,13 +80,27 @@ settle_odds (ObLabeller *self, const ObClues *clues, const ObCamera *camera)
       kernels->temper (&test,
           &(ObRiseRow){ get_flow_row (field->along, y), get_flow_row (field->across, y),
               get_flow_row (field->ground, y) },
-          trust, self->odds->width, odds);
+          job->trust, self->odds->width, odds);
     }
-    if (!camera->is_calibrated)
+    if (!job->camera->is_calibrated)
       silence_periphery (&clues->evidence.view.lens, y, self->odds->width, odds);
     kernels->remember (self->past_odds, get_flow_row (field->u, y), get_flow_row (field->v, y),
-        OB_ROW (guint8, self->open, y), y, self->dither, kept, odds);
+        OB_ROW (guint8, self->open, y), y, self->dither, job->kept, odds);
   }
+}
+
+static void
+settle_odds (ObLabeller *self, const ObClues *clues, const ObCamera *camera)
+{
+  const ObMotion *motion = clues->evidence.motion;
+  Settling job = { self, clues, camera,
+    self->remembers ? (float) exp (-motion->interval / MEMORY_SECONDS) : 0,
+    1 - (float) ob_ramp (motion->distance_error, SURE_DISTANCE, UNSURE_DISTANCE) };
+
+  self->dither = ob_dither (self->dither);
+  self->remembers = TRUE;
+  ob_workers_run_rows (
+      clues->evidence.workers, self->odds->height, OB_CELL_BAND, settle_rows, &job);
 }
 
 /* How far an obstacle of the least height would have shown, even straight ahead. Ground that is z
@@ -106,6 +125,7 @@ gather_clues (ObLabeller *self, const ObMonoInput *input, ObPlane *labels, ObClu
 
   *evidence = ob_evidence_from_motion (input->motion, input->camera, clues->limits,
       (ObMap){ labels, size, size }, self->nearness, input->mask);
+  evidence->workers = input->frame->workers;
   evidence->gaits = self->gaits;
   evidence->reach = find_reach (clues);
   ob_plane_fill (labels, OB_LABEL_UNKNOWN);

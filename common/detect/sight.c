@@ -220,37 +220,56 @@ is_in_view (const ObEvidence *evidence, const Line *line)
   return FALSE;
 }
 
+typedef struct {
+  const ObEvidence *evidence;
+  const ObScan *scan;
+  int first_bearing;
+  ObMat3 to_level;
+  ObVec3 origin;
+  double seen[OB_SCAN_BINS]; /* from that bearing on */
+  float blind[OB_SCAN_BINS];
+} Job;
+
+static void
+walk_bearings (gpointer data, int first, int end, int worker)
+{
+  Job *job = data;
+
+  for (int i = first; i < end; i++) {
+    int bearing = job->first_bearing + i;
+    Line line = { job->origin,
+      ob_mat3_apply (
+          &job->to_level, (ObVec3){ cos (ob_radians (bearing)), sin (ob_radians (bearing)), 0 }) };
+
+    job->seen[i] =
+        isinf (job->scan->ranges[ob_scan_bin (bearing)]) && !is_in_view (job->evidence, &line)
+        ? NAN
+        : walk (job->evidence, job->scan, bearing, &line, &job->blind[i]);
+  }
+}
+
 void
 ob_measure_sight (const ObEvidence *evidence, ObScan *scan)
 {
-  int facing = (int) lround (ob_wrap_degrees (evidence->view.mount.yaw)), first = G_MAXINT,
-      last = G_MININT;
-  const ObLens *lens = &evidence->view.lens;
+  const ObView *view = &evidence->view;
+  int facing = (int) lround (ob_wrap_degrees (view->mount.yaw)), first = G_MAXINT, last = G_MININT;
   /* Nothing behind the camera is in view unless it looks steeply down or sits off the origin. */
-  double lowest = ob_view_ray (&evidence->view, lens->cx, evidence->labels.plane->height).x;
-  gboolean is_at_origin = evidence->view.mount.x == 0 && evidence->view.mount.y == 0;
+  double lowest = ob_view_ray (view, view->lens.cx, evidence->labels.plane->height).x;
+  gboolean is_at_origin = view->mount.x == 0 && view->mount.y == 0;
   int reach = lowest > MIN_FORWARDS && is_at_origin ? 90 : 180;
-  ObMat3 to_level = ob_mat3_transpose (ob_mount_get_axes (&evidence->view.mount));
-  ObVec3 origin = ob_mount_from_polar (&evidence->view.mount, (ObPolar){ 0, 0 });
+  Job job = { evidence, scan, facing - reach, ob_mat3_transpose (ob_mount_get_axes (&view->mount)),
+    ob_mount_from_polar (&view->mount, (ObPolar){ 0, 0 }) };
 
+  ob_workers_run_rows (evidence->workers, 2 * reach, OB_CELL_BAND, walk_bearings, &job);
   scan->reach = (float) evidence->reach;
   scan->max_range = (float) evidence->max_range;
-  for (int bearing = facing - reach; bearing < facing + reach; bearing++) {
-    int bin = ob_scan_bin (bearing);
-    float blind = 0;
-    Line line = { origin,
-      ob_mat3_apply (
-          &to_level, (ObVec3){ cos (ob_radians (bearing)), sin (ob_radians (bearing)), 0 }) };
-    double seen = isinf (scan->ranges[bin]) && !is_in_view (evidence, &line)
-        ? NAN
-        : walk (evidence, scan, bearing, &line, &blind);
+  scan->blind = job.blind[reach];
+  for (int i = 0; i < 2 * reach; i++) {
+    int bearing = job.first_bearing + i, bin = ob_scan_bin (bearing);
 
-    if (bearing == facing)
-      scan->blind = blind;
-
-    if (isnan (seen) && isinf (scan->ranges[bin]))
+    if (isnan (job.seen[i]) && isinf (scan->ranges[bin]))
       continue;
-    scan->seen[bin] = (float) ob_known_or (seen, 0);
+    scan->seen[bin] = (float) ob_known_or (job.seen[i], 0);
     first = MIN (first, bearing);
     last = bearing;
   }

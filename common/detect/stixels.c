@@ -304,18 +304,42 @@ level_stretches (const ObEvidence *evidence, int y)
       nearness[x] = nearness[x + 1];
 }
 
+typedef struct {
+  const ObClues *clues;
+  const ObPlane *leads;
+  Column *rough, *columns;
+} Job;
+
+static void
+cut_columns (gpointer data, int first, int end, int worker)
+{
+  const Job *job = data;
+
+  for (int x = first; x < end; x++)
+    cut_column (job->clues, job->leads, x, &job->rough[x]);
+}
+
+static void
+smooth_columns (gpointer data, int first, int end, int worker)
+{
+  const Job *job = data;
+
+  for (int x = first; x < end; x++)
+    smooth_column (job->rough, job->leads->width, x, &job->columns[x]);
+}
+
 void
 ob_stixels_find (ObStixels *self, const ObClues *clues)
 {
   int width = clues->odds->width, height = clues->odds->height;
   Column *rough = ob_array_reserve (&self->columns, width, 2 * sizeof (Column)),
          *columns = rough + width;
+  Job job = { clues, ob_plane_ensure (&self->leads, width, height, sizeof (float)), rough,
+    columns };
 
-  climb_columns (clues, ob_plane_ensure (&self->leads, width, height, sizeof (float)));
-  for (int x = 0; x < width; x++)
-    cut_column (clues, self->leads, x, &rough[x]);
-  for (int x = 0; x < width; x++)
-    smooth_column (rough, width, x, &columns[x]);
+  climb_columns (clues, job.leads);
+  ob_workers_run_rows (clues->evidence.workers, width, OB_CELL_BAND, cut_columns, &job);
+  ob_workers_run_rows (clues->evidence.workers, width, OB_CELL_BAND, smooth_columns, &job);
   reach_edge (clues, columns, -1);
   reach_edge (clues, columns, 1);
   for (int x = 0; x < width; x++) {

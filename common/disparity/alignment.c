@@ -243,18 +243,18 @@ report_disparities (ObAlignmentReport *report, const Equations *equations, const
 
 /* Looks near the rows that are expected and, if too little is there, farther. */
 static void
-gather (ObAlignment *self, const ObLens *lens, const ObMask *mask, const ObPyramid views[2],
-    Equations *equations)
+gather (ObAlignment *self, ObWorkers *workers, const ObLens *lens, const ObMask *mask,
+    const ObPyramid views[2], Equations *equations)
 {
   ObHomography expected = make_map (self->terms, 0, lens);
 
   if (self->support >= MIN_TIES) {
-    ob_ties_find (&self->ties, views, mask, &expected, FALSE);
+    ob_ties_find (&self->ties, workers, views, mask, &expected, FALSE);
     set_up (&self->ties, lens, equations);
     if (measure_support (equations, self->terms) >= MAX (self->support / KNOCK, self->ties.missing))
       return;
   }
-  ob_ties_find (&self->ties, views, mask, &expected, TRUE);
+  ob_ties_find (&self->ties, workers, views, mask, &expected, TRUE);
   set_up (&self->ties, lens, equations);
 }
 
@@ -276,7 +276,7 @@ ob_alignment_update (ObAlignment *self, const ObFrame *frame, const ObLens *lens
   Equations equations;
 
   *report = (ObAlignmentReport){ NAN, FALSE, NAN, NAN, NAN, NAN, NAN, NAN };
-  gather (self, lens, mask, views, &equations);
+  gather (self, frame->workers, lens, mask, views, &equations);
   report->is_new = equations.count >= MIN_TIES &&
       start_afresh (&equations, fresh) >
           MAX (KNOCK * measure_support (&equations, self->terms), MIN_TIES);

@@ -151,8 +151,7 @@ match_coarse_levels (ObMatcher *self, ObWorkers *workers, const ObPyramid views[
     ObSgmInput input = describe_level (views, level, guide);
 
     guide = match_cells (self, workers, &input, level);
-    for (int y = 0; y < guide->height; y++)
-      ob_settle_repeats (input.left, input.right, guide, y);
+    ob_settle_repeats (workers, input.left, input.right, guide);
   }
   return guide;
 }

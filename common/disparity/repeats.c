@@ -91,13 +91,29 @@ join (const Row *row, Stretch before, Stretch after)
   return TRUE;
 }
 
-void
-ob_settle_repeats (const ObPlane *left, const ObPlane *right, const ObPlane *cells, int y)
-{
-  Row row = { OB_ROW (guint8, left, (gssize) 2 * y), OB_ROW (guint8, right, (gssize) 2 * y),
-    OB_ROW (guint16, cells, y), cells->width };
-  Stretch before = find_stretch (&row, 0), after;
+typedef struct {
+  const ObPlane *left, *right, *cells;
+} Job;
 
-  while ((after = find_stretch (&row, before.last + 1)).first < row.width)
-    before = (Stretch){ join (&row, before, after) ? before.first : after.first, after.last };
+static void
+settle_rows (gpointer data, int first, int end, int worker)
+{
+  const Job *job = data;
+
+  for (gssize y = first; y < end; y++) {
+    Row row = { OB_ROW (guint8, job->left, 2 * y), OB_ROW (guint8, job->right, 2 * y),
+      OB_ROW (guint16, job->cells, y), job->cells->width };
+    Stretch before = find_stretch (&row, 0), after;
+
+    while ((after = find_stretch (&row, before.last + 1)).first < row.width)
+      before = (Stretch){ join (&row, before, after) ? before.first : after.first, after.last };
+  }
+}
+
+void
+ob_settle_repeats (
+    ObWorkers *workers, const ObPlane *left, const ObPlane *right, const ObPlane *cells)
+{
+  ob_workers_run_rows (
+      workers, cells->height, OB_CELL_BAND, settle_rows, &(Job){ left, right, cells });
 }

@@ -5,7 +5,9 @@
 
 #pragma once
 
+#include "base/workers.h"
 #include "image/plane.h"
 
-/* Mends row `y` of `cells`, which has a cell for 2 x 2 pixels of the views. */
-void ob_settle_repeats (const ObPlane *left, const ObPlane *right, const ObPlane *cells, int y);
+/* Mends `cells`, which has a cell for 2 x 2 pixels of the views. */
+void ob_settle_repeats (
+    ObWorkers *workers, const ObPlane *left, const ObPlane *right, const ObPlane *cells);

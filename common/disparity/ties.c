@@ -29,6 +29,11 @@
 /* In pixels: no match is better than this, since the two views see a surface from two sides. */
 #define LEAST_ERROR 0.15F
 
+/* Pixels of the searched level between its edges and the outermost places. */
+#define BORDER (OB_TIE_WIDTH / 2 + 2)
+
+#define PLACES_A_JOB 16
+
 #define STEPS 4
 #define CANDIDATES 4
 
@@ -68,14 +73,15 @@ least_of (const guint8 *costs, int count)
 
 /* Sets how far the window round (x, y) has moved, if it is found. */
 static Outcome
-search (const ObTies *self, int x, int y, int expected_row, int reach, ObPoint *shift)
+search (
+    const ObTies *self, guint8 *costs, int x, int y, int expected_row, int reach, ObPoint *shift)
 {
   const ObPlane *left = self->grades[0], *right = self->grades[1];
   int top = MAX (expected_row - reach - OB_TIE_HEIGHT / 2, 0),
       rows =
           MIN (expected_row + reach - OB_TIE_HEIGHT / 2, right->height - OB_TIE_HEIGHT) + 1 - top,
       places = right->width - OB_TIE_WIDTH + 1, lanes = ob_round_up (places, 64), best;
-  guint8 *costs = self->costs->data, least;
+  guint8 least;
 
   if (rows < 1)
     return UNDECIDED;
@@ -134,43 +140,73 @@ ob_ties_get_finest_level (const ObPyramid *view)
   return ob_pyramid_find_level (view, FINAL_WIDTH);
 }
 
+typedef struct {
+  ObTies *self;
+  const ObPyramid *views;
+  const ObMask *mask;
+  const ObHomography *expected;
+  int level, reach;
+  int rows, columns; /* of the grid of places */
+  Outcome outcomes[OB_MAX_TIES];
+} Job;
+
+/* Leaves the tie, if there is one, at the place's own index. */
+static Outcome
+try_place (const Job *job, int index, guint8 *costs)
+{
+  const ObPlane *pairs = job->views[0].pairs[job->level];
+  int x = BORDER + index % job->columns * (pairs->width - 2 * BORDER - 1) / (job->columns - 1),
+      y = BORDER + index / job->columns * (pairs->height - 2 * BORDER - 1) / (job->rows - 1);
+  Outcome outcome;
+  ObPatch patch;
+  ObPoint left = pick_patch (pairs, (ObPoint){ (float) x - 0.5F, (float) y - 0.5F }, 1, &patch),
+          there = ob_point_to_level (left, -job->level), shift = { 0, 0 };
+
+  if (ob_tensor_weakest (patch.tensor) < MIN_TEXTURE ||
+      ob_mask_covers (job->mask, (double) x / pairs->width, (double) y / pairs->height))
+    return UNDECIDED;
+  there = ob_point_to_level (ob_homography_apply (job->expected, there.x, there.y), job->level);
+  outcome = search (job->self, costs, (int) left.x, (int) left.y,
+      (int) floorf (ob_clampf (there.y, -1e4F, 1e4F)), job->reach, &shift);
+  if (outcome == FOUND)
+    job->self->at[index] =
+        refine (job->views, job->level, ob_ties_get_finest_level (job->views), left, shift, &patch);
+  return outcome;
+}
+
+static void
+try_places (gpointer data, int first, int end, int worker)
+{
+  Job *job = data;
+  const ObPlane *costs = ob_plane_ensure (&job->self->costs[worker],
+      ob_round_up (job->self->grades[0]->width, 64) * (2 * FAR_REACH + 1), 1, 1);
+
+  for (int i = first; i < end; i++)
+    job->outcomes[i] = try_place (job, i, costs->data);
+}
+
 void
-ob_ties_find (ObTies *self, const ObPyramid views[2], const ObMask *mask,
+ob_ties_find (ObTies *self, ObWorkers *workers, const ObPyramid views[2], const ObMask *mask,
     const ObHomography *expected, gboolean looks_far)
 {
-  int level = ob_pyramid_find_level (&views[0], SEARCH_WIDTH),
-      final_level = ob_ties_get_finest_level (&views[0]);
-  const ObPlane *pairs = views[0].pairs[level];
-  int border = OB_TIE_WIDTH / 2 + 2, width = pairs->width - 2 * border,
-      height = pairs->height - 2 * border, rows, columns;
+  Job job = { self, views, mask, expected, ob_pyramid_find_level (&views[0], SEARCH_WIDTH),
+    looks_far ? FAR_REACH : NEAR_REACH };
+  int width = views[0].grey[job.level]->width - 2 * BORDER,
+      height = views[0].grey[job.level]->height - 2 * BORDER;
 
   self->count = self->missing = 0;
-  self->pixel = (float) (1 << final_level);
+  self->pixel = (float) (1 << ob_ties_get_finest_level (&views[0]));
   if (width < 1 || height < 1)
     return;
-  rows = CLAMP ((int) sqrt ((double) OB_MAX_TIES * height / width), 4, OB_MAX_TIES / 4);
-  columns = OB_MAX_TIES / rows;
+  job.rows = CLAMP ((int) sqrt ((double) OB_MAX_TIES * height / width), 4, OB_MAX_TIES / 4);
+  job.columns = OB_MAX_TIES / job.rows;
   for (int i = 0; i < 2; i++)
-    grade (views[i].grey[level], &self->grades[i]);
-  ob_plane_ensure (&self->costs, ob_round_up (pairs->width, 64) * (2 * FAR_REACH + 1), 1, 1);
-  for (int i = 0; i < rows * columns; i++) {
-    int x = border + i % columns * (width - 1) / (columns - 1),
-        y = border + i / columns * (height - 1) / (rows - 1);
-    Outcome outcome;
-    ObPatch patch;
-    ObPoint left = pick_patch (pairs, (ObPoint){ (float) x - 0.5F, (float) y - 0.5F }, 1, &patch),
-            there = ob_point_to_level (left, -level), shift = { 0, 0 };
-
-    if (ob_tensor_weakest (patch.tensor) < MIN_TEXTURE ||
-        ob_mask_covers (mask, (double) x / pairs->width, (double) y / pairs->height))
-      continue;
-    there = ob_point_to_level (ob_homography_apply (expected, there.x, there.y), level);
-    outcome =
-        search (self, (int) left.x, (int) left.y, (int) floorf (ob_clampf (there.y, -1e4F, 1e4F)),
-            looks_far ? FAR_REACH : NEAR_REACH, &shift);
-    self->missing += outcome == MISSING;
-    if (outcome == FOUND)
-      self->at[self->count++] = refine (views, level, final_level, left, shift, &patch);
+    grade (views[i].grey[job.level], &self->grades[i]);
+  ob_workers_run_rows (workers, job.rows * job.columns, PLACES_A_JOB, try_places, &job);
+  for (int i = 0; i < job.rows * job.columns; i++) {
+    self->missing += job.outcomes[i] == MISSING;
+    if (job.outcomes[i] == FOUND)
+      self->at[self->count++] = self->at[i];
   }
 }
 
@@ -179,5 +215,6 @@ ob_ties_clear (ObTies *self)
 {
   ob_plane_clear (&self->grades[0]);
   ob_plane_clear (&self->grades[1]);
-  ob_plane_clear (&self->costs);
+  for (int i = 0; i < OB_MAX_WORKERS; i++)
+    ob_plane_clear (&self->costs[i]);
 }

@@ -5,6 +5,7 @@
 #pragma once
 
 #include "base/array.h"
+#include "base/workers.h"
 #include "camera/view.h"
 #include "image/mask.h"
 #include "image/pyramid.h"
@@ -26,12 +27,12 @@ typedef struct {
   float pixel; /* the size of those in which they were measured */
 
   /*< private >*/
-  ObPlane *grades[2], *costs;
+  ObPlane *grades[2], *costs[OB_MAX_WORKERS];
 } ObTies;
 
 /* Looks along the whole width, and either a little or far above and below the row where `expected`
  * takes each place. */
-void ob_ties_find (ObTies *self, const ObPyramid views[2], const ObMask *mask,
+void ob_ties_find (ObTies *self, ObWorkers *workers, const ObPyramid views[2], const ObMask *mask,
     const ObHomography *expected, gboolean looks_far);
 
 /* The views need their pairs from this level on. */

@@ -203,6 +203,7 @@ ob_flow_estimator_run (
   const ObPlane *picture = step->now.grey[finest];
 
   flow->reason = step->reason;
+  flow->threads = ob_workers_count (workers);
   if (step->status != OB_STATUS_OK)
     return flow;
   self->finest = finest;

@@ -138,4 +138,25 @@ tv_dual (const ObTvRow *row, int width)
   ascend (row->v, row->stride, width, row->dual[2], row->dual[3]);
 }
 
-const ObFieldKernels OB_KERNEL_TABLE (ob_field_kernels) = { relax, densify, tv_primal, tv_dual };
+static void
+halve (const float *row, gssize stride, int width, float *restrict out)
+{
+  const float *below = row + stride;
+
+  for (gssize x = 0; x < width; x++) {
+    float upper = row[2 * x + 1] + 0.5F * (row[2 * x] - row[2 * x + 1]),
+          lower = below[2 * x + 1] + 0.5F * (below[2 * x] - below[2 * x + 1]);
+
+    out[x] = 0.5F * (lower + 0.5F * (upper - lower));
+  }
+}
+
+static void
+halve_confidence (const guint8 *row, int width, float *restrict out)
+{
+  for (gssize x = 0; x < width; x++)
+    out[x] = (float) row[2 * x + 1] * (1.0F / 255);
+}
+
+const ObFieldKernels OB_KERNEL_TABLE (
+    ob_field_kernels) = { relax, densify, tv_primal, tv_dual, halve, halve_confidence };

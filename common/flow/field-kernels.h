@@ -34,6 +34,12 @@ typedef struct {
    * Optical Flow". */
   void (*tv_primal) (const ObTvRow *row, int width);
   void (*tv_dual) (const ObTvRow *row, int width);
+
+  /* One component of the flow in cells of twice the size, from this row and the next. */
+  void (*halve) (const float *row, gssize stride, int width, float *out);
+
+  /* Every second confidence, from 0 to 1. */
+  void (*halve_confidence) (const guint8 *row, int width, float *out);
 } ObFieldKernels;
 
 OB_DECLARE_KERNELS (ObFieldKernels, ob_field_kernels)

@@ -2,6 +2,7 @@
 
 #include "flow/flow.h"
 
+#include "flow/field-kernels.h"
 #include "image/luma.h"
 
 /* Cells this many times as wide as those of the flow gain nothing by interpolation. */
@@ -59,9 +60,23 @@ ob_flow_at (const ObFlow *self, double x, double y, float *confidence)
     (float) self->u.cell_height * interpolate (self->v.plane, column, row) };
 }
 
+static void
+halve_rows (const ObFlow *self, int top, int end, ObPlane *u, ObPlane *v, ObPlane *confidence)
+{
+  const ObFieldKernels *kernels = ob_field_kernels (ob_cpu_get ());
+  gssize stride = self->u.plane->stride / (gssize) sizeof (float);
+
+  for (gssize y = top; y < end; y++) {
+    kernels->halve (OB_ROW (float, self->u.plane, 2 * y), stride, u->width, OB_ROW (float, u, y));
+    kernels->halve (OB_ROW (float, self->v.plane, 2 * y), stride, u->width, OB_ROW (float, v, y));
+    kernels->halve_confidence (OB_ROW (guint8, self->confidence.plane, 2 * y + 1), u->width,
+        OB_ROW (float, confidence, y));
+  }
+}
+
 void
-ob_flow_resample (
-    const ObFlow *self, double cell_size, int top, ObPlane *u, ObPlane *v, ObPlane *confidence)
+ob_flow_resample (const ObFlow *self, double cell_size, int top, int end, ObPlane *u, ObPlane *v,
+    ObPlane *confidence)
 {
   float scale_x = (float) self->u.cell_width / (float) cell_size,
         scale_y = (float) self->u.cell_height / (float) cell_size;
@@ -69,10 +84,15 @@ ob_flow_resample (
   gboolean is_coarse = cell_size > COARSE * self->u.cell_width;
   int width = u->width;
 
+  if (cell_size == 2 * self->u.cell_width && cell_size == 2 * self->u.cell_height &&
+      2 * width <= self->u.plane->width && 2 * end <= self->u.plane->height) {
+    halve_rows (self, top, end, u, v, confidence);
+    return;
+  }
   for (int x = 0; x < width; x++)
     columns[x] =
         ob_map_between ((x + 0.5) * cell_size - 0.5, self->u.cell_width, self->u.plane->width);
-  for (int y = top; y < u->height; y++) {
+  for (int y = top; y < end; y++) {
     ObBetween row =
         ob_map_between ((y + 0.5) * cell_size - 0.5, self->u.cell_height, self->u.plane->height);
     const guint8 *sureness = OB_ROW (guint8, self->confidence.plane, row.near);

@@ -345,13 +345,41 @@ follow (Job *job)
   }
 }
 
+static void
+fit_tracks (gpointer data)
+{
+  Job *job = data;
+  ObMotion *motion = job->motion;
+  const ObTracks *tracks = motion->tracks;
+
+  if (job->input->step->status != OB_STATUS_OK)
+    return;
+  if (tracks->count < MIN_FOUND_SHARE * (tracks->count + tracks->lost)) {
+    set_status (motion, OB_STATUS_WARMING_UP, "hardly a corner was found again, as after a cut");
+    start_afresh (job->self, job->input);
+  } else if (tracks->count < MIN_TRACKS) {
+    set_status (motion, OB_STATUS_LOW_TEXTURE, "there are too few corners");
+    restart_tracking (job->self);
+  } else {
+    follow (job);
+  }
+}
+
+static void
+find_new_corners (gpointer data)
+{
+  const Job *job = data;
+
+  ob_corner_tracker_replenish (
+      &job->self->corners, job->input->frame->workers, job->input->step, &job->motion->mask);
+}
+
 ObMotion *
 ob_odometer_run (ObOdometer *self, const ObOdometerInput *input, ObCamera **refined)
 {
   const ObStep *step = input->step;
   ObMotion *motion = ob_motion_new (step->result.width, step->result.height, step->status);
   Job job = { self, input, motion };
-  const ObTracks *tracks;
   const char *mistake;
 
   if (step->status != OB_STATUS_NO_INPUT && is_another_camera (self, input))
@@ -378,20 +406,10 @@ ob_odometer_run (ObOdometer *self, const ObOdometerInput *input, ObCamera **refi
     return motion;
   }
   self->serial = step->serial;
-  tracks = motion->tracks =
+  motion->tracks =
       ob_corner_tracker_run (&self->corners, input->frame->workers, step, &motion->mask);
   ob_trace_stage (input->frame->trace, "tracks");
-  if (step->status != OB_STATUS_OK)
-    return motion;
-  if (tracks->count < MIN_FOUND_SHARE * (tracks->count + tracks->lost)) {
-    set_status (motion, OB_STATUS_WARMING_UP, "hardly a corner was found again, as after a cut");
-    start_afresh (self, input);
-  } else if (tracks->count < MIN_TRACKS) {
-    set_status (motion, OB_STATUS_LOW_TEXTURE, "there are too few corners");
-    restart_tracking (self);
-  } else {
-    follow (&job);
-  }
+  ob_workers_run_both (input->frame->workers, fit_tracks, find_new_corners, &job);
   return motion;
 }
 

@@ -225,6 +225,15 @@ replenish (ObCornerTracker *self, ObWorkers *workers, Job *job)
   }
 }
 
+void
+ob_corner_tracker_replenish (
+    ObCornerTracker *self, ObWorkers *workers, const ObStep *step, const ObMask *mask)
+{
+  if (step->status != OB_STATUS_NO_INPUT)
+    replenish (self, workers,
+        &(Job){ .step = step, .mask = mask, .kernels = ob_patch_kernels (ob_cpu_get ()) });
+}
+
 static void
 clear (gpointer self)
 {
@@ -268,7 +277,7 @@ ob_corner_tracker_run (
     ObStep earlier = { .now = step->before };
 
     g_array_set_size (self->corners, 0);
-    replenish (self, workers, &(Job){ .step = &earlier, .mask = mask, .kernels = job.kernels });
+    ob_corner_tracker_replenish (self, workers, &earlier, mask);
   }
   if (step->status == OB_STATUS_OK) {
     job.corners = (Corner *) self->corners->data;
@@ -278,7 +287,6 @@ ob_corner_tracker_run (
   } else {
     g_array_set_size (self->corners, 0);
   }
-  replenish (self, workers, &job);
   self->serial = step->serial;
   self->interval = step->interval;
   return tracks;

@@ -35,4 +35,9 @@ typedef struct {
 /* Has no tracks unless the step is ok, and none under the mask. */
 ObTracks *ob_corner_tracker_run (
     ObCornerTracker *self, ObWorkers *workers, const ObStep *step, const ObMask *mask);
+
+/* Finds new corners where there are none. It must follow each run, with the same arguments. */
+void ob_corner_tracker_replenish (
+    ObCornerTracker *self, ObWorkers *workers, const ObStep *step, const ObMask *mask);
+
 void ob_corner_tracker_clear (ObCornerTracker *self);

@@ -95,6 +95,10 @@ analyse (GstObstacleAnalyser *analyser, GstObstacleJob *job, const ObPixels *pix
         ob_flow_new (job->frame.width, job->frame.height, OB_STATUS_NO_INPUT);
     job->flow->reason = STOPPED;
   }
+  if (MONO_CLASS (self)->follows_flow_threads && job->upstream.flow->threads) {
+    analyser->core.n_threads = job->upstream.flow->threads;
+    job->frame.workers = gst_obstacle_core_get_workers (&analyser->core);
+  }
   job->frame.stored_orientation =
       gst_obstacle_orientation_get (&self->orientation, analyser->parent.sinkpad);
   step = get_step (self, job, pixels);
@@ -158,8 +162,8 @@ gst_obstacle_mono_test_ground (GstObstacleMono *self, GstObstacleJob *job, ObMon
   input->test = job->upstream.ground_test;
   if (input->test && input->test->serial == input->step->serial)
     return;
-  input->test = job->ground_test =
-      ob_ground_tester_run (&self->tester, input->step, input->motion, input->camera);
+  input->test = job->ground_test = ob_ground_tester_run (
+      &self->tester, job->frame.workers, input->step, input->motion, input->camera);
   ob_trace_stage (job->frame.trace, "ground test");
 }
 

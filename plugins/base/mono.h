@@ -43,6 +43,7 @@ typedef struct {
   GstObstacleAnalyserClass parent_class;
 
   gboolean needs_flow;
+  gboolean follows_flow_threads; /* it has no n-threads, and uses as many as the flow did */
 
   /* Optional. Whether to work at the frame's own size, and not at the working width. */
   gboolean (*needs_full_size) (GstObstacleMono *self);

@@ -523,6 +523,14 @@ test_ground (ObCpu cpu, KernelInput *in)
 }
 
 static void
+halve_flow (ObCpu cpu, KernelInput *in)
+{
+  ob_field_kernels (cpu)->halve (
+      FLOATS (in, 0, 0), in->floats[0]->stride / 4, in->width / 2, out_row (in, 0));
+  ob_field_kernels (cpu)->halve_confidence (BYTES (in, 0, 0), in->width / 2, out_row (in, 1));
+}
+
+static void
 claim_superpixel (ObCpu cpu, KernelInput *in)
 {
   ObPlane keys = *in->floats[0];
@@ -576,6 +584,7 @@ const KernelCase kernel_cases[] = {
   CASE (search_patches),
   CASE (relax),
   CASE (densify),
+  CASE (halve_flow),
   CASE (refine_tv_l1),
   CASE (weigh_parallax),
   CASE (test_ground),

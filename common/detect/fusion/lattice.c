@@ -164,7 +164,7 @@ ob_lattice_read_flow (
   field->top = MAX (read_labels (self, scenery, labels) - HEADROOM, 0);
   find_open_cells (self, &shot->motion->mask, scenery);
 
-  ob_parallax_field_read (field, shot->flow, size);
+  ob_parallax_field_read (field, shot->frame->workers, shot->flow, size);
   ob_parallax_field_advance (field, shot->motion, shot->step);
   ob_parallax_field_deviate (field, &shot->motion->ego, &lens);
   self->model = ob_parallax_field_decompose (field, &lens);

@@ -230,6 +230,7 @@ ob_scene_flow_run (
     ObTracks *tracks =
         ob_corner_tracker_run (&self->corners, shot->frame->workers, step, &(ObMask){ 0 });
 
+    ob_corner_tracker_replenish (&self->corners, shot->frame->workers, step, &(ObMask){ 0 });
     motion = ob_motion_new (scenery->width, scenery->height, step->status);
     motion->reason = step->reason;
     motion->interval = step->interval;

@@ -46,19 +46,35 @@ ob_invariant_detector_free (ObInvariantDetector *self)
   g_free (self);
 }
 
+typedef struct {
+  ObInvariantDetector *self;
+  const ObFlowModel *model;
+  const ObThreshold *threshold;
+} Weighing;
+
+static void
+weigh_rows (gpointer data, int first, int end, int worker)
+{
+  const Weighing *job = data;
+  const ObParallaxField *field = &job->self->field;
+
+  for (int y = first; y < end; y++)
+    ob_parallax_kernels (ob_cpu_get ())
+        ->weigh (job->model, job->threshold, field->off_x, field->off_y,
+            OB_ROW (float, field->ground, y), OB_ROW (float, field->confidence, y), y,
+            OB_ROW (float, job->self->labeller.odds, y));
+}
+
 /* Steps 3 and 4. */
 static void
-weigh_deviations (ObInvariantDetector *self, const ObFlowModel *model, const ObThreshold *threshold)
+weigh_deviations (Weighing *job, ObWorkers *workers)
 {
-  const ObParallaxKernels *kernels = ob_parallax_kernels (ob_cpu_get ());
-  const ObParallaxField *field = &self->field;
+  const ObParallaxField *field = &job->self->field;
 
   ob_plane_extend_edges (field->off_x, 1);
   ob_plane_extend_edges (field->off_y, 1);
-  ob_labeller_prepare (&self->labeller, field->width, field->height, field->cell_size);
-  for (int y = 0; y < field->height; y++)
-    kernels->weigh (model, threshold, field->off_x, field->off_y, OB_ROW (float, field->ground, y),
-        OB_ROW (float, field->confidence, y), y, OB_ROW (float, self->labeller.odds, y));
+  ob_labeller_prepare (&job->self->labeller, field->width, field->height, field->cell_size);
+  ob_workers_run_rows (workers, field->height, OB_CELL_BAND, weigh_rows, job);
 }
 
 static const char *
@@ -118,7 +134,7 @@ detect_by_plane (ObInvariantDetector *self, const ObInvariantSettings *settings,
         (float) (UNEVENNESS * settings->limits.min_height / motion.height),
         (float) ob_parallax_field_get_far_nearness (
             field, &lens, settings->limits.max_range / motion.height) };
-  weigh_deviations (self, &model, &threshold);
+  weigh_deviations (&(Weighing){ self, &model, &threshold }, input.frame->workers);
   input.motion = &motion;
   detection = ob_labeller_run (&self->labeller, &settings->limits, &input, field);
   detection->reference = (ObReferenceFlow){ TRUE, ob_ego_ground_map (&motion.ego, &lens),
@@ -193,7 +209,7 @@ ob_invariant_detector_run (
   }
   if (flow->status != OB_STATUS_OK)
     return ob_labeller_skip (&self->labeller, input, flow->status, flow->reason);
-  ob_parallax_field_read (&self->field, flow, settings->cell_size);
+  ob_parallax_field_read (&self->field, input->frame->workers, flow, settings->cell_size);
   return settings->method == OB_INVARIANT_LINES ? detect_by_lines (self, settings, input)
                                                 : detect_by_plane (self, settings, *input);
 }

@@ -195,23 +195,44 @@ restore_stripe (const ObPlane *labels, const float *nearness, int y)
             (below[x] == OB_LABEL_PROTRUSION));
 }
 
+typedef struct {
+  const ObEvidence *evidence;
+  const ObDepths *depths;
+} Job;
+
+static void
+run_rows (const ObEvidence *evidence, const ObDepths *depths, ObRowsFunc func)
+{
+  ob_workers_run_rows (
+      evidence->workers, depths->nearness->height, OB_CELL_BAND, func, &(Job){ evidence, depths });
+}
+
+static void
+trim_rows (gpointer data, int first, int end, int worker)
+{
+  const Job *job = data;
+
+  for (int y = first; y < end; y++)
+    trim_row (job->evidence, job->depths, y);
+}
+
 void
 ob_trim_blank_obstacles (const ObEvidence *evidence, const ObDepths *depths)
 {
   trim_columns (evidence, depths);
-  for (int y = 0; y < depths->nearness->height; y++)
-    trim_row (evidence, depths, y);
+  run_rows (evidence, depths, trim_rows);
   for (int y = 1; y < depths->nearness->height - 1; y++)
     restore_stripe (evidence->labels.plane, OB_ROW (float, depths->nearness, y), y);
 }
 
-void
-ob_fill_blank_ground (const ObEvidence *evidence, const ObDepths *depths)
+static void
+fill_rows (gpointer data, int first, int last, int worker)
 {
-  const ObView *view = &evidence->view;
+  const Job *job = data;
+  const ObView *view = &job->evidence->view;
 
-  for (int y = 0; y < depths->nearness->height; y++) {
-    Line row = get_row (evidence, depths, y);
+  for (int y = first; y < last; y++) {
+    Line row = get_row (job->evidence, job->depths, y);
     double cells_a_height = view->lens.fx * -ob_view_ray (view, view->lens.cx, y).z;
     const guint8 *gap;
 
@@ -224,4 +245,10 @@ ob_fill_blank_ground (const ObEvidence *evidence, const ObDepths *depths)
         set_labels (&row, start, end, OB_LABEL_GROUND);
     }
   }
+}
+
+void
+ob_fill_blank_ground (const ObEvidence *evidence, const ObDepths *depths)
+{
+  run_rows (evidence, depths, fill_rows);
 }

@@ -109,6 +109,7 @@ find_obstacles (ObStereoDetector *self, const ObStereoSettings *settings, const 
     .labels = disparity->map,
     .nearness = depths->nearness,
     .mask = mask,
+    .workers = frame->workers,
     .max_range = max_range,
     .reach = max_range,
     .min_height = settings->limits.min_height,
@@ -126,7 +127,7 @@ find_obstacles (ObStereoDetector *self, const ObStereoSettings *settings, const 
   evidence.weigh_data = &misfit;
   evidence.view = ob_view_new (depths->lens, evidence.terrain.pose, camera->mount);
   evidence.labels.plane = ob_plane_pool_acquire (&self->labels, width, height, 1);
-  ob_label_by_height (&evidence, &rules, frame->workers);
+  ob_label_by_height (&evidence, &rules);
   ob_drop_reflections (&evidence, disparity);
   ob_bridge_gaps (&evidence, 1 / depths->cell);
   ob_trim_blank_obstacles (&evidence, depths);

@@ -92,14 +92,20 @@ bridge_ground (const ObEvidence *evidence, int x, int bottom)
       OB_ROW (guint8, labels, y)[x] = OB_LABEL_GROUND;
 }
 
+static void
+bridge_rows (gpointer data, int first, int end, int worker)
+{
+  for (int y = first; y < end; y++)
+    bridge_row (data, y);
+}
+
 void
 ob_bridge_gaps (const ObEvidence *evidence, double cells_per_nearness)
 {
   const ObPlane *plane = evidence->labels.plane;
   Bridge bridge = { evidence, (float) cells_per_nearness };
 
-  for (int y = 0; y < plane->height; y++)
-    bridge_row (&bridge, y);
+  ob_workers_run_rows (evidence->workers, plane->height, OB_CELL_BAND, bridge_rows, &bridge);
   for (int y = plane->height - 2; y > 0; y--) {
     const guint8 *row = OB_ROW (guint8, plane, y), *below = OB_ROW (guint8, plane, y + 1),
                  *end = row + plane->width;

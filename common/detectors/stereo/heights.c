@@ -31,7 +31,7 @@ label_columns (gpointer data, int first, int end, int worker)
 }
 
 void
-ob_label_by_height (const ObEvidence *evidence, const ObHeightRules *rules, ObWorkers *workers)
+ob_label_by_height (const ObEvidence *evidence, const ObHeightRules *rules)
 {
   Job job = { evidence,
     {
@@ -49,5 +49,6 @@ ob_label_by_height (const ObEvidence *evidence, const ObHeightRules *rules, ObWo
 
   for (int i = 0; i < 3; i++)
     job.row.ray_step[i] = (float) (evidence->view.to_level.m[i][0] / evidence->view.lens.fx);
-  ob_workers_run_rows (workers, evidence->nearness->width, OB_LABEL_COLUMNS, label_columns, &job);
+  ob_workers_run_rows (
+      evidence->workers, evidence->nearness->width, OB_LABEL_COLUMNS, label_columns, &job);
 }

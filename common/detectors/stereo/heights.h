@@ -14,5 +14,4 @@ typedef struct {
 } ObHeightRules;
 
 /* Fills evidence->labels. */
-void ob_label_by_height (
-    const ObEvidence *evidence, const ObHeightRules *rules, ObWorkers *workers);
+void ob_label_by_height (const ObEvidence *evidence, const ObHeightRules *rules);

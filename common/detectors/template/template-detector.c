@@ -69,7 +69,8 @@ prepare (gpointer data, int part, int worker)
     ob_superpixels_find (
         &job->self->superpixels, input->step->now.grey[job->level], job->settings->superpixels);
   } else {
-    ob_parallax_field_read (field, input->flow, ldexp (input->step->factor, job->level));
+    ob_parallax_field_read (
+        field, input->frame->workers, input->flow, ldexp (input->step->factor, job->level));
     ob_parallax_field_advance (field, input->motion, input->step);
     ob_parallax_field_deviate (field, &input->motion->ego, &job->lens);
   }

@@ -15,6 +15,7 @@ typedef struct {
   const ObMask *mask;
   ObPast *past;
   ObTrace *trace;
+  ObWorkers *workers;
 } ObTtcInput;
 
 typedef struct {

@@ -136,12 +136,12 @@ is_near_the_way (const ObAssessment *assessment)
 }
 
 static void
-update (ObObjects *self, const ObTtcInput *input, ObObject *object)
+update (ObTiles *tiles, const ObTtcInput *input, ObObject *object)
 {
   ObObstacle *obstacle = &object->assessment.obstacle;
   double interval = input->step->interval;
   ObMeasurement measurement = { 0 };
-  gboolean is_found = ob_measurement_make (&measurement, input, &object->search, &self->tiles);
+  gboolean is_found = ob_measurement_make (&measurement, input, &object->search, tiles);
 
   if (is_found)
     correct (object, input, &measurement);
@@ -213,18 +213,46 @@ merge (ObObject *older, const ObObject *younger)
   *older = whole;
 }
 
+typedef struct {
+  ObObjects *self;
+  const ObTtcInput *input;
+} Job;
+
+static void
+follow_object (gpointer data, int index, int worker)
+{
+  const Job *job = data;
+
+  update (&job->self->tiles[worker], job->input, &job->self->at[index]);
+}
+
+/* Drops what has arrived, and carries the rest on. Spans are made when they are first asked for,
+ * which must not happen in several threads. */
+static void
+predict_all (ObObjects *self, const ObTtcInput *input)
+{
+  ObObject *end = self->at;
+
+  for (ObObject *object = self->at; object < self->at + self->count; object++) {
+    if (object->search.expansion.rate * input->step->interval > ARRIVING)
+      continue;
+    predict (object, ob_past_get_span (input->past, 0));
+    ob_past_get_span (input->past, object->search.seconds);
+    *end++ = *object;
+  }
+  self->count = (int) (end - self->at);
+}
+
 void
 ob_objects_follow (ObObjects *self, const ObTtcInput *input)
 {
   ObObject *end = self->at;
 
+  predict_all (self, input);
+  ob_workers_run (input->workers, self->count, follow_object, &(Job){ self, input });
   for (ObObject *object = self->at; object < self->at + self->count; object++) {
     ObObject *same = self->at;
 
-    if (object->search.expansion.rate * input->step->interval > ARRIVING)
-      continue;
-    predict (object, ob_past_get_span (input->past, 0));
-    update (self, input, object);
     if (MAX (object->unseen, object->aside) > OB_HOLDING)
       continue;
     while (same < end && !are_one (same, object))
@@ -292,7 +320,7 @@ ob_objects_adopt (ObObjects *self, const ObTtcInput *input, const ObCluster *clu
     return FALSE;
   /* The measurement counts the same corners again. */
   object.search.expansion.rate_error = INFINITY;
-  update (self, input, &object);
+  update (self->tiles, input, &object);
   if (!is_near_the_way (&object.assessment))
     return FALSE;
   object.assessment.obstacle.id = ob_tracker_hand_over (tracker, &assessment->obstacle);
@@ -304,6 +332,7 @@ ob_objects_adopt (ObObjects *self, const ObTtcInput *input, const ObCluster *clu
 void
 ob_objects_clear (ObObjects *self)
 {
-  ob_tiles_clear (&self->tiles);
+  for (int i = 0; i < OB_MAX_WORKERS; i++)
+    ob_tiles_clear (&self->tiles[i]);
   self->count = 0;
 }

@@ -28,7 +28,7 @@ typedef struct {
   int count;
 
   /*< private >*/
-  ObTiles tiles;
+  ObTiles tiles[OB_MAX_WORKERS];
 } ObObjects;
 
 /* Carries each object on to the newest picture, and drops those that are lost or out of the way. */

@@ -134,7 +134,8 @@ ob_ttc_detector_run (
   ObLens lens = ob_lens_scale (camera->lens, 1.0 / step->factor, 1.0 / step->factor);
   ObCollisionModel model = { settings, motion,
     ob_view_new (lens, ob_pose_from_up (motion->ego.up, motion->height), camera->mount) };
-  ObTtcInput input = { &model, step, mono->mask, &self->past, mono->frame->trace };
+  ObTtcInput input = { &model, step, mono->mask, &self->past, mono->frame->trace,
+    mono->frame->workers };
   const ObSpan *span;
 
   detection->has_epipoles = TRUE;

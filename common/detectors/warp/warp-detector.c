@@ -115,12 +115,13 @@ find_edges (gpointer data, int which, int worker)
 /* Section 3.4, turned round: an edge of this frame fails, so that the label lies on the obstacle
  * and not on the road where it was expected. */
 static void
-find_failures (const ObWarpDetector *self)
+find_failures (gpointer data, int first, int end, int worker)
 {
+  const ObWarpDetector *self = data;
   const ObEdgeKernels *kernels = ob_edge_kernels (ob_cpu_get ());
   const ObPlane *failures = self->failures;
 
-  for (int y = self->top; y < failures->height; y++) {
+  for (int y = self->top + first; y < self->top + end; y++) {
     ObGradientRow rows[N_PICTURES];
 
     for (int i = 0; i < N_PICTURES; i++)
@@ -133,6 +134,13 @@ find_failures (const ObWarpDetector *self)
       kernels->strike_predicted (
           &rows[ACTUAL], &rows[i], failures->width, OB_ROW (guint8, failures, y));
   }
+}
+
+static void
+reduce_failures (const ObWarpDetector *self)
+{
+  const ObPlane *failures = self->failures;
+
   ob_plane_fill (self->cells, 0);
   for (int y = self->top / 2; y < self->cells->height; y++)
     ob_image_kernels (ob_cpu_get ())
@@ -278,7 +286,9 @@ find_obstacles (ObWarpDetector *self, const ObWarpSettings *settings, const ObMo
   self->lens = ob_lens_scale (camera->lens, 1.0 / step->factor, 1.0 / step->factor);
   prepare (self);
   ob_workers_run (frame->workers, N_PICTURES, find_edges, self);
-  find_failures (self);
+  ob_workers_run_rows (
+      frame->workers, self->failures->height - self->top, OB_CELL_BAND, find_failures, self);
+  reduce_failures (self);
   ob_mask_erase (mask, &(ObMap){ self->cells, 2 * step->factor, 2 * step->factor }, frame->width,
       frame->height);
   sum_support (self);
