@@ -110,35 +110,45 @@ ob_least_squares_variance (const ObLeastSquares *self, int index)
   return ob_least_squares_solve (&unit, column) ? column[index] : INFINITY;
 }
 
-/* Hoare's selection. */
+/* Moves to the front what is under `pivot`, or no more than it, and returns how many those are. It
+ * has no branch, which would be mispredicted every other time. */
+static inline int
+partition (float *values, int count, float pivot, gboolean takes_equal)
+{
+  int taken = 0;
+
+  for (int i = 0; i < count; i++) {
+    float value = values[i];
+
+    values[i] = values[taken];
+    values[taken] = value;
+    taken += takes_equal ? !(value > pivot) : value < pivot;
+  }
+  return taken;
+}
+
+/* Quickselect. */
 float
 ob_quantile (float *values, int count, double share)
 {
   int wanted = MIN ((int) (share * count), count - 1);
-  int low = 0, high = count - 1;
 
   if (count <= 0)
     return NAN;
-  while (low < high) {
+  while (count > 1) {
     float pivot = values[wanted];
-    int i = low, j = high;
+    int lower = partition (values, count, pivot, FALSE);
 
-    while (i <= j) {
-      while (values[i] < pivot)
-        i++;
-      while (pivot < values[j])
-        j--;
-      if (i <= j) {
-        float swapped = values[i];
-
-        values[i++] = values[j];
-        values[j--] = swapped;
-      }
+    if (wanted < lower) {
+      count = lower;
+      continue;
     }
-    if (j < wanted)
-      low = i;
-    if (wanted < i)
-      high = j;
+    /* With nothing under the pivot, its equals must go for the range to shrink. */
+    if (lower == 0 && wanted < (lower = partition (values, count, pivot, TRUE)))
+      return pivot;
+    values += lower;
+    wanted -= lower;
+    count -= lower;
   }
   return values[wanted];
 }

@@ -26,9 +26,10 @@
 static void
 sum_around (const guint8 *row, gssize stride, int width, guint16 *restrict sums)
 {
-  guint16 columns[OB_MAX_VIEW_SIZE + 4];
+  guint16 columns[OB_MAX_VIEW_SIZE + 32];
 
-  for (gssize x = 0; x < width + 4; x++)
+  width = ob_pad_row (width);
+  for (gssize x = 0; x < width + 32; x++)
     columns[x] = (guint16) (row[x - 2 - stride] + row[x - 2] + row[x - 2 + stride]);
   /* NOLINTBEGIN(clang-analyzer-core.UndefinedBinaryOperatorResult): the loop above filled them. */
   for (int x = 0; x < width; x++)
@@ -55,7 +56,7 @@ weigh (const guint16 *const *sums, const guint8 *grey, const ObHomography *share
                 *nearest = sums[OB_SURFACE_NEAREST], *own = sums[OB_N_SURFACES];
 
   OB_INDEPENDENT
-  for (int x = 0; x < width; x++) {
+  for (int x = 0, end = ob_pad_row (width); x < end; x++) {
     ObPoint from = ob_homography_apply (&map, (float) x, (float) y);
     float inside = ob_minf (ob_minf (from.x, (float) width - 1 - from.x),
         ob_minf (from.y, (float) height - 1 - from.y));
@@ -90,7 +91,7 @@ temper (const ObGroundRow *rows, const ObRiseRow *flow_rows, float trust, int wi
   const ObGroundRow test = *rows;
   const ObRiseRow flow = *flow_rows;
 
-  for (int x = 0; x < width; x++) {
+  for (int x = 0, end = ob_pad_row (width); x < end; x++) {
     float rise = flow.along[x] - ob_maxf (flow.ground[x], 0), nearer = test.nearer[x];
     float rises = rise >= RISING * fabsf (flow.across[x]) ? 1 : 0,
           still_nearer = ramp (nearer, SLIGHTLY_NEARER);
@@ -111,11 +112,12 @@ remember (const ObPlane *past, const float *u, const float *v, const guint8 *ope
   const ObCells cells = ob_cells_of (past, dither);
   const float *values = OB_ROW (float, past, 0);
 
-  for (int x = 0, width = past->width; x < width; x++) {
+  for (int x = 0, end = ob_pad_row (past->width); x < end; x++) {
     float before = values[ob_cells_find (cells, (float) x - u[x], (float) y - v[x])];
 
     odds[x] = (float) open[x] * (odds[x] + kept * (before - odds[x]));
   }
+  odds[past->width] = 0;
 }
 
 const ObGroundKernels OB_KERNEL_TABLE (ob_ground_kernels) = { sum_around, weigh, temper, remember };

@@ -64,7 +64,7 @@ deviate (const ObFlowModel *shared, const float *u, const float *v, const ObCarr
               kept = carry->kept;
   int width = carry->x->width;
 
-  for (int x = 0; x < width; x++) {
+  for (int x = 0, end = ob_pad_row (width); x < end; x++) {
     Geometry at = geometry_at (&model, x, y);
     float from_x = (float) x - u[x], from_y = (float) y - v[x];
     int index = ob_cells_find (cells, from_x, from_y);
@@ -82,7 +82,7 @@ decompose (const ObFlowModel *shared, const float *off_x, const float *off_y, in
   const ObParallaxRow out = *rows;
 
   OB_INDEPENDENT
-  for (int x = 0; x < width; x++) {
+  for (int x = 0, end = ob_pad_row (width); x < end; x++) {
     Geometry at = geometry_at (&model, x, y);
     float scale = 1 / sqrtf (at.line.x * at.line.x + at.line.y * at.line.y + 1e-14F);
     float dx = off_x[x] + at.parallax.x, dy = off_y[x] + at.parallax.y,
@@ -104,7 +104,7 @@ weigh (const ObFlowModel *shared, const ObThreshold *limits, const ObPlane *acro
   const float *by_column = OB_ROW (float, across, y), *by_row = OB_ROW (float, down, y);
   gssize stride = across->stride / (gssize) sizeof (float);
 
-  for (int x = 0, width = across->width; x < width; x++) {
+  for (int x = 0, end = ob_pad_row (across->width); x < end; x++) {
     /* Young's -T_X + x T_Z and -T_Y + y T_Z, whose signs say which way a protrusion deviates. */
     float line_x = model.epipole[0] - (float) x * model.epipole[2] + 1e-6F,
           line_y = model.epipole[1] - (float) y * model.epipole[2];

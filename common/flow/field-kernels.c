@@ -154,7 +154,7 @@ halve (const float *row, gssize stride, int width, float *restrict out)
 static void
 halve_confidence (const guint8 *row, int width, float *restrict out)
 {
-  for (gssize x = 0; x < width; x++)
+  for (gssize x = 0, end = ob_pad_row (width); x < end; x++)
     out[x] = (float) row[2 * x + 1] * (1.0F / 255);
 }
 

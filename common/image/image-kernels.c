@@ -2,7 +2,6 @@
 
 #include "image/image-kernels.h"
 
-#include "base/maths.h"
 #include "image/luma.h"
 
 #include <stdlib.h>
@@ -20,7 +19,7 @@ static void
 halve (const guint8 *row, gssize stride, int width, guint8 *restrict out)
 {
   guint16 sums[OB_MAX_VIEW_SIZE + 128];
-  gssize end = ob_round_up (width, 32);
+  gssize end = ob_pad_row (width);
 
   for (gssize x = -1; x < 2 * end + 31; x++)
     sums[x + 1] =
@@ -190,7 +189,7 @@ follow (
 static void
 misfit (const guint8 *a, const guint8 *b, gssize stride, int width, guint8 *restrict out)
 {
-  for (int x = 0; x < width; x++) {
+  for (int x = 0, end = ob_pad_row (width); x < end; x++) {
     gint16 across = (gint16) (a[x + 1] - a[x - 1] - b[x + 1] + b[x - 1]);
     gint16 down = (gint16) (a[x + stride] - a[x - stride] - b[x + stride] + b[x - stride]);
     gint16 sum = (gint16) (abs (across) + abs (down));

@@ -25,6 +25,14 @@ ObCpu ob_cpu_best (const char *cap);
 /* The best one that GST_OBSTACLE_CPU allows. */
 ObCpu ob_cpu_get (void);
 
+/* Where a kernel ends a row of a plane. Single elements after the last vector can cost as much as
+ * all the vectors, so it runs on into the row's spare end. */
+static inline int
+ob_pad_row (int width)
+{
+  return (width + 31) & ~31;
+}
+
 /* In a file that is compiled once for each instruction set: the name of its table. */
 #define OB_KERNEL_TABLE(name) G_PASTE (name##_, OB_ISA)
 

@@ -6,6 +6,15 @@
 
 #define PATIENCE (150 * G_TIME_SPAN_SECOND)
 
+/* An emulator gets as much more time as the test framework gives it. */
+static gint64
+get_patience (void)
+{
+  const char *multiplier = g_getenv ("CK_TIMEOUT_MULTIPLIER");
+
+  return PATIENCE * (multiplier ? MAX (g_ascii_strtoll (multiplier, NULL, 10), 1) : 1);
+}
+
 typedef struct {
   gpointer data;
   GDestroyNotify release;
@@ -99,7 +108,7 @@ count_buffers (Run *self)
 void
 run_until (Run *self, guint count)
 {
-  gint64 end = g_get_monotonic_time () + PATIENCE;
+  gint64 end = g_get_monotonic_time () + get_patience ();
 
   gst_element_set_state (self->pipeline, GST_STATE_PLAYING);
   for (;;) {

@@ -2,6 +2,10 @@
 
 #include "detectors/stereo/gaps.h"
 
+#include "base/runs.h"
+#include "image/luma.h"
+#include "simd/cpu.h"
+
 #include <string.h>
 
 /* In camera heights: the widest unmatched patch that is taken as part of the obstacles around it.
@@ -53,19 +57,14 @@ bridge_row (const Bridge *self, int y)
   guint8 *labels = OB_ROW (guint8, self->evidence->labels.plane, y);
   float *nearness = OB_ROW (float, self->evidence->nearness, y);
   int width = self->evidence->nearness->width;
+  guint8 is_gap[OB_MAX_VIEW_SIZE + 8];
 
-  for (int x = 0; x < width; x++) {
-    const guint8 *unknown = memchr (labels + x, OB_LABEL_UNKNOWN, width - x);
-    int start;
-
-    if (!unknown)
-      return;
-    start = x = (int) (unknown - labels);
-    while (x < width && nearness[x] == 0)
-      x++;
-    if (x > start &&
-        (is_part_of_obstacle (self, start, x, labels, nearness) ||
-            is_crack_in_ground (self->evidence, start, x, labels, nearness))) {
+  for (int x = 0, end = ob_pad_row (width); x < end; x++)
+    is_gap[x] = nearness[x] == 0;
+  for (int x = 0, start; (start = ob_skip_run (is_gap, x, width, FALSE)) < width;) {
+    x = ob_skip_run (is_gap, start, width, TRUE);
+    if (is_part_of_obstacle (self, start, x, labels, nearness) ||
+        is_crack_in_ground (self->evidence, start, x, labels, nearness)) {
       float farther = start > 0 ? MIN (nearness[start - 1], nearness[x]) : nearness[x];
 
       memset (labels + start, labels[x], x - start);

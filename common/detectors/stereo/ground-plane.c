@@ -21,8 +21,17 @@
 /* In camera heights: the stretch that the plane describes. */
 #define PLANE_REACH 12.0
 
-/* In pixels of disparity. */
+/* A cell on a plane is off it by these pixels of disparity, and by this share of its nearness. */
 #define NOISE 0.5
+#define UNEVENNESS 0.015F
+
+/* What a cell counts for: against a plane that it lies under, and in the fit if it is out of reach.
+ */
+#define UNDER_WEIGHT 0.3F
+#define FAR_WEIGHT 0.05
+
+/* A new plane needs this many times the support of the expected one. */
+#define HYSTERESIS 1.1F
 
 /* The share by which the slope of a cell on a plane may differ from the plane's. */
 #define SLOPE_NOISE 0.33F
@@ -134,7 +143,7 @@ static inline float
 residual (float noise, const Sample *sample, Plane plane)
 {
   return (sample->nearness - plane.x * sample->x - plane.y * sample->y - plane.z) /
-      (noise + 0.015F * sample->nearness);
+      (noise + UNEVENNESS * sample->nearness);
 }
 
 /* Cauchy's weight. A plane that only cuts through a wall gains little from it. */
@@ -158,7 +167,7 @@ support (const Samples *samples, ObVec3 plane)
 
     sum += samples->at[i].weight *
         (compare_slopes (&samples->at[i], coefficients) * 0.5F * (closeness + fabsf (closeness)) -
-            0.3F * (float) (off < -OFF_PLANE));
+            UNDER_WEIGHT * (float) (off < -OFF_PLANE));
   }
   return sum;
 }
@@ -201,7 +210,7 @@ search_plane (const Samples *samples, const ObPose *expected, int trials, ObVec3
 
   if (expected) {
     *best = plane_of (*expected);
-    most = MAX (1.1F * support (samples, *best), 0);
+    most = MAX (HYSTERESIS * support (samples, *best), 0);
   }
   for (int trial = 0; trial < trials; trial++) {
     ObLeastSquares system = { .n = 3 };
@@ -235,7 +244,7 @@ refine_plane (const Samples *samples, ObVec3 *plane)
     if (fabs (off) < 1) {
       add_sample (&system, sample,
           compare_slopes (sample, coefficients) * sample->weight * ob_square (1 - off * off) *
-              (sample->nearness > farthest ? 1 : 0.05));
+              (sample->nearness > farthest ? 1 : FAR_WEIGHT));
       inliers++;
     }
   }

@@ -15,6 +15,7 @@
 /* A hole shows its rim. Without ground just in front, a point below the ground is a false match.
  * The rows allow for the strip behind a slanting rim that only one camera sees. */
 #define RIM_ROWS 6
+#define MAX_RIM_ROWS 320
 
 /* That strip grows with the nearness: rows for each time that the noise goes into it. */
 #define RIM_GROWTH 0.08F
@@ -60,7 +61,7 @@ convert (const guint16 *disparity, const guint8 *texture, gssize step, int width
 {
   int count = 0;
 
-  for (int x = 0; x < width; x++) {
+  for (int x = 0, end = ob_pad_row (width); x < end; x++) {
     float nearness = (float) disparity[x] * scale + offset;
     int trusted = (disparity[x] != 0) & (MAX (texture[x * step], texture[x * step + step - 1]) > 0);
 
@@ -84,7 +85,7 @@ find_eye_heights (const ObLabelRow *row, int width, const float *nearness, float
 {
   const float *rise = row->rise;
 
-  for (int x = 0; x < width; x++) {
+  for (int x = 0, end = ob_pad_row (width); x < end; x++) {
     float forward = (row->ray[0] + (float) x * row->ray_step[0]) / ob_maxf (nearness[x], 1e-6F);
     float at = ob_clampf (forward * row->knots_a_metre, 0, OB_GROUND_KNOTS - 1.001F);
     int knot = (int) at;
@@ -104,7 +105,7 @@ label (const ObLabelRow *shared, int width, float *restrict nearness,
 
   find_eye_heights (&row, width, nearness, eyes);
 
-  for (int x = 0; x < width; x++) {
+  for (int x = 0, end = ob_pad_row (width); x < end; x++) {
     float own = nearness[x], depth = 1 / ob_maxf (own, 1e-6F), level = columns->ground_level[x];
     float forward = depth * (row.ray[0] + (float) x * row.ray_step[0]);
     float left = depth * (row.ray[1] + (float) x * row.ray_step[1]);
@@ -119,7 +120,7 @@ label (const ObLabelRow *shared, int width, float *restrict nearness,
     int is_below = height < ob_minf (level, 0) - row.min_depth - DEPTH_MARGINS * margin;
     int is_near = is_known & !is_far, is_ground = is_near & !is_above & !is_below;
 
-    int rim_rows = (int) ob_clampf (RIM_GROWTH * own / row.noise, RIM_ROWS, OB_LABEL_COLUMNS);
+    int rim_rows = (int) ob_clampf (RIM_GROWTH * own / row.noise, RIM_ROWS, MAX_RIM_ROWS);
     int is_hole = is_near & is_below & (columns->rim_reach[x] > 0);
 
     labels[x] = (guint8) (is_ground * row.level +
@@ -135,7 +136,7 @@ static void
 end_bands (const guint8 *row, gssize stride, int width, ObBandColumns *restrict columns,
     guint16 *restrict heights, guint8 *restrict have_ended)
 {
-  for (int x = 0, end = ob_round_up (width, 64); x < end; x++) {
+  for (int x = 0, end = ob_pad_row (width); x < end; x++) {
     guint16 step = (guint16) ABS (row[x + stride] - row[x - stride]),
             contrast = (guint16) ABS (row[x + 1] - row[x - 1]);
     guint16 rows = columns->rows[x], grain = columns->grain[x];

@@ -19,7 +19,7 @@ typedef struct {
   int level, under; /* the ObLabel of what lies at the terrain's level, and of a hole in it */
 } ObLabelRow;
 
-#define OB_LABEL_COLUMNS 320
+#define OB_LABEL_COLUMNS 128
 
 /* What the rows below have shown of each column. */
 typedef struct {

@@ -4,14 +4,30 @@
 
 #include "camera/view.h"
 
-/* In camera heights: the half width of the way ahead. */
+/* The half width of the way ahead: in camera heights, and its growth with the distance. */
 #define CORRIDOR 1.5
+#define CORRIDOR_FLARE 0.06
 
 #define MAX_SLOPE 0.25
 #define MAX_BEND 0.06 /* change of slope from knot to knot */
-#define MIN_SAMPLES_A_KNOT 12
 
+/* The shares: of a knot's heights that lie under the ground's, of a surprise that goes into the
+ * slope, and of the slope that is left after a knot with no samples. */
+#define GROUND_QUANTILE 0.45
+#define SLOPE_GAIN 0.6
+#define SLOPE_KEPT 0.8
+
+#define MIN_SAMPLES_A_KNOT 12
 #define MAX_HEIGHTS_A_KNOT 256
+
+/* The samples across the rows at the horizon. Nearer rows are many and wide, so they get fewer:
+ * half as many at the first drop of their rays, and at least this part. */
+#define SAMPLES_A_ROW 160
+#define HALVING_DROP 0.1
+#define SPARSEST_PART 13
+
+/* In pixels of disparity. */
+#define NOISE 0.5
 
 typedef struct {
   float heights[MAX_HEIGHTS_A_KNOT];
@@ -26,7 +42,7 @@ find_knot (const ObTerrain *terrain, Knot *knots, ObVec3 point)
   double k = point.x / terrain->knot_spacing + 0.5;
 
   return k >= 1 && k < OB_GROUND_KNOTS &&
-          fabs (point.y) < CORRIDOR * terrain->pose.height + 0.06 * point.x &&
+          fabs (point.y) < CORRIDOR * terrain->pose.height + CORRIDOR_FLARE * point.x &&
           knots[(int) k].count < MAX_HEIGHTS_A_KNOT
       ? &knots[(int) k]
       : NULL;
@@ -37,24 +53,27 @@ static void
 gather_heights (const ObDepths *depths, const ObTerrain *terrain, Knot *knots)
 {
   ObView view = ob_view_new (depths->lens, terrain->pose, (ObMount){ 0 });
-  int span = ob_depths_get_span (depths), step = ob_div_up (depths->nearness->width, 160);
+  int span = ob_depths_get_span (depths), step = ob_div_up (depths->nearness->width, SAMPLES_A_ROW);
 
   for (int k = 0; k < OB_GROUND_KNOTS; k++)
     knots[k].count = 0;
   for (int y = span; y < depths->nearness->height - span; y++) {
     const float *nearness = OB_ROW (float, depths->nearness, y);
-    /* Near rows are many and wide, so few of their cells are needed. */
+    ObVec3 first_ray = ob_view_ray (&view, 0, y),
+           ray_step = ob_vec3_sub (ob_view_ray (&view, 1, y), first_ray);
     double drop = -ob_view_ray (&view, depths->lens.cx, y).z;
-    int stride = step * (1 + (int) MIN (ob_square (10 * MAX (drop, 0)), 12));
+    int stride = step * (int) MIN (1 + ob_square (MAX (drop, 0) / HALVING_DROP), SPARSEST_PART);
 
     for (int x = (7 * y) % stride; x < depths->nearness->width && drop > -MAX_SLOPE; x += stride) {
       ObVec3 point;
       Knot *knot;
 
-      if (nearness[x] == 0 || ob_depths_get_contrast (depths, x, y) < OB_FAIR_CONTRAST)
+      if (nearness[x] == 0)
         continue;
-      point = ob_view_point (&view, x, y, 1 / nearness[x]);
-      if ((knot = find_knot (terrain, knots, point))) {
+      point = ob_vec3_scale (ob_vec3_add (first_ray, ob_vec3_scale (ray_step, x)), 1 / nearness[x]);
+      point.z += view.height;
+      if ((knot = find_knot (terrain, knots, point)) &&
+          ob_depths_get_contrast (depths, x, y) >= OB_FAIR_CONTRAST) {
         knot->is_sloped[knot->count] = (guint8) ob_depths_slope_like_ground (depths, x, y, span);
         knot->heights[knot->count++] = (float) point.z;
       }
@@ -73,7 +92,7 @@ ob_fit_rise (const ObDepths *depths, ObArray *scratch, ObTerrain *terrain)
   gather_heights (depths, terrain, knots);
   for (int k = 1; k < OB_GROUND_KNOTS; k++) {
     double predicted = terrain->rise[k - 1] + slope * spacing;
-    double noise = 0.5 * depths->pixel * k * spacing * terrain->pose.height;
+    double noise = NOISE * depths->pixel * k * spacing * terrain->pose.height;
     double most_change = MAX_BEND * spacing;
     int count = 0;
 
@@ -82,13 +101,13 @@ ob_fit_rise (const ObDepths *depths, ObArray *scratch, ObTerrain *terrain)
           (knots[k].is_sloped[i] ? 2 * most_change + noise : -noise))
         knots[k].heights[count++] = knots[k].heights[i];
     if (count >= MIN_SAMPLES_A_KNOT) {
-      double change = CLAMP (
-          ob_quantile (knots[k].heights, count, 0.45) - predicted, -most_change, most_change);
+      double change = CLAMP (ob_quantile (knots[k].heights, count, GROUND_QUANTILE) - predicted,
+          -most_change, most_change);
 
       predicted += change;
-      slope = CLAMP (slope + 0.6 * change / spacing, -MAX_SLOPE, MAX_SLOPE);
+      slope = CLAMP (slope + SLOPE_GAIN * change / spacing, -MAX_SLOPE, MAX_SLOPE);
     } else {
-      slope *= 0.8;
+      slope *= SLOPE_KEPT;
     }
     terrain->rise[k] = (float) predicted;
   }

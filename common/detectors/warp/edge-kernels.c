@@ -53,7 +53,7 @@ find_edges (const ObGradientRow *actual, const guint8 *grey, int threshold, int 
 {
   const gint8 *across = actual->across, *down = actual->down;
 
-  for (int x = 0; x < width; x++)
+  for (int x = 0, end = ob_pad_row (width); x < end; x++)
     edges[x] = length (across[x], down[x]) * 128 > threshold * grey[x] + 128 ? 255 : 0;
 }
 
