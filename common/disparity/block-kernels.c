@@ -20,7 +20,8 @@ accumulate (const guint8 *left, const guint8 *right, int width, int lanes, int s
 }
 
 static void
-pick (const guint16 *columns, int width, int lanes, int size, guint8 *restrict disparities)
+pick (
+    const guint16 *columns, int width, int lanes, int count, int size, guint8 *restrict disparities)
 {
   guint16 sums[OB_MAX_DISPARITIES] = { 0 };
 
@@ -29,7 +30,7 @@ pick (const guint16 *columns, int width, int lanes, int size, guint8 *restrict d
       sums[lane] += columns[x * lanes + lane];
   for (int x = 0; x < width; x++, columns += lanes) {
     const guint16 *entering = columns + (gssize) (size - 1) * lanes;
-    int first = lanes - 1 - x, best = G_MAXINT;
+    int first = lanes - 1 - MIN (x, count - 1), best = G_MAXINT;
 
     for (int lane = 0; lane < lanes; lane++) {
       guint16 sum = sums[lane] + entering[lane];

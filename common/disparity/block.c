@@ -47,7 +47,7 @@ accumulate_row (const ObBlockMatcher *self, int y, int sign, guint16 *columns)
   memset (right, 0, OB_MAX_DISPARITIES);
   memcpy (right + OB_MAX_DISPARITIES, OB_ROW (guint8, self->right, y) - radius, width);
   self->kernels->accumulate (OB_ROW (guint8, self->left, y) - radius, right + OB_MAX_DISPARITIES,
-      width, self->disparities, sign, columns);
+      width, ob_pad_row (self->disparities), sign, columns);
 }
 
 /* Step 1: the n x n correlation, as a sum of absolute differences. A tie goes to the largest
@@ -57,7 +57,7 @@ correlate (gpointer data, int top, int end, int worker)
 {
   ObBlockMatcher *self = data;
   int radius = self->settings.size / 2, width = self->left->width;
-  gsize count = (gsize) (width + 2 * radius) * self->disparities;
+  gsize count = (gsize) (width + 2 * radius) * ob_pad_row (self->disparities);
   guint16 *columns = ob_array_reserve (&self->columns[worker], count, sizeof *columns);
   guint8 picked[OB_MAX_VIEW_SIZE];
 
@@ -68,7 +68,8 @@ correlate (gpointer data, int top, int end, int worker)
     guint16 *out = OB_ROW (guint16, self->unfiltered, y);
 
     accumulate_row (self, y + radius, 1, columns);
-    self->kernels->pick (columns, width, self->disparities, self->settings.size, picked);
+    self->kernels->pick (columns, width, ob_pad_row (self->disparities), self->disparities,
+        self->settings.size, picked);
     accumulate_row (self, y - radius, -1, columns);
     for (int x = 0; x < width; x++)
       out[x] = MAX (picked[x] * OB_DISPARITY_ONE, 1);

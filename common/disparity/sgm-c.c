@@ -67,8 +67,6 @@ match_tile (const ObSgmBand *band, int first, guint8 *costs)
   ObSgmRange range = band->ranges[first / OB_SGM_TILE_COLUMNS];
   guint8 some[OB_SGM_TILE_COLUMNS];
 
-  /* No path can pass through the greatest cost. */
-  memset (costs, 255, count * OB_SGM_TILE_COLUMNS * OB_SGM_INPUT_ROWS);
   for (gssize row = 0; row < band->height + 2 * OB_SGM_RUN_IN; row++)
     for (int disparity = range.first; disparity < range.end; disparity++) {
       match_costs (band, &band->rows[row], first, (guint8) disparity, some);
@@ -110,24 +108,32 @@ add_costs (guint8 *out, const guint8 *a, const guint8 *b, int count)
 static void
 aggregate_vertically (const ObSgmBand *band, int x, const guint8 *costs, guint8 *sums)
 {
-  int count = band->disparities;
+  ObSgmRange range = band->ranges[x / OB_SGM_TILE_COLUMNS];
+  int count = range.end - range.first;
+  gssize pitch = band->disparities, row_size = band->width * pitch;
   guint8 down[OB_MAX_DISPARITIES] = { 0 }, up[OB_MAX_DISPARITIES] = { 0 };
 
+  /* No path can pass through the greatest cost. */
+  sums += x * pitch;
+  for (gssize y = 0; y < band->height; y++)
+    memset (sums + y * row_size, 255, pitch);
+  sums += range.first;
+  costs += range.first;
   for (gssize y = -OB_SGM_RUN_IN; y < band->height; y++) {
-    const guint8 *own = costs + (y + OB_SGM_RUN_IN) * count;
+    const guint8 *own = costs + (y + OB_SGM_RUN_IN) * pitch;
 
     if (y >= 0)
-      add_costs (sums + (y * band->width + x) * count, own, down, count);
+      add_costs (sums + y * row_size, own, down, count);
     advance_path (down, own, count, OB_SGM_P1_ALONG_GROUND, OB_SGM_P1_AGAINST_GROUND,
         band->rows[y + OB_SGM_RUN_IN].p2_down[x]);
   }
   for (gssize y = band->height + OB_SGM_RUN_IN - 1; y >= 0; y--) {
     if (y < band->height) {
-      guint8 *own = sums + (y * band->width + x) * count;
+      guint8 *own = sums + y * row_size;
 
       add_costs (own, own, up, count);
     }
-    advance_path (up, costs + (y + OB_SGM_RUN_IN) * count, count, OB_SGM_P1_AGAINST_GROUND,
+    advance_path (up, costs + (y + OB_SGM_RUN_IN) * pitch, count, OB_SGM_P1_AGAINST_GROUND,
         OB_SGM_P1_ALONG_GROUND, band->rows[y + OB_SGM_RUN_IN - 1].p2_down[x]);
   }
 }

@@ -232,7 +232,7 @@ class Command(InFolder):
     def test_a_window_loses_no_frame_of_a_video_that_is_too_fast(self) -> None:
         launch("videotestsrc num-buffers=60 ! video/x-raw,width=640,height=360,framerate=1000/1"
                f" ! {MJPEG}fast.mkv")
-        with subprocess.Popen(["Xvfb", "-displayfd", "1", "-nolisten", "tcp"],
+        with subprocess.Popen(["Xvfb", "-displayfd", "1", "-nolisten", "tcp", "-noreset"],
                               stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as server:
             try:
                 assert server.stdout

@@ -176,13 +176,13 @@ accept_winners (ObCpu cpu, KernelInput *in)
 static void
 match_blocks (ObCpu cpu, KernelInput *in)
 {
-  int lanes = 50 + 26 * (int) in->seed;
+  int count = 50 + 26 * (int) in->seed, lanes = ob_pad_row (count);
   guint16 *columns = (guint16 *) (in->out + ob_round_up (in->width, 64));
 
   for (int y = 0; y < 4; y++)
     ob_block_kernels (cpu)->accumulate (BYTES (in, 0, 9 + y % 3), BYTES (in, 1, 9 + y % 3),
         in->width, lanes, y < 3 ? 1 : -1, columns);
-  ob_block_kernels (cpu)->pick (columns, in->width - 4, lanes, 5, in->out);
+  ob_block_kernels (cpu)->pick (columns, in->width - 4, lanes, count, 5, in->out);
   in->out_size = (gsize) 2 * lanes * in->width;
 }
 

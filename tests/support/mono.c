@@ -79,8 +79,8 @@ detect (Mono *self, const ObCamera *camera)
   if (self->kind == MONO_TEMPLATE)
     ob_template_detector_fit (self->template_detector, &self->template, &input, self->motion);
   if (self->kind <= MONO_WARP)
-    input.test = self->test =
-        ob_ground_tester_run (&self->tester, frame->workers, self->step, self->motion, camera);
+    input.test = self->test = ob_ground_tester_run (
+        &self->tester, self->drive->frame.workers, self->step, self->motion, camera);
   switch (self->kind) {
     case MONO_TEMPLATE:
       return ob_template_detector_label (self->template_detector, &self->template, &input);
