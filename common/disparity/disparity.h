@@ -22,7 +22,7 @@ typedef struct {
   ObResult result;
   ObMap map;
   double unit;  /* frame pixels for a value of 1 */
-  double limit; /* in frame pixels: how far every row was searched in full detail */
+  double limit; /* in frame pixels: up to which every row is matched in full detail */
   /* Depth in metres is depth_scale / (disparity + depth_offset), in frame pixels. */
   double depth_scale, depth_offset;
 } ObDisparity;

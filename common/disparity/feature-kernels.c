@@ -62,12 +62,12 @@ bound (const guint16 *guide, int width, int scale, int margin, int limit, guint8
     guint8 *restrict nearest)
 {
   for (gssize x = 0, end = ob_round_up (width, 64); x < end; x++) {
-    int value = guide[x];
-    int own = (value * scale + OB_DISPARITY_ONE / 2) / OB_DISPARITY_ONE;
-    int is_free = (value == 0) | (own >= limit);
+    int value = guide[x] * scale;
+    int low = value / OB_DISPARITY_ONE, high = (value + OB_DISPARITY_ONE - 1) / OB_DISPARITY_ONE;
+    int is_free = (value == 0) | (high >= limit);
 
-    farthest[2 * x] = farthest[2 * x + 1] = (guint8) (is_free ? 0 : MAX (own - margin, 0));
-    nearest[2 * x] = nearest[2 * x + 1] = (guint8) (is_free ? 255 : MIN (own + margin, 255));
+    farthest[2 * x] = farthest[2 * x + 1] = (guint8) (is_free ? 0 : MAX (low - margin, 0));
+    nearest[2 * x] = nearest[2 * x + 1] = (guint8) (is_free ? 255 : MIN (high + margin, 255));
   }
 }
 

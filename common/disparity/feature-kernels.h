@@ -27,8 +27,8 @@ typedef struct {
   void (*penalise_jumps) (
       const guint8 *a, const guint8 *b, int width, ObJumpPenalty penalty, guint8 *out);
 
-  /* For two cells to each of a guide's: the whole disparities within `margin` of `scale` times its
-   * own, or all where it has none or one beyond `limit`. */
+  /* For two cells to each of a guide's: the whole disparities around `scale` times its own and
+   * `margin` more, or all where it has none or one beyond `limit`. */
   void (*bound) (const guint16 *guide, int width, int scale, int margin, int limit,
       guint8 *farthest, guint8 *nearest);
 } ObFeatureKernels;

@@ -13,14 +13,17 @@
 
 #include <string.h>
 
-static const ObJumpPenalty VERTICAL_JUMP = { 30, 12, 2 };
+static const ObJumpPenalty VERTICAL_JUMP = { 30, 12, 3 };
 static const ObJumpPenalty HORIZONTAL_JUMP = { 100, 20, 5 };
 
+/* On the coarsest level it does not. Each stripe of a pattern would be a cheap place to jump from
+ * one of its repeats to another. */
+static const ObJumpPenalty COARSEST_JUMP = { 100, 100, 1 };
+
 /* In bits of census, as all costs are: the most for unlike slopes, and that of a match outside the
- * right view, which lies between a true one's and a random one's. A third of the first adds to it.
- */
+ * right view, which lies between a true one's and a random one's. */
 #define SLOPE_COST 6
-#define UNSEEN_COST 11
+#define UNSEEN_COST 13
 
 /* Grey levels by which pixels of the coarsest level may differ and still count as alike. */
 #define COARSEST_NOISE 1
@@ -200,7 +203,8 @@ prepare_band (const ObSgm *self, Scratch *scratch, int top, ObSgmBand *band)
     describe_row (self, self->input.left, y, &lines, 1, &row->left);
     describe_row (self, self->input.right, y, &lines, 2, row->right);
     follow_guide (self, band, y, &lines, row);
-    self->kernels->penalise_jumps (grey, grey + 1, band->width, HORIZONTAL_JUMP, p2_right);
+    self->kernels->penalise_jumps (grey, grey + 1, band->width,
+        self->input.is_coarsest ? COARSEST_JUMP : HORIZONTAL_JUMP, p2_right);
     row->p2_right = p2_right;
     if (above) {
       self->kernels->penalise_jumps (above, grey, band->width, VERTICAL_JUMP, p2_up);
@@ -217,11 +221,10 @@ match_band (gpointer data, int top, int end, int worker)
   Scratch *scratch = &self->scratch[worker];
   const ObPlane *out = self->disparity;
   int step = self->input.step;
-  guint8 slope_cost = self->input.is_coarsest ? 0 : SLOPE_COST;
   ObSgmRange ranges[OB_MAX_VIEW_SIZE / OB_SGM_TILE_COLUMNS];
   ObSgmBand band = { out->width, ob_round_up (end - top, OB_SGM_GROUP_ROWS), step,
-    ob_choose_ranges (&self->input, top, end, ranges), ranges, slope_cost,
-    UNSEEN_COST + slope_cost / 3, TRUST[step - 1].farther_cost, TRUST[step - 1].nearer_cost };
+    ob_choose_ranges (&self->input, top, end, ranges), ranges, SLOPE_COST, UNSEEN_COST,
+    TRUST[step - 1].farther_cost, TRUST[step - 1].nearer_cost };
   gssize tiles = ob_sgm_count_tiles (band.width);
   ObSgmWinners *winners = ob_array_reserve (
       &scratch->winners, tiles * OB_SGM_BAND_ROWS / OB_SGM_GROUP_ROWS, sizeof *winners);

@@ -24,7 +24,7 @@ typedef struct {
   int least_disparities, most_disparities;
 
   /* The level that guides the others must not let noise choose between the repeats of a pattern.
-   * It ignores slight contrasts, and its vertical paths are short. */
+   * It ignores slight contrasts, holds firmly along its rows, and its vertical paths are short. */
   gboolean is_coarsest;
 
   /* The result for the frame before, or NULL. With it and a guide, each tile is searched only

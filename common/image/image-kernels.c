@@ -62,6 +62,8 @@ reduce (const guint16 *sums, int factor, int width, guint8 *restrict out)
     average_columns (sums, 3, width, out);
   else if (factor == 4)
     average_columns (sums, 4, width, out);
+  else if (factor == 6)
+    average_columns (sums, 6, width, out);
   else if (factor == 8)
     average_columns (sums, 8, width, out);
   else

@@ -65,8 +65,8 @@ static const GstObstacleProperty properties[] = {
   PROPERTY_ENUM ("method", settings.matcher.method, method_get_type, OB_STEREO_SGM,
       "How the views are matched"),
   PROPERTY_INT ("max-disparity", settings.matcher.max_disparity, 0, OB_MAX_VIEW_SIZE, 0,
-      "Disparities to search in full detail, in the frame's pixels; what is nearer is ranged "
-      "coarsely (0 = follow the scene)"),
+      "The largest disparity that is matched in full detail, in the frame's pixels; what is "
+      "nearer is ranged coarsely (0 = follow the scene)"),
   PROPERTY_INT ("working-width", settings.matcher.working_width, OB_MIN_VIEW_SIZE, OB_MAX_VIEW_SIZE,
       640, "Most cells across a result; more resolve finer detail and cost more"),
   PROPERTY_INT ("block-size", settings.matcher.block.size, 1, OB_BLOCK_MAX_SIZE, 5,

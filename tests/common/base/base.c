@@ -2,6 +2,7 @@
 
 /* The small parts that everything else stands on. */
 
+#include "base/runs.h"
 #include "base/workers.h"
 #include "camera/ground.h"
 #include "camera/view.h"
@@ -63,6 +64,77 @@ GST_START_TEST (workers_do_each_job_once)
     ob_workers_run (workers, round % 40, count_job, counts);
   for (int job = 0; job < 40; job++)
     fail_unless_equals_int (counts[job], 50 * (39 - job));
+}
+GST_END_TEST
+
+typedef struct {
+  ObWorkers *workers;
+  int counts[8][8];
+} Nest;
+
+/* Counts a job twice over if its worker's index is in use already. */
+typedef struct {
+  int *counts;
+  atomic_int users[OB_MAX_WORKERS];
+} Inner;
+
+static void
+run_inner_job (gpointer data, int job, int worker)
+{
+  Inner *inner = data;
+
+  inner->counts[job] += ++inner->users[worker] + 100 * (worker >= 3);
+  g_thread_yield ();
+  inner->users[worker]--;
+}
+
+static void
+run_outer_job (gpointer data, int job, int worker)
+{
+  Nest *nest = data;
+
+  ob_workers_run (nest->workers, 8, run_inner_job, &(Inner){ nest->counts[job] });
+}
+
+static gpointer
+run_nest (gpointer data)
+{
+  Nest *nest = data;
+
+  for (int round = 0; round < 50; round++) {
+    nest->workers = ob_workers_new (3);
+    ob_workers_run (nest->workers, 8, run_outer_job, nest);
+    ob_workers_free (nest->workers);
+  }
+  return NULL;
+}
+
+/* As the elements of several pipelines do, while they start and stop. */
+GST_START_TEST (several_callers_share_the_threads_and_nest_their_jobs)
+{
+  Nest nests[3] = { 0 };
+  GThread *callers[3];
+
+  for (int i = 0; i < 3; i++)
+    callers[i] = g_thread_new ("caller", run_nest, &nests[i]);
+  for (int i = 0; i < 3; i++) {
+    g_thread_join (callers[i]);
+    for (int job = 0; job < 64; job++)
+      fail_unless_equals_int (nests[i].counts[job / 8][job % 8], 50);
+  }
+}
+GST_END_TEST
+
+GST_START_TEST (a_run_ends_where_a_byte_differs)
+{
+  guint8 bytes[48];
+
+  for (int odd = 0; odd < 40; odd++) {
+    memset (bytes, 7, sizeof bytes);
+    bytes[odd] = 135;
+    for (int start = 0; start <= 30; start++)
+      fail_unless_equals_int (ob_skip_run (bytes, start, 30, 7), odd < start ? 30 : MIN (odd, 30));
+  }
 }
 GST_END_TEST
 
@@ -157,6 +229,8 @@ TESTS (base,
     ONCE (quantile_agrees_with_sorting);
     ONCE (least_squares_finds_a_parabola_and_refuses_too_few_points);
     ONCE (workers_do_each_job_once);
+    ONCE (several_callers_share_the_threads_and_nest_their_jobs);
+    ONCE (a_run_ends_where_a_byte_differs);
     ONCE (pool_recycles_only_what_nobody_holds);
     ONCE (axes_have_the_stated_signs);
     ONCE (ids_survive_motion_and_a_missed_frame);

@@ -61,10 +61,9 @@ static const struct {
   int period, disparity;
   int left, right; /* the panel's ends in the left view */
   gboolean is_chequered;
-  double shortfall; /* the share by which it may seem nearer: wide stripes can be a repeat off */
-} patterns[] = { { 12, 40, 180, 420, FALSE, 0.1 }, { 24, 70, 180, 420, FALSE, 0.1 },
-  { 40, 110, 180, 460, FALSE, 0.3 }, { 32, 75, 180, 420, TRUE, 0.1 },
-  { 16, 50, 100, 520, TRUE, 0.1 }, { 24, 70, 180, 2000, FALSE, 0.1 } };
+} patterns[] = { { 12, 40, 180, 420, FALSE }, { 24, 70, 180, 420, FALSE },
+  { 40, 110, 180, 460, FALSE }, { 32, 75, 180, 420, TRUE }, { 16, 50, 100, 520, TRUE },
+  { 24, 70, 180, 2000, FALSE } };
 
 /* A panel with a pattern, before a grainy background. Each view has its own noise. */
 static ObPlane *
@@ -91,7 +90,7 @@ draw_pattern (int index, int view)
   return picture;
 }
 
-GST_START_TEST (a_repeating_pattern_is_not_taken_for_something_farther)
+GST_START_TEST (a_repeating_pattern_is_not_taken_for_another_repeat)
 {
   g_auto (Rig) rig = rig_new (NO_THINGS);
   g_autoptr (ObPlane) left = draw_pattern (__i__, 0);
@@ -106,8 +105,7 @@ GST_START_TEST (a_repeating_pattern_is_not_taken_for_something_farther)
   warnings = rig_take_warnings (&rig);
   fail_unless_equals_string (warnings, "");
   for (int bearing = -10; bearing <= 10; bearing++)
-    assert_between (detection->scan.ranges[ob_scan_bin (bearing)],
-        (1 - patterns[__i__].shortfall) * depth, 1.05 * depth);
+    assert_between (detection->scan.ranges[ob_scan_bin (bearing)], 0.9 * depth, 1.05 * depth);
 }
 GST_END_TEST
 
@@ -115,5 +113,5 @@ GST_END_TEST
 TESTS (stereo_near,
     EACH (a_wall_is_ranged_as_near_as_the_views_overlap, walls);
     EACH (what_is_too_near_is_an_obstacle_and_no_farther_than_it_is, approached);
-    EACH (a_repeating_pattern_is_not_taken_for_something_farther, patterns))
+    EACH (a_repeating_pattern_is_not_taken_for_another_repeat, patterns))
 /* clang-format on */

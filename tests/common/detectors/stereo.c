@@ -198,6 +198,25 @@ GST_START_TEST (blank_views_are_low_texture)
 }
 GST_END_TEST
 
+/* The wall shows no ground, so only one from before the cut could be reported. */
+GST_START_TEST (a_cut_on_a_blind_frame_ends_the_remembered_ground)
+{
+  ObThing things[] = { { OB_THING_WALL, 60, 0 }, { OB_THING_END } };
+  g_auto (Rig) rig = rig_new (things);
+
+  rig_detect (&rig);
+  fail_unless (rig.results.ground != NULL);
+  drive_paint_over (rig.drive, 0, 360, 90);
+  rig.drive->frame.follows_cut = __i__;
+  fail_unless_equals_int (rig_detect (&rig)->status, OB_STATUS_LOW_TEXTURE);
+  things[0].along = 1.5;
+  drive_next (rig.drive);
+  rig.drive->frame.follows_cut = FALSE;
+  rig_detect (&rig);
+  fail_unless_equals_int (rig.results.ground == NULL, __i__);
+}
+GST_END_TEST
+
 static const double lowest_ceilings[] = { 2, 0.6 };
 
 /* The second is a small robot, for which a camera of the usual height would see only overhangs. */
@@ -343,6 +362,7 @@ TESTS (stereo_detector,
     ONCE (overexposed_road_is_neither_wall_nor_clear);
     EACH (a_plain_face_is_not_seen_through, faces);
     ONCE (blank_views_are_low_texture);
+    tcase_add_loop_test (cases, a_cut_on_a_blind_frame_ends_the_remembered_ground, 0, 2);
     EACH (a_wall_that_fills_the_view_is_not_the_ground, lowest_ceilings);
     ONCE (what_lies_under_a_remembered_ground_is_not_clear);
     EACH (aloft_only_the_own_level_counts, flights);

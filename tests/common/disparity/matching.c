@@ -4,7 +4,7 @@
 
 #include "disparity/block.h"
 #include "disparity/disparity.h"
-#include "disparity/sgm.h"
+#include "disparity/search-ranges.h"
 #include "disparity/speckles.h"
 #include "support/check.h"
 #include "support/drive.h"
@@ -132,6 +132,75 @@ GST_START_TEST (a_dark_road_keeps_its_slope)
 }
 GST_END_TEST
 
+/* A wall at a disparity of 12, and in front of it a pole that the guide has missed. */
+#define POLE_LEFT 300
+#define POLE_WIDTH 10
+#define POLE_DISPARITY 90
+
+GST_START_TEST (what_the_guide_misses_is_found_in_turn_and_then_kept)
+{
+  g_autoptr (ObPlane) left = noise_plane (640, 128, __i__, 1);
+  g_autoptr (ObPlane) right = shift (left, 12, 0);
+  g_autoptr (ObPlane) guide = ob_plane_new (160, 32, 2);
+  g_autoptr (ObPlane) last = ob_plane_new (320, 64, 2);
+  ObSgm *sgm = ob_sgm_new ();
+  int first_found = -1;
+
+  for (int y = 0; y < left->height; y++) {
+    memcpy (OB_ROW (guint8, right, y) + POLE_LEFT - POLE_DISPARITY,
+        OB_ROW (guint8, left, y) + POLE_LEFT, POLE_WIDTH);
+    memcpy (OB_ROW (guint8, right, y) + POLE_LEFT - 12, OB_ROW (guint8, left, y), POLE_WIDTH);
+    for (int x = 0; x < guide->width; x++)
+      OB_ROW (guint16, guide, y / 4)[x] = 6 * OB_DISPARITY_ONE;
+  }
+  for (int frame = 0; frame < 2 * OB_FULL_SEARCH_PERIOD; frame++) {
+    ObPlane *found = ob_plane_new (320, 64, 2);
+    gboolean is_found;
+
+    ob_sgm_match (sgm, NULL,
+        &(ObSgmInput){ left, right, 2, guide, 128, 128, .last = last, .turn = frame + 3 * __i__ },
+        found);
+    is_found = fabs (at (found, (POLE_LEFT + POLE_WIDTH / 2) / 2, 16) - POLE_DISPARITY) < 1;
+    fail_if (first_found >= 0 && !is_found);
+    first_found = first_found < 0 && is_found ? frame : first_found;
+    assert_near (at (found, 250, 16), 12, 0.5);
+    ob_plane_unref (last);
+    last = found;
+  }
+  assert_between (first_found, 0, OB_FULL_SEARCH_PERIOD - 1);
+  ob_sgm_free (sgm);
+}
+GST_END_TEST
+
+/* Whatever the guide shows in a tile is searched, and where it shows nothing, all is. */
+GST_START_TEST (a_range_holds_all_that_the_guide_shows)
+{
+  g_autoptr (GRand) random = g_rand_new_with_seed (__i__);
+  g_autoptr (ObPlane) view = ob_plane_new (1280, 64, 1);
+  g_autoptr (ObPlane) guide = ob_plane_new (320, 16, 2);
+  g_autoptr (ObPlane) last = ob_plane_new (640, 32, 2);
+  ObSgmRange ranges[10];
+  int searched = 0;
+
+  for (int x = 32; x < 270; x++)
+    OB_ROW (guint16, guide, g_rand_int_range (random, 0, 16))
+  [x] = (guint16) (x / 32 * 5 * OB_DISPARITY_ONE + g_rand_int_range (random, 0, 400));
+  ob_choose_ranges (
+      &(ObSgmInput){ view, view, 2, guide, 128, 128, .last = last, .turn = __i__ }, 0, 32, ranges);
+  for (int i = 0; i < guide->width * guide->height; i++) {
+    int x = i % guide->width;
+    double disparity = 2 * at (guide, x, i / guide->width);
+
+    if (disparity > 0)
+      assert_between (disparity, ranges[x / 32].first + 1, ranges[x / 32].end - 2);
+  }
+  fail_unless (ranges[9].first == 0 && ranges[9].end == 128);
+  for (int tile = 1; tile < 9; tile++)
+    searched += ranges[tile].end - ranges[tile].first;
+  assert_between (searched, 128, 8 * 128 / 2);
+}
+GST_END_TEST
+
 static ObPlane *
 match_blocks (const ObPlane *left, const ObPlane *right, ObBlockSettings settings)
 {
@@ -241,6 +310,8 @@ TESTS (matching,
     EACH (sgm_is_sub_pixel_up_to_the_left_border, shifts);
     ONCE (sgm_leaves_occlusions_unknown);
     ONCE (a_dark_road_keeps_its_slope);
+    tcase_add_loop_test (cases, what_the_guide_misses_is_found_in_turn_and_then_kept, 0, 3);
+    tcase_add_loop_test (cases, a_range_holds_all_that_the_guide_shows, 0, 8);
     ONCE (block_method_is_the_papers);
     ONCE (a_tie_goes_to_the_largest_disparity);
     ONCE (speckle_filter_agrees_with_flooding))
