@@ -35,7 +35,7 @@ typedef struct {
 typedef struct {
   const GPtrArray *detections; /* of ObDetection */
   ObTravel travel;
-  double interval;      /* seconds since the frame before */
+  double interval;      /* seconds since the frame before; never negative, and NaN at a cut */
   gboolean is_coasting; /* one camera has just lost its speed */
 } ObReflexInput;
 

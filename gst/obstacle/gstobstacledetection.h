@@ -70,7 +70,7 @@ typedef enum {
  * @range: along the ground to its nearest point
  * @bearing: of its middle
  * @ttc: the time to collision
- * @collision: whether it is on a collision course
+ * @collision: whether it is on a collision course; reflexsteer halts for that only with a @ttc
  * @epipole_x: the column that its points stream away from; epipolettc only, else NaN
  * @epipole_y: the row of that point
  * @crossing_speed: to the left; epipolettc only, else NaN
