@@ -127,16 +127,17 @@ partition (float *values, int count, float pivot, gboolean takes_equal)
   return taken;
 }
 
-/* Quickselect. */
+/* Quickselect. A pivot from a fixed place would be slow on values that are in order. */
 float
 ob_quantile (float *values, int count, double share)
 {
   int wanted = MIN ((int) (share * count), count - 1);
+  guint32 seed = 0;
 
   if (count <= 0)
     return NAN;
   while (count > 1) {
-    float pivot = values[wanted];
+    float pivot = values[ob_random_below (&seed, count)];
     int lower = partition (values, count, pivot, FALSE);
 
     if (wanted < lower) {

@@ -10,12 +10,13 @@
 
 typedef struct _ObWorkers ObWorkers;
 
-/* `worker` is below ob_workers_count() and picks scratch memory. How the work is cut into jobs must
+/* `worker` is below ob_workers_count() and picks scratch memory, which is the job's own only among
+ * the jobs of that call. How the work is cut into jobs must
  * not depend on that count, or the results would. */
 typedef void (*ObJobFunc) (gpointer data, int job, int worker);
 
-/* `count` is the most threads that work on a step, the calling one included; 0 means one per core.
- * They come from one pool for the whole process, which ends with its last user. */
+/* `count` is the most threads that work on one call's jobs, the calling one included; 0 means one
+ * per core. They come from one pool for the whole process, which ends with its last user. */
 ObWorkers *ob_workers_new (int count);
 void ob_workers_free (ObWorkers *self);
 

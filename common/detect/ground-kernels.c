@@ -117,6 +117,7 @@ remember (const ObPlane *past, const float *u, const float *v, const guint8 *ope
 
     odds[x] = (float) open[x] * (odds[x] + kept * (before - odds[x]));
   }
+  /* The last cell has this as its neighbour. */
   odds[past->width] = 0;
 }
 

@@ -132,11 +132,11 @@ try_surface (gpointer data, int surface, int worker)
 }
 
 static void
-weigh_row (const Job *job, int y)
+weigh_row (const Job *job, int y, guint16 *sums)
 {
   const ObGroundKernels *kernels = ob_ground_kernels (ob_cpu_get ());
   const ObGroundTest *test = job->test;
-  guint16 sums[OB_N_SURFACES + 1][OB_MAX_VIEW_SIZE];
+  gssize width = ob_pad_row (test->grey->width);
   const guint16 *rows[OB_N_SURFACES + 1];
   ObGroundRow out = ob_ground_test_get_row (test, y);
   gboolean has_ground = y >= job->horizon;
@@ -144,9 +144,10 @@ weigh_row (const Job *job, int y)
   for (int i = 0; i <= OB_N_SURFACES; i++) {
     const ObPlane *misfits = job->self->misfits[i];
 
-    rows[i] = sums[has_ground || i == OB_N_SURFACES ? i : OB_SURFACE_DISTANT];
-    if (rows[i] == sums[i])
-      kernels->sum_around (OB_ROW (guint8, misfits, y), misfits->stride, misfits->width, sums[i]);
+    rows[i] = sums + width * (has_ground || i == OB_N_SURFACES ? i : OB_SURFACE_DISTANT);
+    if (rows[i] == sums + width * i)
+      kernels->sum_around (
+          OB_ROW (guint8, misfits, y), misfits->stride, misfits->width, sums + width * i);
   }
   kernels->weigh (rows, OB_ROW (guint8, test->grey, y),
       &job->maps[job->view_of_row[y]][has_ground ? OB_SURFACE_GROUND : OB_SURFACE_DISTANT], y,
@@ -156,8 +157,12 @@ weigh_row (const Job *job, int y)
 static void
 weigh_rows (gpointer data, int first, int end, int worker)
 {
+  const Job *job = data;
+  guint16 *sums = ob_array_reserve (&job->self->sums[worker],
+      (gsize) ob_pad_row (job->test->grey->width) * (OB_N_SURFACES + 1), sizeof *sums);
+
   for (int y = first; y < end; y++)
-    weigh_row (data, y);
+    weigh_row (job, y, sums);
 }
 
 static void
@@ -232,6 +237,8 @@ ob_ground_tester_clear (ObGroundTester *self)
 {
   forget_views (self);
   ob_plane_clear (&self->support);
+  for (int i = 0; i < OB_MAX_WORKERS; i++)
+    ob_array_clear (&self->sums[i]);
   for (int i = 0; i <= OB_N_SURFACES; i++) {
     ob_plane_clear (&self->warped[i]);
     ob_plane_clear (&self->misfits[i]);

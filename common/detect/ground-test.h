@@ -6,6 +6,7 @@
 
 #pragma once
 
+#include "base/array.h"
 #include "detect/ground-kernels.h"
 #include "image/step.h"
 #include "motion/motion.h"
@@ -41,6 +42,7 @@ typedef struct {
   int count;
   guint serial;
   ObPlane *warped[OB_N_SURFACES + 1], *misfits[OB_N_SURFACES + 1], *support;
+  ObArray sums[OB_MAX_WORKERS];
   ObPlanePool pools[sizeof (ObGroundRow) / sizeof (guint8 *)];
 } ObGroundTester;
 

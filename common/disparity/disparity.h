@@ -13,9 +13,6 @@
 /* Neighbouring cells that differ by more lie on different surfaces. */
 #define OB_SAME_SURFACE (OB_DISPARITY_ONE * 3 / 2)
 
-/* The views agree on a slope of brightness if they differ by less than this part of their sum. */
-#define OB_AGREEING_PART 3
-
 #define OB_MAX_DISPARITIES 256
 
 typedef struct {

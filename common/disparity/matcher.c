@@ -114,12 +114,15 @@ keep_too_near (const ObSgmInput *input, const ObPlane *pixels)
   int limit = (input->least_disparities - 1) * OB_DISPARITY_ONE / 2;
 
   for (int y = 0; y < pixels->height && input->guide; y++) {
-    const guint16 *guide = OB_ROW (guint16, input->guide, y / 4);
+    const guint16 *guide = OB_ROW (guint16, input->guide, MIN (y / 4, input->guide->height - 1));
     guint16 *row = OB_ROW (guint16, pixels, y);
 
-    for (int x = 0, width = pixels->width; x < width; x++)
-      if (guide[x / 4] > limit)
-        row[x] = (guint16) MIN (2 * guide[x / 4], G_MAXUINT16);
+    for (int x = 0, width = pixels->width; x < width; x++) {
+      int value = guide[MIN (x / 4, input->guide->width - 1)];
+
+      if (value > limit)
+        row[x] = (guint16) MIN (2 * value, G_MAXUINT16);
+    }
   }
 }
 
@@ -163,8 +166,7 @@ match_pixels (ObMatcher *self, ObWorkers *workers, ObSgmInput input)
 {
   ObPlane *pixels;
 
-  if (MIN (input.left->width, input.left->height) >= 2)
-    input.guide = match_cells (self, workers, &input, 0);
+  input.guide = match_cells (self, workers, &input, 0);
   input.step = 1;
   pixels = match_level (self, workers, input, &self->pixels);
   keep_nearer (input.guide, 1, 0, pixels);

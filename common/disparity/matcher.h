@@ -30,6 +30,7 @@ void ob_matcher_free (ObMatcher *self);
 /* The frame pixels that a pixel of the views' pyramids should start with. */
 int ob_matcher_choose_factor (const ObMatcherSettings *settings, const ObFrame *frame);
 
-/* The result reaches as near as the views overlap, whatever max_disparity is. */
+/* The result reaches as near as the views overlap, whatever max_disparity is, up to 1024 pixels of
+ * the views. */
 ObDisparity *ob_matcher_run (ObMatcher *self, const ObMatcherSettings *settings,
     const ObFrame *frame, const ObCamera *camera, const ObPyramid views[2]);

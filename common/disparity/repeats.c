@@ -4,6 +4,9 @@
 
 #include "disparity/disparity.h"
 
+/* Two slopes agree if they differ by less than this part of their sum. */
+#define AGREEING_PART 3
+
 /* In grey levels, summed over pixels: the disagreement in one place that rules a disparity out, and
  * the agreement that is no chance. */
 #define MAX_DISSENT 60
@@ -58,7 +61,7 @@ fits (const Row *row, Stretch stretch, int change)
     own = row->left[x + 1] - row->left[x - 1];
     other =
         ((OB_DISPARITY_ONE - part) * (at[1] - at[-1]) + part * (at[2] - at[0])) / OB_DISPARITY_ONE;
-    agreement = (ABS (own) + ABS (other)) / OB_AGREEING_PART - ABS (own - other);
+    agreement = (ABS (own) + ABS (other)) / AGREEING_PART - ABS (own - other);
     dissent = MAX (dissent - agreement - NOISE, 0);
     support += agreement;
   }

@@ -16,8 +16,8 @@
 static const ObJumpPenalty VERTICAL_JUMP = { 30, 12, 3 };
 static const ObJumpPenalty HORIZONTAL_JUMP = { 100, 20, 5 };
 
-/* On the coarsest level it does not. Each stripe of a pattern would be a cheap place to jump from
- * one of its repeats to another. */
+/* On the coarsest level, an edge does not lower the penalty. Each stripe of a pattern would be a
+ * cheap place to jump from one of its repeats to another. */
 static const ObJumpPenalty COARSEST_JUMP = { 100, 100, 1 };
 
 /* In bits of census, as all costs are: the most for unlike slopes, and that of a match outside the
@@ -40,7 +40,8 @@ static const Feature FEATURES[2][OB_SGM_FEATURES] = {
 };
 
 /* What a guide may be off by, in disparities, and the most that going beyond that costs. That is
- * enough to choose between repeats of a pattern, not to outvote a good match. A coarse level misses
+ * enough to choose between repeats of a pattern, not to outvote a good match; more would spread
+ * near things over the blank road between them. A coarse level misses
  * thin things in front, so what is nearer costs less. */
 typedef struct {
   int margin;
@@ -48,11 +49,11 @@ typedef struct {
 } Trust;
 
 /* By step. */
-static const Trust TRUST[2] = { { 0, 5, 2 }, { 2, 3, 1 } };
+static const Trust TRUST[2] = { { 0, 5, 2 }, { 2, 2, 1 } };
 
-/* The rows of bytes that an input row needs: each feature at each place in a cell, in both views,
- * and then its brightness, two bounds and two penalties. */
-#define LINES_A_ROW (2 * 2 * OB_SGM_FEATURES + 5)
+/* The rows of bytes that an input row needs at most: three features at two places in a cell, in
+ * both views, and then its brightness, two bounds and two penalties. */
+#define LINES_A_ROW (3 * 2 * 2 + 5)
 
 /* What one thread needs for one band. */
 typedef struct {

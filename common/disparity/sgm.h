@@ -28,7 +28,8 @@ typedef struct {
   gboolean is_coarsest;
 
   /* The result for the frame before, or NULL. With it and a guide, each tile is searched only
-   * around what they show there, except when `turn`, which counts the frames, comes to it. */
+   * around what the guide shows there and up to the nearest of this, except when `turn`, which
+   * counts the frames, comes to it. */
   const ObPlane *last;
   guint turn;
 } ObSgmInput;

@@ -178,11 +178,11 @@ static void
 try_places (gpointer data, int first, int end, int worker)
 {
   Job *job = data;
-  const ObPlane *costs = ob_plane_ensure (&job->self->costs[worker],
-      ob_round_up (job->self->grades[0]->width, 64) * (2 * FAR_REACH + 1), 1, 1);
+  guint8 *costs = ob_array_reserve (&job->self->costs[worker],
+      (gsize) ob_round_up (job->self->grades[0]->width, 64) * (2 * FAR_REACH + 1), 1);
 
   for (int i = first; i < end; i++)
-    job->outcomes[i] = try_place (job, i, costs->data);
+    job->outcomes[i] = try_place (job, i, costs);
 }
 
 void
@@ -216,5 +216,5 @@ ob_ties_clear (ObTies *self)
   ob_plane_clear (&self->grades[0]);
   ob_plane_clear (&self->grades[1]);
   for (int i = 0; i < OB_MAX_WORKERS; i++)
-    ob_plane_clear (&self->costs[i]);
+    ob_array_clear (&self->costs[i]);
 }

@@ -27,7 +27,8 @@ typedef struct {
   float pixel; /* the size of those in which they were measured */
 
   /*< private >*/
-  ObPlane *grades[2], *costs[OB_MAX_WORKERS];
+  ObPlane *grades[2];
+  ObArray costs[OB_MAX_WORKERS];
 } ObTies;
 
 /* Looks along the whole width, and either a little or far above and below the row where `expected`

@@ -8,9 +8,9 @@
 
 #include <stdatomic.h>
 
-/* A plane has this many spare rows above and below it, and at least this many spare elements at
- * both ends of a row. Rows are aligned to 64 bytes and can be run over up to the next multiple of
- * 64 elements, so kernels need no special case for an edge or a tail. */
+/* A plane has this many spare rows above and below it, and at least this many spare elements, and
+ * 64 bytes, at both ends of a row. Rows are aligned to 64 bytes and can be run over up to the next
+ * multiple of 64 elements, so kernels need no special case for an edge or a tail. */
 #define OB_PLANE_MARGIN 16
 
 typedef struct {

@@ -30,12 +30,6 @@ ob_bytes_load (const guint8 *from)
   return v;
 }
 
-OB_INLINE void
-ob_bytes_store (guint8 *to, ObBytes v)
-{
-  memcpy (to, &v, sizeof v);
-}
-
 OB_INLINE ObBytes
 ob_bytes_splat (guint8 value)
 {

@@ -11,6 +11,9 @@
 /* Grey levels there, at which noise has averaged out. */
 #define MIN_SLOPE 3
 
+/* Of the angle between the slopes at a true match. */
+#define MAX_TANGENT (2.0 / 3)
+
 /* The share of the width from which the lost columns are filled. */
 #define MIN_LOST 0.3
 
@@ -41,11 +44,15 @@ get_slope (const ObPlane *grey, int x, int y)
   return (Slope){ at[1] - at[-1], at[grey->stride] - at[-grey->stride] };
 }
 
+/* In direction only, since their sizes differ with the cameras' exposure and focus. Half a grey
+ * level of `b` may be rounding. */
 static gboolean
 are_alike (Slope a, Slope b)
 {
-  return OB_AGREEING_PART * (ABS (a.across - b.across) + ABS (a.down - b.down)) <
-      ABS (a.across) + ABS (a.down) + ABS (b.across) + ABS (b.down);
+  int along = a.across * b.across + a.down * b.down,
+      aside = ABS (a.across * b.down - a.down * b.across) - (ABS (a.across) + ABS (a.down)) / 2;
+
+  return MAX (aside, 0) < MAX_TANGENT * along;
 }
 
 /* Smooth pictures match by chance, and then their slopes differ at this larger scale. */

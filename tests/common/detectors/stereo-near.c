@@ -55,6 +55,28 @@ GST_START_TEST (what_is_too_near_is_an_obstacle_and_no_farther_than_it_is)
 }
 GST_END_TEST
 
+static const double gains[] = { 0.7, 0.4 };
+
+GST_START_TEST (a_darker_camera_does_not_seem_to_have_lost_the_overlap)
+{
+  g_auto (Rig) rig = rig_new (THINGS ({ OB_THING_WALL, 4, 0 }));
+  const ObPixels *right = &rig.drive->views[1];
+  const ObDetection *detection;
+
+  for (gssize y = 0; y < right->height; y++) {
+    guint8 *row = (guint8 *) right->channels[0] + y * right->stride;
+
+    for (int x = 0; x < right->width; x++)
+      row[x] = (guint8) (gains[__i__] * row[x]);
+  }
+  detection = rig_detect (&rig);
+  fail_unless_equals_int (detection->status, OB_STATUS_OK);
+  for (int bearing = -20; bearing <= 20; bearing += 5)
+    assert_near (
+        detection->scan.ranges[ob_scan_bin (bearing)] * cos (ob_radians (bearing)), 4, 0.3);
+}
+GST_END_TEST
+
 #define BACKGROUND_DISPARITY 9
 
 static const struct {
@@ -113,5 +135,6 @@ GST_END_TEST
 TESTS (stereo_near,
     EACH (a_wall_is_ranged_as_near_as_the_views_overlap, walls);
     EACH (what_is_too_near_is_an_obstacle_and_no_farther_than_it_is, approached);
+    EACH (a_darker_camera_does_not_seem_to_have_lost_the_overlap, gains);
     EACH (a_repeating_pattern_is_not_taken_for_another_repeat, patterns))
 /* clang-format on */
