@@ -8,6 +8,7 @@ common_sources += files(
   'mask-finder.c',
   'motion.c',
   'odometer.c',
+  'scale-prior.c',
   'speed-votes.c',
   'speedometer.c',
   'strips.c',

@@ -66,6 +66,7 @@ start_afresh (ObOdometer *self, const ObOdometerInput *input)
   self->mount = input->camera->mount;
   self->since_mask = self->unsteadiness = 0;
   self->doubts = (ObDoubts){ 0 };
+  self->scale_prior = (ObScalePrior){ 0 };
   ob_lens_finder_clear (&self->lens);
 }
 
@@ -177,6 +178,22 @@ find_scale_error (const Job *job)
 
   return hypot (assumptions & OB_ASSUMES_FOV ? by_lens : 0,
       assumptions & OB_ASSUMES_HEIGHT ? HEIGHT_SPREAD : 0);
+}
+
+/* A height that is not the assumed one has been measured upstream. */
+static void
+correct_height (const Job *job)
+{
+  ObScalePrior *prior = &job->self->scale_prior;
+  ObMotion *motion = job->motion;
+  double assumed = job->input->height;
+
+  if (!(job->camera->assumptions & OB_ASSUMES_HEIGHT) || assumed != OB_ASSUMED_HEIGHT ||
+      !isnan (job->camera->speed))
+    return;
+  if (motion->status == OB_STATUS_OK && motion->is_timed)
+    ob_scale_prior_observe (prior, job->self->speedometer.speed * assumed, motion->interval);
+  motion->height = assumed * ob_scale_prior_get_factor (prior, find_scale_error (job));
 }
 
 /* A speed that jumps about is no surer than that, whatever each measurement says. `speed` is that
@@ -322,6 +339,7 @@ follow (Job *job)
     return;
   }
   estimate (job);
+  correct_height (job);
   note_pose (job);
   if (job->camera != job->input->camera)
     refine_lens (job);

@@ -8,6 +8,7 @@
 #include "motion/lens-finder.h"
 #include "motion/mask-finder.h"
 #include "motion/motion.h"
+#include "motion/scale-prior.h"
 #include "motion/speedometer.h"
 
 /* Start from all zero. */
@@ -20,6 +21,7 @@ typedef struct {
   ObTurn turn;
   ObSpeedometer speedometer;
   ObDoubts doubts;
+  ObScalePrior scale_prior;
 
   guint serial;   /* of the latest step with a picture, or 0 */
   ObResult shape; /* of its frame */
@@ -36,7 +38,7 @@ typedef struct {
   const ObStep *step;
   const ObCamera *camera;
   const ObRegions *ignored;
-  double height; /* gives the speed its scale */
+  double height; /* gives the speed its scale; the motion's may be less, if it is only assumed */
 } ObOdometerInput;
 
 /* Sets *refined to a camera with a better lens than the assumed one, or to NULL. */

@@ -390,6 +390,26 @@ GST_START_TEST (goes_on_when_the_corners_run_out_of_ids)
 }
 GST_END_TEST
 
+/* At the assumed height, the first would read 47 m/s. The others read what they should. */
+static const struct {
+  double height, speed;
+  gboolean hides_height;
+} motorways[] = { { 0.95, 34, TRUE }, { 1.3, 30, TRUE }, { 1.3, 46, FALSE } };
+
+GST_START_TEST (an_unheard_of_speed_lowers_only_an_assumed_height)
+{
+  double speed = motorways[__i__].speed, height = motorways[__i__].height;
+  g_autoptr (Mono) mono = film ((ObScene){ .things = NO_THINGS, .speed = speed }, 30, 0);
+
+  mono->drive->settings.pose.height = height;
+  mono->hides_height = motorways[__i__].hides_height;
+  mono_run_for (mono, 1);
+  fail_unless_equals_int (mono->motion->status, OB_STATUS_OK);
+  assert_near (mono->motion->height, height, __i__ ? 0 : 0.2 * height);
+  assert_near (mono->motion->speed, speed, (__i__ ? 0.1 : 0.2) * speed);
+}
+GST_END_TEST
+
 /* clang-format off */
 TESTS (odometer,
     EACH (a_rough_camera_knows_its_speed_and_how_well, drives);
@@ -408,5 +428,6 @@ TESTS (odometer,
     EACH (a_turn_shows_the_field_of_view, lenses);
     ONCE (a_turn_shows_the_bend);
     tcase_add_loop_test (cases, the_speed_is_as_unsure_as_what_is_assumed, 0, 2);
+    EACH (an_unheard_of_speed_lowers_only_an_assumed_height, motorways);
     ONCE (goes_on_when_the_corners_run_out_of_ids))
 /* clang-format on */
