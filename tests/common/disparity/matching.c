@@ -182,22 +182,25 @@ GST_START_TEST (a_range_holds_all_that_the_guide_shows)
   ObSgmRange ranges[10];
   int searched = 0;
 
-  for (int x = 32; x < 270; x++)
-    OB_ROW (guint16, guide, g_rand_int_range (random, 0, 16))
-  [x] = (guint16) (x / 32 * 5 * OB_DISPARITY_ONE + g_rand_int_range (random, 0, 400));
+  for (int x = 32; x < 270; x++) {
+    guint16 *row = OB_ROW (guint16, guide, g_rand_int_range (random, 0, 16));
+
+    row[x] = (guint16) (x / 32 * 5 * OB_DISPARITY_ONE + g_rand_int_range (random, 0, 400));
+  }
   ob_choose_ranges (
       &(ObSgmInput){ view, view, 2, guide, 128, 128, .last = last, .turn = __i__ }, 0, 32, ranges);
   for (int i = 0; i < guide->width * guide->height; i++) {
     int x = i % guide->width;
+    ObSgmRange range = ranges[x / 32];
     double disparity = 2 * at (guide, x, i / guide->width);
 
     if (disparity > 0)
-      assert_between (disparity, ranges[x / 32].first + 1, ranges[x / 32].end - 2);
+      assert_between (disparity, range.first + 1, range.end - 2);
   }
   fail_unless (ranges[9].first == 0 && ranges[9].end == 128);
   for (int tile = 1; tile < 9; tile++)
     searched += ranges[tile].end - ranges[tile].first;
-  assert_between (searched, 128, 8 * 128 / 2);
+  assert_between (searched, 128, 4 * 128);
 }
 GST_END_TEST
 
