@@ -105,6 +105,11 @@ class Command(InFolder):
             self.assertAlmostEqual(last[-1]["ground"]["height"], 1.3, delta=0.1)
         self.assertEqual(list(last[-1]["detectors"]), ["stereodisparity", "obstaclefuse"])
 
+    def test_a_decoder_that_drains_adds_no_frame_beyond_the_limit(self) -> None:
+        launch("videotestsrc num-buffers=30 pattern=ball ! video/x-raw,format=I420,width=160,"
+               "height=120 ! x264enc bframes=3 b-adapt=false ! mp4mux ! filesink location=b.mp4")
+        self.assertEqual(len(records("b.mp4", "--frames=5")), 5)
+
     def test_sizes_beyond_the_limits(self) -> None:
         for size, expected in ("4400,height=110", (4096, 102)), ("21,height=16", (42, 32)):
             launch(f"videotestsrc num-buffers=1 ! video/x-raw,width={size} ! videoconvert ! pngenc"
@@ -179,6 +184,8 @@ class Command(InFolder):
                 ("left.mkv --ignore-region=1", "ignore-region cannot take"),
                 ("left.mkv --record=no/folder.mkv", "no/folder.mkv cannot be written"),
                 ("left.mkv --record=left.mkv", "left.mkv is an input"),
+                ("left.mkv --record=left.mkv --print-launch", "left.mkv is an input"),
+                ("left.mkv --json=picture.pgm", "--json takes"),
                 ("left.mkv --record=out.mp4", "two outputs"), ("left.mkv --record=a.avi", ".mkv"),
                 ("left.mkv --mavlink=udp://127.0.0.1:9", "--autopilot"),
                 ("--json left.mkv right.mkv", "--json takes"),

@@ -120,15 +120,17 @@ add_demo (Chain *self)
     add_rover (self);
 }
 
-/* Such as left.yaml beside left.mkv, unless the user has described the lens. */
+/* Such as left.yaml beside left.mkv, unless the user has described the lens. A file that was given
+ * for the left one may hold both cameras, so the right one's is only pointed out. */
 static void
 find_calibrations (Chain *self)
 {
   static const char *const properties[] = { "calibration", "calibration-right" };
+  gboolean is_given = options_get (self->options, "calibration") != NULL;
 
-  if (options_get (self->options, "calibration") || options_get (self->options, "fov"))
+  if (options_get (self->options, "fov"))
     return;
-  for (guint i = 0;
+  for (guint i = is_given;
        i < G_N_ELEMENTS (properties) && self->inputs[i].name && self->inputs[i].kind == INPUT_FILE;
        i++) {
     const char *name = self->inputs[i].name, *dot = strrchr (name, '.');
@@ -137,6 +139,11 @@ find_calibrations (Chain *self)
 
     if (!g_file_test (path, G_FILE_TEST_IS_REGULAR) || options_get (self->options, properties[i]))
       return;
+    if (is_given) {
+      HINT (self, "%s is not used; if it is the right camera's, give it as --calibration-right",
+          path);
+      return;
+    }
     options_set_default (self->options, properties[i], path);
     HINT (self, "using the calibration %s", path);
   }

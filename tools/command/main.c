@@ -49,13 +49,12 @@ list_inputs (const Chain *chain)
 static int
 run (Chain *chain, GstElement *pipeline, GError **error)
 {
-  g_autoptr (GPtrArray) inputs = list_inputs (chain);
   g_autoptr (Summary) summary = summary_new ();
   const Outputs *outputs = &chain->outputs;
   gboolean is_whole;
   FILE *out;
 
-  if (!outputs_open (&chain->outputs, pipeline, inputs, error))
+  if (!outputs_open (&chain->outputs, pipeline, error))
     return EXIT_REFUSED;
   is_whole = player_run (chain, pipeline, summary, error);
   if (!outputs->has_begun)
@@ -77,6 +76,7 @@ obey (char **argv, GError **error)
   g_auto (Options) options = { 0 };
   g_auto (Chain) chain = { 0 };
   g_autoptr (GstElement) pipeline = NULL;
+  g_autoptr (GPtrArray) inputs = NULL;
   g_autofree char *command = NULL;
 
   if (!gst_init_check (NULL, NULL, error) || !find_plugin (error) ||
@@ -87,6 +87,8 @@ obey (char **argv, GError **error)
     return EXIT_SUCCESS;
   }
   if (!chain_plan (&chain, &options, error) || !(pipeline = line_build (chain.line, error)))
+    return EXIT_REFUSED;
+  if (!outputs_spare_inputs (&chain.outputs, inputs = list_inputs (&chain), error))
     return EXIT_REFUSED;
   if (!options.prints_launch)
     return run (&chain, pipeline, error);

@@ -201,7 +201,8 @@ check (const Options *self, GError **error)
     return fail (error, "no one-camera detector %s; see --help", self->detector);
   /* Such slips would overwrite a video, or make a file of an option. */
   if (self->json &&
-      ob_text_matches (self->json, "\\A(-.|\\z)|\\.(mp4|m4v|mov|mkv|webm|avi|ts|png|jpe?g)\\z"))
+      ob_text_matches (
+          self->json, "\\A(-.|\\z)|\\.(mp4|m4v|mov|mkv|webm|avi|ts|png|jpe?g|p[bgpn]m)\\z"))
     return fail (error, "--json takes the name of a file for the records, not \"%s\"", self->json);
   if (self->mavlink.place && !options_get (self, "autopilot"))
     return fail (error, "--mavlink needs --autopilot=ardupilot or --autopilot=px4");

@@ -63,8 +63,25 @@ open_file (Output *self, GError **error)
       fail (error, "%s cannot be written: %s", self->path, g_strerror (errno));
 }
 
+gboolean
+outputs_spare_inputs (const Outputs *self, const GPtrArray *inputs, GError **error)
+{
+  struct stat own, other;
+
+  for (const Output *output = self->each; output < self->each + self->count; output++) {
+    if ((g_str_equal (output->path, "-") ? fstat (STDOUT_FILENO, &own)
+                                         : stat (output->path, &own)) != 0 ||
+        !S_ISREG (own.st_mode))
+      continue;
+    for (guint i = 0; i < inputs->len; i++)
+      if (stat (inputs->pdata[i], &other) == 0 && is_same_file (&own, &other))
+        return fail (error, "%s is an input; choose another output", output->path);
+  }
+  return TRUE;
+}
+
 static gboolean
-check_file (Outputs *self, Output *output, const GPtrArray *inputs, GError **error)
+check_file (Outputs *self, Output *output, GError **error)
 {
   struct stat own = { 0 }, other;
   gboolean is_stdout;
@@ -75,9 +92,6 @@ check_file (Outputs *self, Output *output, const GPtrArray *inputs, GError **err
   if (!S_ISREG (own.st_mode))
     return TRUE;
   output->is_regular = !is_stdout;
-  for (guint i = 0; i < inputs->len; i++)
-    if (stat (inputs->pdata[i], &other) == 0 && is_same_file (&own, &other))
-      return fail (error, "%s is an input; choose another output", output->path);
   for (const Output *earlier = self->each; earlier < output; earlier++)
     if (fstat (earlier->descriptor, &other) == 0 && is_same_file (&own, &other))
       return fail (error, "%s is given for two outputs", output->path);
@@ -85,13 +99,13 @@ check_file (Outputs *self, Output *output, const GPtrArray *inputs, GError **err
 }
 
 gboolean
-outputs_open (Outputs *self, GstElement *pipeline, const GPtrArray *inputs, GError **error)
+outputs_open (Outputs *self, GstElement *pipeline, GError **error)
 {
   for (int i = 0; i < self->count; i++) {
     g_autofree char *name = g_strdup_printf (SINK_NAME, i);
     g_autoptr (GstElement) sink = gst_bin_get_by_name (GST_BIN (pipeline), name);
 
-    if (!open_file (&self->each[i], error) || !check_file (self, &self->each[i], inputs, error))
+    if (!open_file (&self->each[i], error) || !check_file (self, &self->each[i], error))
       return FALSE;
     g_object_set (sink, "fd", self->each[i].descriptor, NULL);
   }

@@ -32,9 +32,10 @@ void outputs_add (Outputs *self, const char *path, const ObAddress *port, Line *
 /* The muxer for a file's ending, or NULL with an error. */
 const char *outputs_find_muxer (const char *path, gboolean must_survive, GError **error);
 
-/* None may be one of `inputs`, which are paths. */
-gboolean outputs_open (
-    Outputs *self, GstElement *pipeline, const GPtrArray *inputs, GError **error);
+/* Fails if one is among `inputs`, which are paths. */
+gboolean outputs_spare_inputs (const Outputs *self, const GPtrArray *inputs, GError **error);
+
+gboolean outputs_open (Outputs *self, GstElement *pipeline, GError **error);
 
 /* Empties the files. Call it before the first frame reaches them. */
 void outputs_begin (Outputs *self);

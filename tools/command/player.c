@@ -35,6 +35,14 @@ typedef struct {
   int is_window_closed; /* atomic */
 } Player;
 
+static guint64
+count_frames (Player *self)
+{
+  double time;
+
+  return summary_count_frames (self->summary, &time);
+}
+
 static GstPadProbeReturn
 take_frame (GstPad *pad, GstPadProbeInfo *probe, gpointer data)
 {
@@ -43,6 +51,9 @@ take_frame (GstPad *pad, GstPadProbeInfo *probe, gpointer data)
   const GstSegment *segment;
   Player *self = data;
 
+  /* identity refuses only one frame at its limit, and a decoder that drains sends more. */
+  if (self->chain->options->frames && count_frames (self) >= (guint64) self->chain->options->frames)
+    return GST_PAD_PROBE_DROP;
   if (!self->chain->outputs.has_begun)
     outputs_begin (&self->chain->outputs);
   gst_event_parse_segment (event, &segment);
@@ -65,14 +76,6 @@ shield_from_window (GstPad *pad, GstPadProbeInfo *probe, gpointer data)
   if (gst_pad_chain (peer, probe->data) == GST_FLOW_ERROR)
     g_atomic_int_set (&self->is_window_closed, TRUE);
   return GST_PAD_PROBE_HANDLED;
-}
-
-static guint64
-count_frames (Player *self)
-{
-  double time;
-
-  return summary_count_frames (self->summary, &time);
 }
 
 static void
