@@ -104,6 +104,11 @@ class LaunchLines(InFolder):
         record = self.watch("usb_camera", stand_in("usb_camera", "left"), "flowtemplate")
         self.assertAlmostEqual(record["motion"]["speed"], 3, delta=0.5)
 
+    def test_using_every_core(self) -> None:
+        name = "using_every_core"
+        record = self.watch(name, stand_in(name, "left"), "flowtemplate")
+        self.assertIn("epipolettc", record["detectors"])
+
     def test_side_by_side_camera(self) -> None:
         name = "side_by_side_camera"
         record = self.watch(name, stand_in(name, "packed"), "stereodisparity")
