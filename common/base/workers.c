@@ -11,7 +11,11 @@
 /* Waking a core that sleeps takes about a tenth of a millisecond, and steps follow each other
  * closely. So a thread that runs out of work polls for this long first, and yields while it does.
  */
+#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
+#define POLL_MICROSECONDS 20 /* instrumented steps lie too far apart for it to pay */
+#else
 #define POLL_MICROSECONDS 400
+#endif
 
 #define LOCK_TRIES 200
 

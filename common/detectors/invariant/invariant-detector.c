@@ -92,7 +92,7 @@ fit_plane (ObInvariantDetector *self, const ObInvariantSettings *settings, const
   gboolean is_guided =
       !settings->reference.count && odometry->status == OB_STATUS_OK && odometry->knows_attitude;
   ObMotion motion = { .interval = input->flow->interval,
-    .height = odometry->height,
+    .height = odometry->knows_attitude ? odometry->height : settings->pose.height,
     .sees_ground = odometry->sees_ground,
     .distance_error = ob_known_or (odometry->distance_error, 0),
     .turn_rate = odometry->turn_rate,
