@@ -16,6 +16,12 @@ ob_shorts_blend_pairs (const guint8 *from, gssize stride, int right)
 }
 
 OB_INLINE ObShorts
+ob_shorts_next_row (ObShorts v, ObShorts after)
+{
+  return after;
+}
+
+OB_INLINE ObShorts
 ob_shorts_scale (ObShorts v, int factor)
 {
   return vqrdmulhq_n_s16 (v, (gint16) factor);

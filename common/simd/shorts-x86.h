@@ -24,6 +24,12 @@ ob_shorts_blend_pairs (const guint8 *from, gssize stride, int right)
 }
 
 OB_INLINE ObShorts
+ob_shorts_next_row (ObShorts v, ObShorts after)
+{
+  return (ObShorts) _mm512_alignr_epi64 ((__m512i) after, (__m512i) v, 2);
+}
+
+OB_INLINE ObShorts
 ob_shorts_scale (ObShorts v, int factor)
 {
   return (ObShorts) _mm512_mulhrs_epi16 ((__m512i) v, _mm512_set1_epi16 ((short) factor));
@@ -49,6 +55,12 @@ ob_shorts_blend_pairs (const guint8 *from, gssize stride, int right)
 {
   return (ObShorts) _mm256_maddubs_epi16 (
       ob_load_two_rows (from, stride), _mm256_set1_epi16 ((short) (64 + 255 * right)));
+}
+
+OB_INLINE ObShorts
+ob_shorts_next_row (ObShorts v, ObShorts after)
+{
+  return (ObShorts) _mm256_permute2x128_si256 ((__m256i) v, (__m256i) after, 0x21);
 }
 
 OB_INLINE ObShorts

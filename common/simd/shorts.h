@@ -19,6 +19,7 @@ typedef gint32 ObInts __attribute__ ((vector_size (16 * OB_SHORT_ROWS)));
 
 /* Each header below gives:
  *   blend_pairs (from, stride, right)  rows of 8 pairs, each as (64 - right) low + right high
+ *   next_row (v, after)                v moved up by a row, with the first of `after` coming in
  *   scale (v, factor)                  v factor / 32768, rounded
  *   dot (a, b)                         products, summed two by two in any order
  *   ob_ints_total (a, b, c, d, out)    the sum of the lanes of each

@@ -22,7 +22,8 @@
 /* Interpolation smooths, so a right step can raise the cost by this factor. */
 #define COST_SLACK 1.1F
 
-/* Searches advance in turn, so that one need not wait for its own last step. */
+/* Each stage is done for so many patches before the next. One patch alone is a long chain, in which
+ * the processor would mostly wait. */
 #define SIDE_BY_SIDE 32
 
 typedef struct {
@@ -56,105 +57,162 @@ covariance (int products, float sum_a, float sum_b)
   return ((float) products - sum_a * sum_b * (1.0F / OB_PATCH_AREA)) * (1.0F / OB_PATCH_AREA);
 }
 
-static void
-take (const ObPlane *pairs, const ObPoint *centres, int count, ObPatch *patches)
+/* What block_moments() gives. */
+typedef int Moments[4];
+
+static inline void
+finish_patch (ObPatch *patch, const Moments v, const Moments a, const Moments d)
 {
+  ObTensor t = { covariance (a[1], (float) a[0], (float) a[0]) / 256,
+    covariance (a[2], (float) a[0], (float) d[0]) / 256,
+    covariance (d[1], (float) d[0], (float) d[0]) / 256 };
+  float damping = DAMPING + RELATIVE_DAMPING * (t.xx + t.yy);
+  float scale = 1 / ((t.xx + damping) * (t.yy + damping) - t.xy * t.xy);
+
+  patch->sum_across = (float) a[0];
+  patch->sum_down = (float) d[0];
+  patch->variance = covariance (v[1], (float) v[0], (float) v[0]) / 64;
+  patch->tensor = t;
+  patch->inverse = (ObTensor){ (t.yy + damping) * scale, -t.xy * scale, (t.xx + damping) * scale };
+}
+
+static void
+take_some (const ObPlane *pairs, const ObPoint *centres, int count, ObPatch *patches)
+{
+  Place places[SIDE_BY_SIDE];
+  Moments v[SIDE_BY_SIDE], a[SIDE_BY_SIDE], d[SIDE_BY_SIDE];
+
+  for (int i = 0; i < count; i++)
+    places[i] = locate (pairs, centres[i]);
   for (int i = 0; i < count; i++) {
-    ObPatch *patch = &patches[i];
-    Place place = locate (pairs, centres[i]);
+    Place place = places[i];
     Block values = sample (place, 0, 0);
     Block across = block_subtract (sample (place, 1, 0), sample (place, -1, 0)),
           down = block_subtract (sample (place, 0, 1), sample (place, 0, -1));
-    int v[4], a[4], d[4];
-    float damping, scale;
-    ObTensor t;
 
-    block_store (values, patch->values);
-    block_store (across, patch->across);
-    block_store (down, patch->down);
-    block_moments (values, values, values, v);
-    block_moments (across, down, down, a);
-    block_moments (down, down, down, d);
-    patch->sum_across = (float) a[0];
-    patch->sum_down = (float) d[0];
-    patch->variance = covariance (v[1], (float) v[0], (float) v[0]) / 64;
-    t = (ObTensor){ covariance (a[1], (float) a[0], (float) a[0]) / 256,
-      covariance (a[2], (float) a[0], (float) d[0]) / 256,
-      covariance (d[1], (float) d[0], (float) d[0]) / 256 };
-    damping = DAMPING + RELATIVE_DAMPING * (t.xx + t.yy);
-    scale = 1 / ((t.xx + damping) * (t.yy + damping) - t.xy * t.xy);
-    patch->tensor = t;
-    patch->inverse =
-        (ObTensor){ (t.yy + damping) * scale, -t.xy * scale, (t.xx + damping) * scale };
+    block_store (values, patches[i].values);
+    block_store (across, patches[i].across);
+    block_store (down, patches[i].down);
+    block_moments (values, values, values, v[i]);
+    block_moments (across, down, down, a[i]);
+    block_moments (down, down, down, d[i]);
   }
+  for (int i = 0; i < count; i++)
+    finish_patch (&patches[i], v[i], a[i], d[i]);
 }
 
-/* Returns the cost at `at`, and sets the step that should lower it. */
-OB_INLINE float
-compare (const ObProbe *probe, ObPoint at, ObPoint *step)
+static void
+take (const ObPlane *pairs, const ObPoint *centres, int count, ObPatch *patches)
 {
-  const ObPatch *patch = probe->patch;
-  int sums[4];
-  float along_x, along_y;
+  for (int first = 0; first < count; first += SIDE_BY_SIDE)
+    take_some (pairs, centres + first, MIN (count - first, SIDE_BY_SIDE), patches + first);
+}
 
-  block_moments (
-      block_subtract (sample (locate (probe->target, at), 0, 0), block_load (patch->values)),
-      block_load (patch->across), block_load (patch->down), sums);
-  along_x = covariance (sums[2], (float) sums[0], patch->sum_across) * (-1.0F / 128);
-  along_y = covariance (sums[3], (float) sums[0], patch->sum_down) * (-1.0F / 128);
-  step->x =
-      ob_clampf (patch->inverse.xx * along_x + patch->inverse.xy * along_y, -MAX_STEP, MAX_STEP);
-  step->y =
-      ob_clampf (patch->inverse.xy * along_x + patch->inverse.yy * along_y, -MAX_STEP, MAX_STEP);
+OB_INLINE Block
+subtract_patch (Place place, const ObPatch *patch)
+{
+  return block_subtract (sample (place, 0, 0), block_load (patch->values));
+}
+
+OB_INLINE float
+to_cost (const Moments sums)
+{
   return covariance (sums[1], (float) sums[0], (float) sums[0]) / 64;
 }
 
 static void
-search_some (ObProbe *probes, int count, int steps)
+measure_some (ObProbe *probes, int count)
 {
-  ObPoint next[SIDE_BY_SIDE];
-  int active[SIDE_BY_SIDE] = { 0 };
+  Place places[SIDE_BY_SIDE];
+  Moments sums[SIDE_BY_SIDE];
 
+  for (int i = 0; i < count; i++)
+    places[i] = locate (probes[i].target, probes[i].at);
   for (int i = 0; i < count; i++) {
-    probes[i].cost = compare (&probes[i], probes[i].at, &next[i]);
-    active[i] = i;
-  }
-  for (int round = 0; round < steps; round++) {
-    int still_active = 0;
+    Block difference = subtract_patch (places[i], probes[i].patch);
 
+    block_moments (difference, difference, difference, sums[i]);
+  }
+  for (int i = 0; i < count; i++)
+    probes[i].cost = to_cost (sums[i]);
+}
+
+/* A place that a probe tries, its cost, and the step from there that should lower that. */
+typedef struct {
+  ObProbe *probe;
+  ObPoint at, step;
+  float cost;
+} Trial;
+
+static void
+run_trials (Trial *trials, int count)
+{
+  Place places[SIDE_BY_SIDE];
+  Moments sums[SIDE_BY_SIDE];
+
+  for (int i = 0; i < count; i++)
+    places[i] = locate (trials[i].probe->target, trials[i].at);
+  for (int i = 0; i < count; i++) {
+    const ObPatch *patch = trials[i].probe->patch;
+
+    block_moments (subtract_patch (places[i], patch), block_load (patch->across),
+        block_load (patch->down), sums[i]);
+  }
+  for (int i = 0; i < count; i++) {
+    const ObPatch *patch = trials[i].probe->patch;
+    float x = covariance (sums[i][2], (float) sums[i][0], patch->sum_across) * (-1.0F / 128),
+          y = covariance (sums[i][3], (float) sums[i][0], patch->sum_down) * (-1.0F / 128);
+
+    trials[i].step =
+        (ObPoint){ ob_clampf (patch->inverse.xx * x + patch->inverse.xy * y, -MAX_STEP, MAX_STEP),
+          ob_clampf (patch->inverse.xy * x + patch->inverse.yy * y, -MAX_STEP, MAX_STEP) };
+    trials[i].cost = to_cost (sums[i]);
+  }
+}
+
+static void
+slide_some (ObProbe *probes, int count, int steps)
+{
+  Trial trials[SIDE_BY_SIDE];
+
+  for (int i = 0; i < count; i++)
+    trials[i] = (Trial){ &probes[i], probes[i].at };
+  for (int round = 0; round <= steps && count > 0; round++) {
+    int going = 0;
+
+    run_trials (trials, count);
     for (int i = 0; i < count; i++) {
-      ObProbe *probe = &probes[active[i]];
-      ObPoint *step = &next[active[i]], at = { probe->at.x + step->x, probe->at.y + step->y };
-      float cost = compare (probe, at, step);
-      int better = cost < COST_SLACK * probe->cost;
+      ObProbe *probe = trials[i].probe;
+      ObPoint at = trials[i].at, step = trials[i].step;
+      int better = (round == 0) | (trials[i].cost < COST_SLACK * probe->cost);
       const ObPoint places[2] = { probe->at, at };
-      const float costs[2] = { probe->cost, cost };
+      const float costs[2] = { probe->cost, trials[i].cost };
 
       probe->at = places[better];
       probe->cost = costs[better];
-      active[still_active] = active[i];
-      still_active += better & (fabsf (step->x) + fabsf (step->y) > MIN_STEP);
+      trials[going].probe = probe;
+      trials[going].at = (ObPoint){ at.x + step.x, at.y + step.y };
+      going += better & ((round == 0) | (fabsf (step.x) + fabsf (step.y) > MIN_STEP));
     }
-    count = still_active;
+    count = going;
   }
 }
 
 static void
 search (ObProbe *probes, int count, int steps)
 {
-  ObPoint unused;
-
-  for (int i = 0; i < count && steps == 0; i++)
-    probes[i].cost = compare (&probes[i], probes[i].at, &unused);
-  for (int first = 0; first < count && steps > 0; first += SIDE_BY_SIDE)
-    search_some (probes + first, MIN (count - first, SIDE_BY_SIDE), steps);
+  for (int first = 0; first < count; first += SIDE_BY_SIDE) {
+    if (steps > 0)
+      slide_some (probes + first, MIN (count - first, SIDE_BY_SIDE), steps);
+    else
+      measure_some (probes + first, MIN (count - first, SIDE_BY_SIDE));
+  }
 }
 
 static void
 differ (const ObProbe *probe, guint8 *out, gssize stride)
 {
-  Block block = block_subtract (
-      sample (locate (probe->target, probe->at), 0, 0), block_load (probe->patch->values));
+  Block block = subtract_patch (locate (probe->target, probe->at), probe->patch);
   gint16 differences[OB_PATCH_AREA];
   guint8 bytes[OB_PATCH_AREA];
   int sums[4];

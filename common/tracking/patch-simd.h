@@ -17,15 +17,17 @@ typedef ObShorts Stored __attribute__ ((may_alias));
 OB_INLINE Block
 block_sample (const guint8 *from, gssize stride, int right, int down)
 {
+  ObShorts top = ob_shorts_blend_pairs (from, stride, right);
   Block block;
 
   UNROLLED
   for (gssize i = 0; i < BLOCK_VECTORS; i++) {
-    ObShorts top = ob_shorts_blend_pairs (from + i * OB_SHORT_ROWS * stride, stride, right);
-    ObShorts bottom =
-        ob_shorts_blend_pairs (from + (i * OB_SHORT_ROWS + 1) * stride, stride, right);
+    /* Of the vector after the last, only the first row is needed. */
+    ObShorts after = ob_shorts_blend_pairs (
+        from + (i + 1) * OB_SHORT_ROWS * stride, i + 1 < BLOCK_VECTORS ? stride : 0, right);
 
-    block.rows[i] = (top + ob_shorts_scale (bottom - top, down << 9)) >> 3;
+    block.rows[i] = (top + ob_shorts_scale (ob_shorts_next_row (top, after) - top, down << 9)) >> 3;
+    top = after;
   }
   return block;
 }
