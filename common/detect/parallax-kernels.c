@@ -136,27 +136,45 @@ climb (const float *odds, float to_obstacle, float to_ground, int width, float *
     history[x] = lead[x] = ob_clampf (lead[x], -to_obstacle, to_ground) + odds[x];
 }
 
-static void
-claim (const ObPlane *grey, ObSeed seed, int reach, int compactness, const ObPlane *keys)
+/* A distance is the sum of two parts of at most this, so that it fits in 16 bits. */
+#define FARTHEST (G_MAXINT16 - 1)
+
+/* Columns are claimed so many at a time, which may run into the margin. */
+#define CLAIM_RUN 16
+
+OB_INLINE void
+claim_run (const guint8 *restrict greys, const guint16 *restrict across, guint16 down, ObSeed seed,
+    int *restrict keys)
 {
-  int left = MAX (seed.x - reach, 0), end = MIN (seed.y + reach + 1, grey->height);
-
-  /* Whole vectors, which may run into the margin. */
-  for (int first = left; first <= MIN (seed.x + reach, grey->width - 1); first += 16) {
-    for (int y = MAX (seed.y - reach, 0); y < end; y++) {
-      const guint8 *row = OB_ROW (guint8, grey, y) + first;
-      int *out = OB_ROW (int, keys, y) + first, greys[16];
-
-      for (int i = 0; i < 16; i++)
-        greys[i] = row[i] - seed.grey;
 #pragma GCC unroll 1
-      for (int i = 0; i < 16; i++) {
-        int dx = first + i - seed.x,
-            distance = greys[i] * greys[i] + compactness * (dx * dx + (y - seed.y) * (y - seed.y));
+  for (int i = 0; i < CLAIM_RUN; i++) {
+    guint16 unlike = (guint16) (greys[i] - seed.grey), apart = (guint16) (across[i] + down), sum;
 
-        out[i] = MIN (out[i], MIN (distance, G_MAXINT16 - 1) << 16 | seed.index);
-      }
-    }
+    unlike = (guint16) ((guint) unlike * unlike);
+    sum = (guint16) (MIN (unlike, FARTHEST) + MIN (apart, FARTHEST));
+    keys[i] = MIN (keys[i], MIN (sum, FARTHEST) << 16 | seed.index);
+  }
+}
+
+static void
+claim (
+    const ObPlane *shared_grey, ObSeed seed, int reach, int compactness, const ObPlane *shared_keys)
+{
+  const ObPlane grey = *shared_grey, keys = *shared_keys;
+  int end = MIN (seed.y + reach + 1, grey.height);
+
+  for (int first = MAX (seed.x - reach, 0); first <= MIN (seed.x + reach, grey.width - 1);
+       first += CLAIM_RUN) {
+    guint16 across[CLAIM_RUN];
+
+#pragma GCC unroll 1
+    for (int i = 0; i < CLAIM_RUN; i++)
+      across[i] =
+          (guint16) MIN (compactness * (first + i - seed.x) * (first + i - seed.x), FARTHEST);
+    for (int y = MAX (seed.y - reach, 0); y < end; y++)
+      claim_run (OB_ROW (guint8, &grey, y) + first, across,
+          (guint16) MIN (compactness * (y - seed.y) * (y - seed.y), FARTHEST), seed,
+          OB_ROW (int, &keys, y) + first);
   }
 }
 

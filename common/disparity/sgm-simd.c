@@ -244,6 +244,15 @@ aggregate_forwards (const Strip *strip, int top, Group *group)
   }
 }
 
+/* A row's share of the room that the strip's columns of `size` vectors will take on a stack. */
+OB_INLINE void
+fetch_room (const ObBytes *top, gssize size, gssize row)
+{
+  for (gssize i = row * size * OB_BYTE_GROUPS; i < (row + 1) * size * OB_BYTE_GROUPS;
+       i += 64 / OB_BYTES)
+    __builtin_prefetch (top + i, 1, 2);
+}
+
 static void
 aggregate_strip (const Strip *strip, Group *groups)
 {
@@ -257,6 +266,9 @@ aggregate_strip (const Strip *strip, Group *groups)
     link.least = advance_vertically (count, strip->sums + MAX (row - 1, 0) * pitch, link, TRUE,
         strip->costs + row * pitch, strip->sums + row * pitch, NULL);
     link.p2 = ob_bytes_load (rows[row].p2_down + strip->x);
+    if (row < strip->band->height)
+      fetch_room (groups[row / OB_SGM_GROUP_ROWS].top, 1 + 2 * count / OB_BYTE_GROUPS,
+          row % OB_SGM_GROUP_ROWS);
   }
   link = (Link){ 0 };
   for (int row = end + OB_SGM_RUN_IN - 1; row >= end; row--) {
