@@ -24,7 +24,7 @@ typedef struct Batch {
   const ObWorkers *owner;
   ObJobFunc func;
   gpointer data;
-  int n_jobs, next_job;
+  int first, end;       /* those that nobody has taken */
   guint64 busy_workers; /* a bit for each index that is in use, the caller's apart */
   struct Batch *next;
 } Batch;
@@ -81,11 +81,13 @@ await_change (void)
     pthread_cond_wait (&pool.changed, &pool.lock);
 }
 
+/* The caller works from the first job on and its helpers from the last, so that from one step to
+ * the next most rows stay in the same core's cache. */
 static void
 take_jobs (Batch *batch, int worker)
 {
-  while (batch->next_job < batch->n_jobs) {
-    int job = batch->next_job++;
+  while (batch->first < batch->end) {
+    int job = worker == 0 ? batch->first++ : --batch->end;
 
     pthread_mutex_unlock (&pool.lock);
     batch->func (batch->data, job, worker);
@@ -103,7 +105,7 @@ help (const ObWorkers *owner)
 
     while (worker < batch->owner->count && batch->busy_workers >> worker & 1)
       worker++;
-    if (batch->next_job == batch->n_jobs || worker == batch->owner->count ||
+    if (batch->first == batch->end || worker == batch->owner->count ||
         (owner && batch->owner != owner))
       continue;
     batch->busy_workers ^= G_GUINT64_CONSTANT (1) << worker;
@@ -176,7 +178,7 @@ ob_workers_count (const ObWorkers *self)
 void
 ob_workers_run (ObWorkers *self, int n_jobs, ObJobFunc func, gpointer data)
 {
-  Batch batch = { self, func, data, n_jobs }, **link = &pool.batches;
+  Batch batch = { self, func, data, 0, n_jobs }, **link = &pool.batches;
 
   if (!self || self->count == 1 || n_jobs <= 1) {
     for (int job = 0; job < n_jobs; job++)
