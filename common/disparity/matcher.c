@@ -16,11 +16,14 @@
 /* The least width of the coarsest level, which is searched from end to end. */
 #define TOP_WIDTH 128
 
+#define FILTERED_ROWS 48
+
 /* The planes of one size of result. */
 typedef struct {
   ObPlane *raw, *smooth, *result;
   ObPlanePool pool;
-  guint frame; /* that the result is of */
+  guint frame;        /* that the result is of */
+  gboolean uses_last; /* to narrow its search */
 } Pass;
 
 struct _ObMatcher {
@@ -38,6 +41,8 @@ ob_matcher_new (void)
 
   self->sgm = ob_sgm_new ();
   self->block = ob_block_matcher_new ();
+  /* The coarse levels are searched in full in every frame, so that the rest can rely on them. */
+  self->passes[0].uses_last = self->pixels.uses_last = TRUE;
   return self;
 }
 
@@ -69,32 +74,48 @@ ob_matcher_choose_factor (const ObMatcherSettings *settings, const ObFrame *fram
       ob_div_up (MIN (settings->max_disparity, frame->width), OB_MAX_DISPARITIES));
 }
 
-/* The coarse levels are searched in full in every frame, so that the rest can rely on them. */
+static void
+smooth_rows (gpointer data, int first, int end, int worker)
+{
+  const Pass *pass = data;
+
+  for (int y = first; y < end; y++)
+    ob_cell_kernels (ob_cpu_get ())
+        ->smooth (OB_ROW (guint16, pass->raw, y), pass->raw->stride / 2, pass->raw->width,
+            OB_ROW (guint16, pass->smooth, y));
+}
+
+static void
+close_rows (gpointer data, int first, int end, int worker)
+{
+  const Pass *pass = data;
+
+  for (int y = first; y < end; y++)
+    ob_cell_kernels (ob_cpu_get ())
+        ->close_streaks (OB_ROW (guint16, pass->smooth, y), pass->smooth->stride / 2,
+            pass->smooth->width, OB_ROW (guint16, pass->result, y));
+}
+
 static ObPlane *
 match_level (ObMatcher *self, ObWorkers *workers, ObSgmInput input, Pass *pass)
 {
-  const ObCellKernels *kernels = ob_cell_kernels (ob_cpu_get ());
   int width = input.left->width / input.step, height = input.left->height / input.step;
-  ObPlane *raw = ob_plane_ensure (&pass->raw, width, height, sizeof (guint16)),
-          *smooth = ob_plane_ensure (&pass->smooth, width, height, sizeof (guint16)), *cells;
 
-  if ((pass == self->passes || pass == &self->pixels) && pass->result &&
-      pass->frame + 1 == self->frames && pass->result->width == width &&
-      pass->result->height == height)
+  if (pass->uses_last && pass->result && pass->frame + 1 == self->frames &&
+      pass->result->width == width && pass->result->height == height)
     input.last = pass->result;
   input.turn = pass->frame = self->frames;
-  ob_sgm_match (self->sgm, workers, &input, raw);
-  for (int y = 0; y < height; y++)
-    kernels->smooth (OB_ROW (guint16, raw, y), raw->stride / 2, width, OB_ROW (guint16, smooth, y));
-  ob_remove_speckles (smooth,
+  ob_sgm_match (
+      self->sgm, workers, &input, ob_plane_ensure (&pass->raw, width, height, sizeof (guint16)));
+  ob_plane_ensure (&pass->smooth, width, height, sizeof (guint16));
+  ob_workers_run_rows (workers, height, FILTERED_ROWS, smooth_rows, pass);
+  ob_remove_speckles (pass->smooth, workers,
       (int) CLAMP (SPECKLE_SHARE * width * height, MIN_SPECKLE, MAX_SPECKLE), 2 * OB_DISPARITY_ONE,
       &self->speckles);
   ob_plane_clear (&pass->result);
-  cells = pass->result = ob_plane_pool_acquire (&pass->pool, width, height, sizeof (guint16));
-  for (int y = 0; y < height; y++)
-    kernels->close_streaks (
-        OB_ROW (guint16, smooth, y), smooth->stride / 2, width, OB_ROW (guint16, cells, y));
-  return cells;
+  pass->result = ob_plane_pool_acquire (&pass->pool, width, height, sizeof (guint16));
+  ob_workers_run_rows (workers, height, FILTERED_ROWS, close_rows, pass);
+  return pass->result;
 }
 
 /* What the guide has at more than `limit` disparities of these views keeps its place. */
@@ -132,7 +153,8 @@ describe_level (const ObPyramid views[2], int level, const ObPlane *guide)
   int width = views[0].grey[level]->width, most = MIN (ob_round_up (width, 64), OB_MAX_DISPARITIES);
 
   return (ObSgmInput){ views[0].grey[level], views[1].grey[level], 2, guide,
-    guide ? MIN (ob_round_up (ob_div_up (width, 10), 32), most) : most, most, level > 0 && !guide };
+    guide ? MIN (ob_round_up (ob_div_up (width, 10), 32), most) : most, most, level > 0 && !guide,
+    .halved = level + 1 < views[0].levels ? views[0].grey[level + 1] : NULL };
 }
 
 static ObPlane *

@@ -40,7 +40,7 @@ match_costs (
   for (int x = 0; x < OB_SGM_TILE_COLUMNS; x++) {
     guint8 difference = MAX (own[x], slopes[x]) - MIN (own[x], slopes[x]);
 
-    costs[x] = MIN (difference, band->slope_cost);
+    costs[x] = MIN (difference, OB_SGM_SLOPE_COST);
   }
   for (int ring = 0; ring < OB_SGM_RINGS; ring++) {
     const guint8 *left = row->left[ring] + first,
@@ -50,7 +50,7 @@ match_costs (
       costs[x] += count_bits (left[x] ^ right[x]);
   }
   for (int x = 0; x < OB_SGM_TILE_COLUMNS && (first + x) * band->step < disparity; x++)
-    costs[x] = band->unseen_cost;
+    costs[x] = OB_SGM_UNSEEN_COST;
   for (int x = 0; x < OB_SGM_TILE_COLUMNS; x++) {
     guint8 farther = excess (row->farthest[first + x], disparity),
            nearer = excess (disparity, row->nearest[first + x]);

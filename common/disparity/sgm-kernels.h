@@ -28,6 +28,11 @@
 #define OB_SGM_RINGS 4
 #define OB_SGM_FEATURES (OB_SGM_RINGS + 1)
 
+/* In bits of census, as all costs are: the most for unlike slopes, and that of a match outside the
+ * right view, which lies between a true one's and a random one's. */
+#define OB_SGM_SLOPE_COST 6
+#define OB_SGM_UNSEEN_COST 13
+
 /* Penalties for a step of one disparity. Ground comes nearer with each row down, so that is cheap:
  * at twice the price a dark road stands up in steps, and for free an obstacle leans like a road. */
 #define OB_SGM_P1_ALONG_GROUND 1
@@ -53,8 +58,6 @@ typedef struct {
   int disparities;   /* the end of the widest range */
   const ObSgmRange *ranges;
 
-  guint8 slope_cost;                /* the most for unlike slopes */
-  guint8 unseen_cost;               /* of a match outside the right view */
   guint8 farther_cost, nearer_cost; /* the most for what the guide does not allow */
 
   ObSgmRow rows[OB_SGM_INPUT_ROWS];

@@ -77,11 +77,11 @@ match_costs (const Strip *strip, const ObSgmRow *row, const ObBytes *seen, ObByt
 {
   const ObSgmBand *band = strip->band;
   int x = strip->x, first = strip->range.first;
-  ObBytes left[OB_SGM_FEATURES], slope_cost = ob_bytes_splat (band->slope_cost);
+  ObBytes left[OB_SGM_FEATURES], slope_cost = ob_bytes_splat (OB_SGM_SLOPE_COST);
   ObBytes farthest = ob_bytes_load (row->farthest + x), nearest = ob_bytes_load (row->nearest + x),
           farther_cost = ob_bytes_splat (band->farther_cost),
           nearer_cost = ob_bytes_splat (band->nearer_cost);
-  ObBytes unseen_cost = ob_bytes_splat (band->unseen_cost);
+  ObBytes unseen_cost = ob_bytes_splat (OB_SGM_UNSEEN_COST);
   gssize count = strip->range.end - first, advance = 2 / band->step;
 
   for (int i = 0; i < OB_SGM_FEATURES; i++)

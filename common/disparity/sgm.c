@@ -20,11 +20,6 @@ static const ObJumpPenalty HORIZONTAL_JUMP = { 100, 20, 5 };
  * cheap place to jump from one of its repeats to another. */
 static const ObJumpPenalty COARSEST_JUMP = { 100, 100, 1 };
 
-/* In bits of census, as all costs are: the most for unlike slopes, and that of a match outside the
- * right view, which lies between a true one's and a random one's. */
-#define SLOPE_COST 6
-#define UNSEEN_COST 13
-
 /* Grey levels by which pixels of the coarsest level may differ and still count as alike. */
 #define COARSEST_NOISE 1
 
@@ -41,8 +36,8 @@ static const Feature FEATURES[2][OB_SGM_FEATURES] = {
 
 /* What a guide may be off by, in disparities, and the most that going beyond that costs. That is
  * enough to choose between repeats of a pattern, not to outvote a good match; more would spread
- * near things over the blank road between them. A coarse level misses
- * thin things in front, so what is nearer costs less. */
+ * near things over the blank road between them. A coarse level misses thin things in front, so what
+ * is nearer costs less. */
 typedef struct {
   int margin;
   guint8 farther_cost, nearer_cost;
@@ -150,10 +145,13 @@ static const guint8 *
 average_cells (const ObSgm *self, int y, Lines *lines)
 {
   const ObPlane *view = self->input.left;
-  guint8 *out = take_line (lines);
+  guint8 *out;
 
   if (self->input.step == 1)
     return OB_ROW (guint8, view, y);
+  if (self->input.halved)
+    return OB_ROW (guint8, self->input.halved, y);
+  out = take_line (lines);
   ob_image_kernels (ob_cpu_get ())
       ->halve (OB_ROW (guint8, view, (gssize) 2 * y), view->stride, view->width / 2, out);
   return out;
@@ -191,6 +189,7 @@ prepare_band (const ObSgm *self, Scratch *scratch, int top, ObSgmBand *band)
 {
   Lines lines = { .size = ob_round_up (band->width, 128) + 64 };
   const guint8 *above = NULL;
+  int y_above = 0;
 
   lines.next = (guint8 *) ob_array_reserve (&scratch->lines,
                    OB_MAX_DISPARITIES + lines.size * LINES_A_ROW * OB_SGM_INPUT_ROWS, 1) +
@@ -203,7 +202,13 @@ prepare_band (const ObSgm *self, Scratch *scratch, int top, ObSgmBand *band)
 
     describe_row (self, self->input.left, y, &lines, 1, &row->left);
     describe_row (self, self->input.right, y, &lines, 2, row->right);
-    follow_guide (self, band, y, &lines, row);
+    /* Two rows share each of the guide's. */
+    if (i > 0 && y / 2 == y_above / 2) {
+      row->farthest = row[-1].farthest;
+      row->nearest = row[-1].nearest;
+    } else {
+      follow_guide (self, band, y, &lines, row);
+    }
     self->kernels->penalise_jumps (grey, grey + 1, band->width,
         self->input.is_coarsest ? COARSEST_JUMP : HORIZONTAL_JUMP, p2_right);
     row->p2_right = p2_right;
@@ -212,6 +217,7 @@ prepare_band (const ObSgm *self, Scratch *scratch, int top, ObSgmBand *band)
       row[-1].p2_down = p2_up;
     }
     above = grey;
+    y_above = y;
   }
 }
 
@@ -224,8 +230,8 @@ match_band (gpointer data, int top, int end, int worker)
   int step = self->input.step;
   ObSgmRange ranges[OB_MAX_VIEW_SIZE / OB_SGM_TILE_COLUMNS];
   ObSgmBand band = { out->width, ob_round_up (end - top, OB_SGM_GROUP_ROWS), step,
-    ob_choose_ranges (&self->input, top, end, ranges), ranges, SLOPE_COST, UNSEEN_COST,
-    TRUST[step - 1].farther_cost, TRUST[step - 1].nearer_cost };
+    ob_choose_ranges (&self->input, top, end, ranges), ranges, TRUST[step - 1].farther_cost,
+    TRUST[step - 1].nearer_cost };
   gssize tiles = ob_sgm_count_tiles (band.width);
   ObSgmWinners *winners = ob_array_reserve (
       &scratch->winners, tiles * OB_SGM_BAND_ROWS / OB_SGM_GROUP_ROWS, sizeof *winners);

@@ -32,6 +32,8 @@ typedef struct {
    * counts the frames, comes to it. */
   const ObPlane *last;
   guint turn;
+
+  const ObPlane *halved; /* the left view at half the size, or NULL if that has yet to be made */
 } ObSgmInput;
 
 /* Fills `disparity`, which has a cell for each step. Disparities are searched at every pixel

@@ -12,51 +12,60 @@
 #include <stdlib.h>
 #include <string.h>
 
+#define BAND_ROWS 48
+
+/* The runs of a row, by their indices. Those of a band follow each other, from the index of its
+ * first cell on. */
 typedef struct {
+  int first, end;
+} Row;
+
+typedef struct {
+  const ObPlane *disparity;
+  int min_cells, max_step;
   int *parents, *sizes;
   guint16 *starts;
-  int *first_of_row;
-  int count;
+  Row *rows;
 } Runs;
 
 static int
-run_end (const Runs *runs, int run, int y, int width)
+run_end (const Runs *runs, int run, int y)
 {
-  return run + 1 < runs->first_of_row[y + 1] ? runs->starts[run + 1] : width;
+  return run + 1 < runs->rows[y].end ? runs->starts[run + 1] : runs->disparity->width;
 }
 
 /* Unknown cells form runs too, which join nothing. */
 static void
-find_runs (Runs *runs, const guint16 *row, int width, int max_step)
+find_runs (const Runs *runs, int y, int first)
 {
   guint16 *starts = runs->starts;
-  int count = runs->count;
+  int width = runs->disparity->width, end = first;
   guint8 breaks[OB_MAX_VIEW_SIZE + 8];
 
-  ob_cell_kernels (ob_cpu_get ())->find_breaks (row, width, (guint16) max_step, breaks);
+  ob_cell_kernels (ob_cpu_get ())
+      ->find_breaks (OB_ROW (guint16, runs->disparity, y), width, (guint16) runs->max_step, breaks);
   for (int x = 0; x < width; x = ob_skip_run (breaks, x + 1, width, 0))
-    starts[count++] = (guint16) x;
-  for (int run = runs->count; run < count; run++) {
+    starts[end++] = (guint16) x;
+  for (int run = first; run < end; run++) {
     runs->parents[run] = run;
-    runs->sizes[run] = (run + 1 < count ? starts[run + 1] : width) - starts[run];
+    runs->sizes[run] = (run + 1 < end ? starts[run + 1] : width) - starts[run];
   }
-  runs->count = count;
+  runs->rows[y] = (Row){ first, end };
 }
 
 static void
-join_rows (Runs *runs, const ObPlane *disparity, int y, int max_step)
+join_rows (const Runs *runs, int y)
 {
-  const guint16 *upper = OB_ROW (guint16, disparity, y - 1),
-                *lower = OB_ROW (guint16, disparity, y);
-  int above = runs->first_of_row[y - 1], below = runs->first_of_row[y];
+  const guint16 *upper = OB_ROW (guint16, runs->disparity, y - 1),
+                *lower = OB_ROW (guint16, runs->disparity, y);
+  int above = runs->rows[y - 1].first, below = runs->rows[y].first;
 
-  for (int x = 0; x < disparity->width;) {
-    int above_end = run_end (runs, above, y - 1, disparity->width),
-        below_end = run_end (runs, below, y, disparity->width);
+  for (int x = 0, width = runs->disparity->width; x < width;) {
+    int above_end = run_end (runs, above, y - 1), below_end = run_end (runs, below, y);
     int end = MIN (above_end, below_end);
 
     if (upper[x] && lower[x]) {
-      while (x < end && abs (upper[x] - lower[x]) > max_step)
+      while (x < end && abs (upper[x] - lower[x]) > runs->max_step)
         x++;
       if (x < end)
         ob_sets_join (runs->parents, above, below);
@@ -67,30 +76,51 @@ join_rows (Runs *runs, const ObPlane *disparity, int y, int max_step)
   }
 }
 
-void
-ob_remove_speckles (ObPlane *disparity, int min_cells, int max_step, ObArray *scratch)
+static void
+join_band (gpointer data, int top, int end, int worker)
 {
-  int width = disparity->width, height = disparity->height;
-  gsize most = (gsize) width * height + 1;
-  int *memory = ob_array_reserve (scratch, 3 * most + height + 1, sizeof (int));
-  Runs runs = { memory, memory + most, (guint16 *) (memory + 2 * most), memory + 3 * most, 0 };
+  const Runs *runs = data;
 
-  runs.first_of_row[0] = 0;
-  for (int y = 0; y < height; y++) {
-    find_runs (&runs, OB_ROW (guint16, disparity, y), width, max_step);
-    runs.first_of_row[y + 1] = runs.count;
-    if (y > 0)
-      join_rows (&runs, disparity, y, max_step);
+  find_runs (runs, top, top * runs->disparity->width);
+  for (int y = top + 1; y < end; y++) {
+    find_runs (runs, y, runs->rows[y - 1].end);
+    join_rows (runs, y);
   }
+}
+
+static void
+erase_band (gpointer data, int top, int end, int worker)
+{
+  const Runs *runs = data;
+
+  for (int y = top; y < end; y++)
+    for (int run = runs->rows[y].first; run < runs->rows[y].end; run++)
+      if (runs->sizes[runs->parents[run]] < runs->min_cells)
+        memset (OB_ROW (guint16, runs->disparity, y) + runs->starts[run], 0,
+            sizeof (guint16) * (run_end (runs, run, y) - runs->starts[run]));
+}
+
+void
+ob_remove_speckles (
+    ObPlane *disparity, ObWorkers *workers, int min_cells, int max_step, ObArray *scratch)
+{
+  int height = disparity->height;
+  gsize cells = (gsize) disparity->width * height;
+  Row *rows = ob_array_reserve (
+      scratch, 1, height * sizeof (Row) + cells * (2 * sizeof (int) + sizeof (guint16)));
+  int *parents = (int *) (rows + height), *sizes = parents + cells;
+  Runs runs = { disparity, min_cells, max_step, parents, sizes, (guint16 *) (sizes + cells), rows };
+
+  ob_workers_run_rows (workers, height, BAND_ROWS, join_band, &runs);
+  for (int y = BAND_ROWS; y < height; y += BAND_ROWS)
+    join_rows (&runs, y);
   /* A parent comes before its children, so one pass points every run at its root. */
-  for (int run = 0; run < runs.count; run++) {
-    int root = runs.parents[run] = runs.parents[runs.parents[run]];
+  for (int y = 0; y < height; y++) {
+    for (int run = rows[y].first, end = rows[y].end; run < end; run++) {
+      int root = parents[run] = parents[parents[run]];
 
-    runs.sizes[root] += root == run ? 0 : runs.sizes[run];
+      sizes[root] += root == run ? 0 : sizes[run];
+    }
   }
-  for (int y = 0; y < height; y++)
-    for (int run = runs.first_of_row[y]; run < runs.first_of_row[y + 1]; run++)
-      if (runs.sizes[runs.parents[run]] < min_cells)
-        memset (OB_ROW (guint16, disparity, y) + runs.starts[run], 0,
-            sizeof (guint16) * (run_end (&runs, run, y, width) - runs.starts[run]));
+  ob_workers_run_rows (workers, height, BAND_ROWS, erase_band, &runs);
 }

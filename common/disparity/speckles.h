@@ -5,8 +5,10 @@
 #pragma once
 
 #include "base/array.h"
+#include "base/workers.h"
 #include "image/plane.h"
 
 /* Zeroes each region of fewer than `min_cells` cells whose neighbours differ by at most `max_step`.
  */
-void ob_remove_speckles (ObPlane *disparity, int min_cells, int max_step, ObArray *scratch);
+void ob_remove_speckles (
+    ObPlane *disparity, ObWorkers *workers, int min_cells, int max_step, ObArray *scratch);

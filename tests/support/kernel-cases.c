@@ -123,7 +123,7 @@ make_band (KernelInput *in)
   static ObSgmRange own[64];
   int step = 1 + (int) (in->seed / 4 + in->seed) % 2;
   ObSgmBand band = { in->width / step, in->seed % 3 == 1 ? OB_SGM_GROUP_ROWS : OB_SGM_BAND_ROWS,
-    step, OB_MAX_DISPARITIES, own, 6, 13, 3, 1 };
+    step, OB_MAX_DISPARITIES, own, 3, 1 };
 
   for (guint i = 0; i < G_N_ELEMENTS (own); i++)
     own[i] = ranges[(in->seed + i) % G_N_ELEMENTS (ranges)];

@@ -265,12 +265,15 @@ GST_START_TEST (a_tie_goes_to_the_largest_disparity)
 }
 GST_END_TEST
 
+/* Rows enough for regions to cross from one thread's band to another's. */
+#define TALL 100
+
 /* The size of a cell's region, by flooding. */
 static int
 flood (const ObPlane *plane, int x, int y)
 {
-  gboolean seen[24][40] = { { 0 } };
-  int queue[24 * 40], count = 1;
+  gboolean seen[TALL][40] = { { 0 } };
+  int queue[TALL * 40], count = 1;
 
   queue[0] = y * 40 + x;
   seen[y][x] = TRUE;
@@ -289,18 +292,19 @@ flood (const ObPlane *plane, int x, int y)
 
 GST_START_TEST (speckle_filter_agrees_with_flooding)
 {
-  g_autoptr (ObPlane) before = ob_plane_new (40, 24, 2);
-  g_autoptr (ObPlane) after = ob_plane_new (40, 24, 2);
+  g_autoptr (ObPlane) before = ob_plane_new (40, TALL, 2);
+  g_autoptr (ObPlane) after = ob_plane_new (40, TALL, 2);
+  g_autoptr (ObWorkers) workers = ob_workers_new (2);
   ObArray scratch = { 0 };
   guint32 seed = 0;
 
-  for (int round = 0; round < 20; round++) {
-    for (int i = 0; i < 40 * 24; i++)
+  for (int round = 0; round < 5; round++) {
+    for (int i = 0; i < 40 * TALL; i++)
       OB_ROW (guint16, after, i / 40)
     [i % 40] = OB_ROW (guint16, before, i / 40)[i % 40] =
         (guint16) (OB_DISPARITY_ONE * ob_random_below (&seed, 6));
-    ob_remove_speckles (after, 7, OB_DISPARITY_ONE, &scratch);
-    for (int i = 0; i < 40 * 24; i++)
+    ob_remove_speckles (after, workers, 7, OB_DISPARITY_ONE, &scratch);
+    for (int i = 0; i < 40 * TALL; i++)
       assert_near (at (after, i % 40, i / 40),
           flood (before, i % 40, i / 40) >= 7 ? at (before, i % 40, i / 40) : 0, 0);
   }
