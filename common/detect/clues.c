@@ -88,13 +88,21 @@ find_blank_end (const ObClues *self, int x)
   return y;
 }
 
-void
-ob_clues_find_ends (ObClues *self)
+static void
+find_ends (gpointer data, int first, int end, int worker)
 {
-  for (int x = 0; x < self->open->width; x++) {
+  ObClues *self = data;
+
+  for (int x = first; x < end; x++) {
     self->ends[x] = find_end (self->open, x);
     self->blank_ends[x] = self->test ? find_blank_end (self, x) : 0;
   }
+}
+
+void
+ob_clues_find_ends (ObClues *self)
+{
+  ob_workers_run_rows (self->evidence.workers, self->open->width, OB_COLUMN_BAND, find_ends, self);
 }
 
 static gboolean

@@ -17,14 +17,13 @@
 /* The rows of each column that lie above its first obstacle and below its last, which are found
  * faster along the rows. */
 static void
-find_margins (const ObPlane *labels, gint16 *restrict above, gint16 *restrict below)
+find_margins (
+    const ObPlane *labels, int first, int width, gint16 *restrict above, gint16 *restrict below)
 {
-  int width = labels->width;
-
   memset (above, 0, width * sizeof *above);
   memset (below, 0, width * sizeof *below);
   for (int y = 0; y < labels->height; y++) {
-    const guint8 *row = OB_ROW (guint8, labels, y);
+    const guint8 *row = OB_ROW (guint8, labels, y) + first;
 
     for (int x = 0; x < width; x++) {
       gint16 is_free = (gint16) !ob_label_is_obstacle (row[x]);
@@ -114,18 +113,42 @@ group (ObSegments *self, const ObEvidence *evidence)
     segments[i].group = ob_sets_find (parents, i);
 }
 
+typedef struct {
+  ObSegments *self;
+  const ObEvidence *evidence;
+} Job;
+
+static GArray *
+empty (GArray **segments)
+{
+  if (!*segments)
+    *segments = g_array_sized_new (FALSE, FALSE, sizeof (ObSegment), 1024);
+  return g_array_set_size (*segments, 0);
+}
+
+static void
+cut_part (gpointer data, int part, int worker)
+{
+  const Job *job = data;
+  const ObPlane *labels = job->evidence->labels.plane;
+  int first = part * labels->width / OB_SEGMENT_PARTS,
+      width = (part + 1) * labels->width / OB_SEGMENT_PARTS - first;
+  GArray *segments = empty (&job->self->parts[part]);
+  gint16 above[OB_MAX_VIEW_SIZE], below[OB_MAX_VIEW_SIZE];
+
+  find_margins (labels, first, width, above, below);
+  for (int i = 0; i < width; i++)
+    cut_column (segments, job->evidence, first + i, above[i], labels->height - below[i]);
+}
+
 void
 ob_segments_cut (ObSegments *self, const ObEvidence *evidence)
 {
-  const ObPlane *labels = evidence->labels.plane;
-  gint16 above[OB_MAX_VIEW_SIZE], below[OB_MAX_VIEW_SIZE];
+  GArray *all = empty (&self->segments);
 
-  if (!self->segments)
-    self->segments = g_array_sized_new (FALSE, FALSE, sizeof (ObSegment), 1024);
-  g_array_set_size (self->segments, 0);
-  find_margins (labels, above, below);
-  for (int x = 0; x < labels->width; x++)
-    cut_column (self->segments, evidence, x, above[x], labels->height - below[x]);
+  ob_workers_run (evidence->workers, OB_SEGMENT_PARTS, cut_part, &(Job){ self, evidence });
+  for (int i = 0; i < OB_SEGMENT_PARTS; i++)
+    g_array_append_vals (all, self->parts[i]->data, self->parts[i]->len);
 }
 
 void
@@ -139,5 +162,7 @@ void
 ob_segments_clear (ObSegments *self)
 {
   g_clear_pointer (&self->segments, g_array_unref);
+  for (int i = 0; i < OB_SEGMENT_PARTS; i++)
+    g_clear_pointer (&self->parts[i], g_array_unref);
   ob_array_clear (&self->parents);
 }

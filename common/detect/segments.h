@@ -17,9 +17,13 @@ typedef struct {
   int group;     /* the index of the group's first segment */
 } ObSegment;
 
+/* The columns are cut in so many parts side by side. */
+#define OB_SEGMENT_PARTS 4
+
 /* Start from all zero. */
 typedef struct {
   GArray *segments; /* column by column */
+  GArray *parts[OB_SEGMENT_PARTS];
   ObArray parents;
 } ObSegments;
 

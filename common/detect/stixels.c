@@ -328,6 +328,16 @@ smooth_columns (gpointer data, int first, int end, int worker)
     smooth_column (job->rough, job->leads->width, x, &job->columns[x]);
 }
 
+static void
+paint_columns (gpointer data, int first, int end, int worker)
+{
+  const Job *job = data;
+
+  for (int x = first; x < end; x++)
+    for (int i = 0; i < job->columns[x].count; i++)
+      paint (job->clues, x, job->columns[x].at[i]);
+}
+
 void
 ob_stixels_find (ObStixels *self, const ObClues *clues)
 {
@@ -342,12 +352,10 @@ ob_stixels_find (ObStixels *self, const ObClues *clues)
   ob_workers_run_rows (clues->evidence.workers, width, OB_CELL_BAND, smooth_columns, &job);
   reach_edge (clues, columns, -1);
   reach_edge (clues, columns, 1);
-  for (int x = 0; x < width; x++) {
-    for (int i = 0; i < columns[x].count; i++) {
+  for (int x = 0; x < width; x++)
+    for (int i = 0; i < columns[x].count; i++)
       close_gap (clues, columns, x, &columns[x].at[i]);
-      paint (clues, x, columns[x].at[i]);
-    }
-  }
+  ob_workers_run_rows (clues->evidence.workers, width, OB_COLUMN_BAND, paint_columns, &job);
   for (int y = 0; y < height && ob_clues_stand (clues); y++)
     level_stretches (&clues->evidence, y);
 }

@@ -98,12 +98,13 @@ search_level (ObFlowEstimator *self, ObWorkers *workers, const ObStep *step, int
   ob_search_run (search, workers);
   if (level == guess_level && (!follows_earlier || ++self->steps_since_guess >= GUESS_INTERVAL)) {
     self->steps_since_guess = 0;
-    if ((grid->plane.is_road = ob_guess_road (&self->road, step, grid, level)))
+    if ((grid->plane.is_road = ob_guess_road (&self->road, workers, step, grid, level)))
       ob_search_run (search, workers);
   }
   if (level > self->finest && (search->coarser || !follows_earlier))
     ob_grid_fit_plane (grid);
-  ob_grid_relax (grid, &self->scratch[level], level == self->finest ? FINEST_ROUNDS : ROUNDS);
+  ob_grid_relax (
+      grid, workers, &self->scratch[level], level == self->finest ? FINEST_ROUNDS : ROUNDS);
 }
 
 /* Patches of one parity lie side by side, 8 pixels each. */

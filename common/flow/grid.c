@@ -6,6 +6,9 @@
 
 #include <string.h>
 
+/* A job's rows. Fewer take less time than handing them to another thread. */
+#define RELAXED_ROWS 24
+
 void
 ob_grid_resize (ObGrid *self, int width, int height)
 {
@@ -32,10 +35,26 @@ swap_planes (ObPlane **a, ObPlane **b)
   *b = first;
 }
 
-void
-ob_grid_relax (ObGrid *self, ObGrid *scratch, int rounds)
+typedef struct {
+  const ObGrid *grid;
+  ObPlane **measured, **next;
+} Round;
+
+static void
+relax_rows (gpointer data, int first, int end, int worker)
 {
-  const ObFieldKernels *kernels = ob_field_kernels (ob_cpu_get ());
+  const Round *job = data;
+
+  for (int row = first; row < end; row++)
+    ob_field_kernels (ob_cpu_get ())
+        ->relax (job->grid, row, OB_ROW (float, job->measured[0], row),
+            OB_ROW (float, job->measured[1], row), OB_ROW (float, job->next[0], row),
+            OB_ROW (float, job->next[1], row));
+}
+
+void
+ob_grid_relax (ObGrid *self, ObWorkers *workers, ObGrid *scratch, int rounds)
+{
   ObPlane **measured = scratch->fields, **next = scratch->fields + 2;
 
   ob_grid_resize (scratch, self->columns * OB_GRID_STEP, self->rows * OB_GRID_STEP);
@@ -46,9 +65,8 @@ ob_grid_relax (ObGrid *self, ObGrid *scratch, int rounds)
   for (int round = 0; round < rounds; round++) {
     ob_plane_extend_edges (self->fields[OB_GRID_DX], 1);
     ob_plane_extend_edges (self->fields[OB_GRID_DY], 1);
-    for (int row = 0; row < self->rows; row++)
-      kernels->relax (self, row, OB_ROW (float, measured[0], row), OB_ROW (float, measured[1], row),
-          OB_ROW (float, next[0], row), OB_ROW (float, next[1], row));
+    ob_workers_run_rows (
+        workers, self->rows, RELAXED_ROWS, relax_rows, &(Round){ self, measured, next });
     swap_planes (&self->fields[OB_GRID_DX], &next[0]);
     swap_planes (&self->fields[OB_GRID_DY], &next[1]);
   }

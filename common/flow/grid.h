@@ -4,6 +4,7 @@
 
 #pragma once
 
+#include "base/workers.h"
 #include "tracking/patch-kernels.h"
 
 #define OB_GRID_STEP 4
@@ -58,7 +59,7 @@ void ob_grid_resize (ObGrid *self, int width, int height);
 void ob_grid_clear (ObGrid *self);
 
 /* Smooths the displacements where the pixels hold them loosely. `scratch` is another grid. */
-void ob_grid_relax (ObGrid *self, ObGrid *scratch, int rounds);
+void ob_grid_relax (ObGrid *self, ObWorkers *workers, ObGrid *scratch, int rounds);
 
 /* Fits self->plane to the displacements, starting from what it holds. */
 void ob_grid_fit_plane (ObGrid *self);

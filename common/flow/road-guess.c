@@ -41,11 +41,11 @@ gather_matches (const ObGrid *grid, int level, ObMatch *matches)
 
 /* Any lens will do, since the plane's homography absorbs most of its error. */
 gboolean
-ob_guess_road (ObRoad *road, const ObStep *step, ObGrid *grid, int level)
+ob_guess_road (ObRoad *road, ObWorkers *workers, const ObStep *step, ObGrid *grid, int level)
 {
   ObRoadView view = { &step->now, &step->before,
     ob_lens_from_fov (OB_ASSUMED_FOV, step->now.grey[0]->width, step->now.grey[0]->height, 1),
-    &(ObMask){ 0 } };
+    &(ObMask){ 0 }, workers };
   ObEgoProblem problem = ob_ego_problem_new (view.lens);
   ObEgoMotion ego = problem.prior;
   ObMatch matches[MAX_MATCHES];

@@ -10,4 +10,5 @@
 
 /* Takes the rotation and the heading from `grid`, of pyramid level `level`, and the distance from
  * the pixels. Sets grid->plane and returns TRUE if the ground bears that out. */
-gboolean ob_guess_road (ObRoad *road, const ObStep *step, ObGrid *grid, int level);
+gboolean ob_guess_road (
+    ObRoad *road, ObWorkers *workers, const ObStep *step, ObGrid *grid, int level);

@@ -66,7 +66,8 @@ ob_aligner_run (ObAligner *self, const ObSpeedInput *input, double interval, con
   const ObKeyframe *key = ob_keyframes_find_by_travel (input->keyframes, speed);
   double seconds = key->seconds + interval;
   ObEgoMotion whole = ob_keyframe_extend (key, ego, input->step->interval);
-  ObRoadView view = { &input->step->now, &key->picture, input->lens, input->mask };
+  ObRoadView view = { &input->step->now, &key->picture, input->lens, input->mask,
+    input->frame->workers };
   ObMatch matches[OB_TURN_MATCHES], step_matches[OB_TURN_MATCHES];
   ObAlignment result = { *ego };
   ObEgoProblem problem;
@@ -121,7 +122,8 @@ ob_aligner_search (ObAligner *self, const ObSpeedInput *input, double interval,
     const ObEgoMotion *ego, double *error)
 {
   const ObKeyframe *key = input->turn->key;
-  ObRoadView view = { &input->step->now, &key->picture, input->lens, input->mask };
+  ObRoadView view = { &input->step->now, &key->picture, input->lens, input->mask,
+    input->frame->workers };
   ObEgoMotion whole = ob_keyframe_extend (key, ego, input->step->interval);
   double least = (input->turn->direction < 0 ? -1 : 1) * input->turn->parallax * key->age /
       input->step->interval * input->lens.fx / 2;

@@ -116,7 +116,7 @@ vote (ObSpeedometer *self, const ObSpeedInput *input, const ObStripView *view, O
   double settledness = ob_attitude_get_settledness (input->attitude);
   float scores[OB_SPEED_BINS];
 
-  ob_strips_score (&self->strips, view, scores);
+  ob_strips_score (&self->strips, input->frame->workers, view, scores);
   /* Under a horizon that is a few degrees off, the ground streams at half or twice its speed. But
    * where the tracks are still, as behind a van, nothing else shows that the camera moves. */
   self->awaits_horizon = settledness < 1 && !self->is_tracking && !input->is_tilt_given &&

@@ -36,16 +36,25 @@ enum {
 #define MIN_CHANCE 0.008
 
 typedef struct {
+  int change; /* that it is cut from */
   guint8 samples[OB_STRIP_CELLS];
   /* With rows of zeros at the end, for the greater shifts of a pass. */
-  gint16 now[OB_STRIP_CELLS + OB_STRIP_SHIFTS * OB_STRIP_LINES],
-      then[OB_STRIP_CELLS + OB_STRIP_SHIFTS * OB_STRIP_LINES];
-} Scratch;
+  gint16 cells[OB_STRIP_CELLS + OB_STRIP_SHIFTS * OB_STRIP_LINES];
+  double energy;
+  int sums[2][MAX_SHIFT]; /* of its products with the newest, from a shift of 1 on, each way */
+} Strip;
 
 typedef struct {
   ObMat3 to_optical; /* from a line, a cell along it, and 1 */
   double cell;       /* its length */
 } Layout;
+
+typedef struct {
+  const ObStrips *self;
+  const ObLens *lens;
+  Layout layout;
+  Strip *strips; /* the newest, and those that it is compared with */
+} Job;
 
 /* Sampling repeats the outermost pixels, so with those blank all that is out of view is blank. */
 static void
@@ -119,14 +128,15 @@ lay_out (const ObStripView *view, const ObPlane *picture)
     length / OB_STRIP_LENGTH };
 }
 
-/* Returns the strip's energy. Its middle counts most, since traffic and verges lie to the sides. */
-static double
-cut_strip (const ObStrips *self, int index, const Layout *layout, const ObLens *lens, gint16 *out)
+/* A strip's middle counts most, since traffic and verges lie to the sides. */
+static void
+cut_strip (gpointer data, int index, int worker)
 {
   const ObMotionKernels *kernels = ob_motion_kernels (ob_cpu_get ());
-  guint8 *samples = ((Scratch *) self->scratch.data)->samples;
-  ObHomography map = ob_homography_from_matrix (ob_mat3_multiply (ob_lens_to_matrix (lens),
-      ob_mat3_multiply (self->changes[index].rotation, layout->to_optical)));
+  const Job *job = data;
+  Strip *strip = &job->strips[index];
+  ObHomography map = ob_homography_from_matrix (ob_mat3_multiply (ob_lens_to_matrix (job->lens),
+      ob_mat3_multiply (job->self->changes[strip->change].rotation, job->layout.to_optical)));
   float weights[OB_STRIP_LINES];
   int sums[OB_STRIP_SHIFTS];
 
@@ -134,33 +144,41 @@ cut_strip (const ObStrips *self, int index, const Layout *layout, const ObLens *
     weights[line] = (float) (1 - ob_square (2.0 * line / (OB_STRIP_LINES - 1) - 1));
   for (gssize row = 0; row < OB_STRIP_LENGTH; row++)
     ob_image_kernels (ob_cpu_get ())
-        ->warp (self->changes[index].pairs, map.m, (int) row, OB_STRIP_LINES,
-            samples + row * OB_STRIP_LINES);
-  kernels->whiten (samples, weights, out);
-  kernels->correlate (out, out, OB_STRIP_CELLS, sums);
-  return sums[0];
+        ->warp (job->self->changes[strip->change].pairs, map.m, (int) row, OB_STRIP_LINES,
+            strip->samples + row * OB_STRIP_LINES);
+  kernels->whiten (strip->samples, weights, strip->cells);
+  kernels->correlate (strip->cells, strip->cells, OB_STRIP_CELLS, sums);
+  strip->energy = sums[0];
+}
+
+/* There are two jobs for each older strip, one each way. */
+static void
+correlate (gpointer data, int index, int worker)
+{
+  const Job *job = data;
+  Strip *then = &job->strips[1 + index / 2];
+  const gint16 *cells[2] = { job->strips->cells, then->cells };
+  int way = index % 2;
+
+  G_STATIC_ASSERT (MAX_SHIFT % OB_STRIP_SHIFTS == 0);
+  for (gssize shift = 1; shift <= MAX_SHIFT; shift += OB_STRIP_SHIFTS)
+    ob_motion_kernels (ob_cpu_get ())
+        ->correlate (cells[way], cells[!way] + shift * OB_STRIP_LINES,
+            OB_STRIP_CELLS - (int) shift * OB_STRIP_LINES, then->sums[way] + shift - 1);
 }
 
 /* Fills `scores` from -MAX_SHIFT to MAX_SHIFT. What is left of the things that stand still in the
  * picture correlates alike in both directions, and that is taken off. */
 static void
-correlate (const gint16 *now, const gint16 *then, double energy, float *scores)
+score_shifts (const Strip *now, const Strip *then, float *scores)
 {
-  const ObMotionKernels *kernels = ob_motion_kernels (ob_cpu_get ());
+  double energy = sqrt (now->energy * then->energy) + 1;
   float sizes[2 * MAX_SHIFT], chance;
-  int sums[2][MAX_SHIFT];
 
-  G_STATIC_ASSERT (MAX_SHIFT % OB_STRIP_SHIFTS == 0);
-  for (gssize shift = 1; shift <= MAX_SHIFT; shift += OB_STRIP_SHIFTS) {
-    int count = OB_STRIP_CELLS - (int) shift * OB_STRIP_LINES;
-
-    kernels->correlate (now, then + shift * OB_STRIP_LINES, count, sums[0] + shift - 1);
-    kernels->correlate (then, now + shift * OB_STRIP_LINES, count, sums[1] + shift - 1);
-  }
   scores[0] = 0;
   for (gssize shift = 1; shift <= MAX_SHIFT; shift++) {
-    float forwards = (float) (sums[0][shift - 1] / energy),
-          backwards = (float) (sums[1][shift - 1] / energy);
+    float forwards = (float) (then->sums[0][shift - 1] / energy),
+          backwards = (float) (then->sums[1][shift - 1] / energy);
 
     scores[shift] = forwards - MAX (MIN (forwards, backwards), 0);
     scores[-shift] = backwards - MAX (MIN (forwards, backwards), 0);
@@ -185,26 +203,39 @@ add_scores (const float *by_shift, double cells_at_unit_speed, float *by_speed)
   }
 }
 
-void
-ob_strips_score (ObStrips *self, const ObStripView *view, float scores[OB_SPEED_BINS])
+/* Gives the older strips their changes, and returns how many have one. */
+static int
+choose_lags (const ObStrips *self, double likely_speed, Strip older[LAGS])
 {
-  Scratch *scratch = ob_array_reserve (&self->scratch, 1, sizeof (Scratch));
-  Layout layout = lay_out (view, self->changes[0].pairs);
-  double energy = cut_strip (self, 0, &layout, &view->lens, scratch->now);
   double lag = CLAMP (
-      ob_known_or (MIN_TRAVEL / LAGS / fabs (view->likely_speed), 0), LAG_SECONDS, MAX_LAG_SECONDS);
-  float by_shift[2 * MAX_SHIFT + 1], best = 0;
+      ob_known_or (MIN_TRAVEL / LAGS / fabs (likely_speed), 0), LAG_SECONDS, MAX_LAG_SECONDS);
   int used = 0;
 
-  memset (scores, 0, sizeof (float) * OB_SPEED_BINS);
   for (int index = 1; used < LAGS && index < self->count; index++, used++) {
     while (index + 1 < self->count &&
         self->changes[index].age + self->changes[index + 1].age < 2 * (used + 1) * lag)
       index++;
-    correlate (scratch->now, scratch->then,
-        sqrt (energy * cut_strip (self, index, &layout, &view->lens, scratch->then)) + 1,
-        by_shift + MAX_SHIFT);
-    add_scores (by_shift + MAX_SHIFT, self->changes[index].age / layout.cell, scores);
+    older[used].change = index;
+  }
+  return used;
+}
+
+void
+ob_strips_score (
+    ObStrips *self, ObWorkers *workers, const ObStripView *view, float scores[OB_SPEED_BINS])
+{
+  Strip *strips = ob_array_reserve (&self->scratch, 1 + LAGS, sizeof (Strip));
+  Job job = { self, &view->lens, lay_out (view, self->changes[0].pairs), strips };
+  int used = choose_lags (self, view->likely_speed, strips + 1);
+  float by_shift[2 * MAX_SHIFT + 1], best = 0;
+
+  strips->change = 0;
+  ob_workers_run (workers, 1 + used, cut_strip, &job);
+  ob_workers_run (workers, 2 * used, correlate, &job);
+  memset (scores, 0, sizeof (float) * OB_SPEED_BINS);
+  for (const Strip *then = strips + 1; then <= strips + used; then++) {
+    score_shifts (strips, then, by_shift + MAX_SHIFT);
+    add_scores (by_shift + MAX_SHIFT, self->changes[then->change].age / job.layout.cell, scores);
   }
   for (int bin = 0; bin < OB_SPEED_BINS; bin++)
     best = MAX (best, scores[bin]);

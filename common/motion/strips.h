@@ -43,7 +43,8 @@ typedef struct {
 } ObStripView;
 
 /* Sets each speed's score, in standard deviations of a chance correlation. */
-void ob_strips_score (ObStrips *self, const ObStripView *view, float scores[OB_SPEED_BINS]);
+void ob_strips_score (
+    ObStrips *self, ObWorkers *workers, const ObStripView *view, float scores[OB_SPEED_BINS]);
 
 /* Forgets the pictures, and keeps the memory. */
 void ob_strips_restart (ObStrips *self);

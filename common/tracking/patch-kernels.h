@@ -26,6 +26,12 @@ ob_tensor_weigh (ObTensor weight, double x, double y)
   return weight.xx * x * x + 2 * weight.xy * x * y + weight.yy * y * y;
 }
 
+static inline ObTensor
+ob_tensor_scale (ObTensor t, float factor)
+{
+  return (ObTensor){ t.xx * factor, t.xy * factor, t.yy * factor };
+}
+
 /* How firmly a patch is held in its weakest direction. */
 static inline float
 ob_tensor_weakest (ObTensor t)

@@ -25,6 +25,9 @@
 #define FILLED_SHARE 0.55
 #define BATCH 32
 
+/* Rows above and below the region that a patch can slide into. */
+#define WARP_MARGIN 10
+
 /* In grey levels squared: the cost of a perfect match. */
 #define NOISE 2.0
 
@@ -69,72 +72,81 @@ weight_at (const Region *self, const ObRoadView *view, double x, double y)
   return MAX (1 - ob_square (off / (nearness * HALF_WIDTH)), 0);
 }
 
-static void
-warp_region (
-    ObRoad *self, const Region *region, const ObHomography *map, int level, gboolean with_pairs)
-{
-  int width = region->now->width, height = region->now->height, margin = with_pairs ? 10 : 1;
+typedef struct {
+  ObRoad *self;
+  Region region;
+  int spans[OB_MAX_VIEW_SIZE][2]; /* of each row: the columns that are looked at */
+  double distances[MAX_SWEEP_STEPS], scores[MAX_SWEEP_STEPS];
+} Sweep;
 
-  ob_warp_rows (region->before, map, region->top - margin, height + margin,
-      ob_plane_ensure (&self->warped[level], width, height, 1),
-      with_pairs ? ob_plane_ensure (&self->warped_pairs[level], width, height, 2) : NULL);
+static void
+find_spans (Sweep *sweep, const ObRoadView *view)
+{
+  const Region *region = &sweep->region;
+
+  for (int y = region->top; y < region->now->height; y++) {
+    int *span = sweep->spans[y];
+
+    for (int x = 0; x < region->now->width; x += 2) {
+      if (weight_at (region, view, x, y) > 0) {
+        span[0] = span[1] ? span[0] : x;
+        span[1] = x + 1;
+      }
+    }
+  }
 }
 
-/* How much of the region's contrast the frame before explains at this distance. */
-static double
-score_distance (ObRoad *self, Region *region, int level, const int (*spans)[2], double distance)
+/* How much of the region's contrast the frame before explains at one of the distances. */
+static void
+score_distance (gpointer data, int index, int worker)
 {
+  Sweep *sweep = data;
+  const Region *region = &sweep->region;
+  int width = region->now->width, height = region->now->height, sum = 0;
+  ObPlane *warped = ob_plane_ensure (&sweep->self->swept[worker], width, height, 1);
   guint8 misfits[OB_MAX_VIEW_SIZE];
   gssize stride = region->now->stride;
+  ObEgoMotion ego = region->ego;
   ObHomography map;
-  int sum = 0;
 
-  region->ego.distance = distance;
-  map = ob_ego_ground_map (&region->ego, &region->lens);
-  warp_region (self, region, &map, level, FALSE);
-  for (int y = region->top; y < region->now->height; y++) {
+  ego.distance = sweep->distances[index];
+  map = ob_ego_ground_map (&ego, &region->lens);
+  ob_warp_rows (region->before, &map, region->top - 1, height + 1, warped, NULL);
+  for (int y = region->top; y < height; y++) {
     const guint8 *now = OB_ROW (guint8, region->now, y);
 
     ob_image_kernels (ob_cpu_get ())
-        ->misfit (
-            now, OB_ROW (guint8, self->warped[level], y), stride, region->now->width, misfits);
-    for (int x = spans[y][0]; x < spans[y][1]; x++) {
+        ->misfit (now, OB_ROW (guint8, warped, y), stride, width, misfits);
+    for (int x = sweep->spans[y][0], end = sweep->spans[y][1]; x < end; x++) {
       int explained =
           abs (now[x + 1] - now[x - 1]) + abs (now[x + stride] - now[x - stride]) - misfits[x];
 
       sum += CLAMP (explained, 0, MAX_EVIDENCE);
     }
   }
-  return sum;
+  sweep->scores[index] = sum;
 }
 
 double
 ob_road_sweep (ObRoad *self, const ObRoadView *view, const ObEgoMotion *ego, double least)
 {
-  int level = ob_pyramid_half_level (view->now), spans[OB_MAX_VIEW_SIZE][2], count = 0;
+  int level = ob_pyramid_half_level (view->now), count = 0;
   Region region = region_new (view, ego, level);
+  Sweep sweep = { self, region };
   ObVec3 nearest = ob_lens_ray (&region.lens, region.lens.cx, region.now->height);
   /* Pixels that the nearest ground moves for each camera height travelled. */
   double rate = region.lens.fx * MAX (-ob_vec3_dot (ego->up, nearest), 0.05) *
       MAX (hypot (ego->heading.x - nearest.x * ego->heading.z,
                ego->heading.y - nearest.y * ego->heading.z),
           0.05);
-  double distances[MAX_SWEEP_STEPS], scores[MAX_SWEEP_STEPS], best = 0, most = 0;
+  double *distances = sweep.distances, *scores = sweep.scores, best = 0, most = 0;
 
-  for (int y = region.top; y < region.now->height; y++) {
-    spans[y][0] = spans[y][1] = 0;
-    for (int x = 0; x < region.now->width; x += 2) {
-      if (weight_at (&region, view, x, y) > 0) {
-        spans[y][0] = spans[y][1] ? spans[y][0] : x;
-        spans[y][1] = x + 1;
-      }
-    }
-  }
+  find_spans (&sweep, view);
   for (double distance = -1 / rate; distance < MAX_DISTANCE && count < MAX_SWEEP_STEPS; count++) {
     distances[count] = copysign (1, least) * distance;
-    scores[count] = score_distance (self, &region, level, spans, distances[count]);
     distance += MAX (SWEEP_PIXELS / rate, SWEEP_SHARE * distance);
   }
+  ob_workers_run (view->workers, count, score_distance, &sweep);
   /* Lines along the road fit every distance, so what counts is how far one stands out. */
   for (int i = 1; i < count - 1; i++) {
     double prominence = scores[i] - (scores[MAX (i - 4, 0)] + scores[MIN (i + 4, count - 1)]) / 2;
@@ -169,50 +181,75 @@ place_patches (const Region *region, const ObRoadView *view, const ObHomography 
   return count;
 }
 
+typedef struct {
+  Region region;
+  ObHomography map;
+  const ObPlane *now_pairs;
+  ObPlane *warped, *warped_pairs;
+  float size; /* of the level's pixels */
+  ObPoint centres[MAX_PATCHES + 1];
+  float trusts[MAX_PATCHES + 1]; /* by their place at first, and then by their match too */
+  ObMatch *matches;
+} Matching;
+
+static void
+warp_rows (gpointer data, int first, int end, int worker)
+{
+  const Matching *job = data;
+  int top = job->region.top - WARP_MARGIN;
+
+  ob_warp_rows (
+      job->region.before, &job->map, top + first, top + end, job->warped, job->warped_pairs);
+}
+
+static void
+match_patches (gpointer data, int first, int end, int worker)
+{
+  const ObPatchKernels *kernels = ob_patch_kernels (ob_cpu_get ());
+  Matching *job = data;
+  float size = job->size, shift = (size - 1) / 2;
+  ObPatch patches[BATCH];
+  ObProbe probes[BATCH];
+
+  kernels->take (job->now_pairs, job->centres + first, end - first, patches);
+  for (int i = 0; i < end - first; i++)
+    probes[i] = (ObProbe){ &patches[i], job->warped_pairs, job->centres[first + i], 0 };
+  kernels->search (probes, end - first, 3);
+  for (int i = 0; i < end - first; i++) {
+    ObPoint now = job->centres[first + i],
+            before = ob_homography_apply (&job->map, probes[i].at.x, probes[i].at.y);
+    float firmness = 1 / (probes[i].cost + NOISE),
+          trust = job->trusts[first + i] *
+        (1 - DISTRUST * probes[i].cost / (patches[i].variance + 1e-3F));
+
+    job->trusts[first + i] = trust;
+    job->matches[first + i] = (ObMatch){ { now.x * size + shift, now.y * size + shift },
+      { before.x * size + shift, before.y * size + shift },
+      ob_tensor_scale (ob_match_weight (ob_tensor_scale (patches[i].tensor, firmness)), trust) };
+  }
+}
+
 ObMatch *
 ob_road_match (
     ObRoad *self, const ObRoadView *view, const ObEgoMotion *ego, int level, ObEgoProblem *problem)
 {
-  const ObPatchKernels *kernels = ob_patch_kernels (ob_cpu_get ());
   Region region = region_new (view, ego, level);
-  ObHomography map = ob_ego_ground_map (ego, &region.lens);
-  ObPoint centres[MAX_PATCHES + 1];
-  float weights[MAX_PATCHES + 1], size = (float) (1 << level), shift = (size - 1) / 2;
-  int count = place_patches (&region, view, &map, centres, weights);
+  int width = region.now->width, height = region.now->height;
+  Matching job = { region, ob_ego_ground_map (ego, &region.lens), view->now->pairs[level],
+    ob_plane_ensure (&self->warped[level], width, height, 1),
+    ob_plane_ensure (&self->warped_pairs[level], width, height, 2), (float) (1 << level),
+    .matches = ob_array_reserve (&self->matches, MAX_PATCHES, sizeof (ObMatch)) };
+  int count = place_patches (&region, view, &job.map, job.centres, job.trusts);
 
-  if (!self->matches)
-    self->matches = g_array_new (FALSE, FALSE, sizeof (ObMatch));
-  g_array_set_size (self->matches, 0);
-  warp_region (self, &region, &map, level, TRUE);
-  for (int first = 0; first < count; first += BATCH) {
-    int batch = MIN (count - first, BATCH);
-    ObPatch patches[BATCH];
-    ObProbe probes[BATCH];
-
-    kernels->take (view->now->pairs[level], centres + first, batch, patches);
-    for (int i = 0; i < batch; i++)
-      probes[i] = (ObProbe){ &patches[i], self->warped_pairs[level], centres[first + i], 0 };
-    kernels->search (probes, batch, 3);
-    for (int i = 0; i < batch; i++) {
-      ObPoint now = centres[first + i],
-              before = ob_homography_apply (&map, probes[i].at.x, probes[i].at.y);
-      ObTensor t = patches[i].tensor;
-      float firmness = 1 / (probes[i].cost + NOISE),
-            trust = weights[first + i] *
-          (1 - DISTRUST * probes[i].cost / (patches[i].variance + 1e-3F));
-      ObMatch match = { { now.x * size + shift, now.y * size + shift },
-        { before.x * size + shift, before.y * size + shift },
-        ob_match_weight ((ObTensor){ t.xx * firmness, t.xy * firmness, t.yy * firmness }) };
-
-      match.weight =
-          (ObTensor){ match.weight.xx * trust, match.weight.xy * trust, match.weight.yy * trust };
-      if (trust > 0)
-        g_array_append_val (self->matches, match);
-    }
-  }
-  problem->ground = (const ObMatch *) self->matches->data;
-  problem->n_ground = (int) self->matches->len;
-  return (ObMatch *) self->matches->data;
+  ob_workers_run_rows (
+      view->workers, height - region.top + 2 * WARP_MARGIN, OB_CELL_BAND, warp_rows, &job);
+  ob_workers_run_rows (view->workers, count, BATCH, match_patches, &job);
+  problem->ground = job.matches;
+  problem->n_ground = 0;
+  for (int i = 0; i < count; i++)
+    if (job.trusts[i] > 0)
+      job.matches[problem->n_ground++] = job.matches[i];
+  return job.matches;
 }
 
 void
@@ -222,5 +259,7 @@ ob_road_clear (ObRoad *self)
     ob_plane_clear (&self->warped[level]);
     ob_plane_clear (&self->warped_pairs[level]);
   }
-  g_clear_pointer (&self->matches, g_array_unref);
+  for (int i = 0; i < OB_MAX_WORKERS; i++)
+    ob_plane_clear (&self->swept[i]);
+  ob_array_clear (&self->matches);
 }

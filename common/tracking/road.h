@@ -4,6 +4,8 @@
 
 #pragma once
 
+#include "base/array.h"
+#include "base/workers.h"
 #include "image/mask.h"
 #include "image/step.h"
 #include "tracking/ego-fit.h"
@@ -11,7 +13,8 @@
 /* Start from all zero. */
 typedef struct {
   ObPlane *warped[2], *warped_pairs[2]; /* by level */
-  GArray *matches;
+  ObPlane *swept[OB_MAX_WORKERS];
+  ObArray matches;
 } ObRoad;
 
 /* What a call works from; the lens is that of level 0. */
@@ -19,6 +22,7 @@ typedef struct {
   const ObPyramid *now, *before;
   ObLens lens;
   const ObMask *mask;
+  ObWorkers *workers;
 } ObRoadView;
 
 /* The distance at which the ground's homography explains the picture best, given the rest of `ego`.

@@ -21,6 +21,8 @@ typedef struct {
   int columns, rows;
   int *heads, *next; /* the corners of each square of REACH pixels, as lists */
   gboolean *taken;
+  ObCluster *found;
+  ObMatch *members; /* of one cluster after another */
 } Job;
 
 ObBox
@@ -119,9 +121,23 @@ grow (const Job *job, int seed, ObExpansion *model, ObMatch *members, int *indic
   return count;
 }
 
+static void
+finish_cluster (gpointer data, int index, int worker)
+{
+  const Job *job = data;
+  ObCluster *cluster = &job->found[index];
+  const ObMatch *members = job->members;
+
+  for (int i = 0; i < index; i++)
+    members += job->found[i].count;
+  cluster->box = ob_corners_bound (members, cluster->count);
+  ob_expansion_refine (
+      &cluster->expansion, members, MIN (cluster->count, OB_MAX_EXPANSION_MATCHES), job->seconds);
+}
+
 void
-ob_clusters_find (
-    ObClusters *self, const ObMatch *corners, int count, double seconds, int width, int height)
+ob_clusters_find (ObClusters *self, ObWorkers *workers, const ObMatch *corners, int count,
+    double seconds, int width, int height)
 {
   Job job = { corners, seconds, ob_div_up (width, REACH), ob_div_up (height, REACH) };
   gsize squares = (gsize) job.columns * job.rows;
@@ -129,6 +145,7 @@ ob_clusters_find (
       &self->scratch, 1, count * (sizeof (ObMatch) + 3 * sizeof (int)) + squares * sizeof (int));
   int *indices = (int *) (members + count);
 
+  job.members = members;
   job.next = indices + count;
   job.taken = job.next + count;
   job.heads = job.taken + count;
@@ -145,21 +162,21 @@ ob_clusters_find (
     self->found = g_array_new (FALSE, FALSE, sizeof (ObCluster));
   g_array_set_size (self->found, 0);
   for (int seed = 0; seed < count; seed++) {
-    ObCluster cluster;
+    ObCluster cluster = { 0 };
 
     if (job.taken[seed] || propose (&job, seed, &cluster.expansion) < MIN_MEMBERS - 1)
       continue;
     cluster.count = grow (&job, seed, &cluster.expansion, members, indices);
     if (cluster.count >= MIN_MEMBERS) {
-      cluster.box = ob_corners_bound (members, cluster.count);
-      ob_expansion_refine (
-          &cluster.expansion, members, MIN (cluster.count, OB_MAX_EXPANSION_MATCHES), seconds);
+      members += cluster.count;
       g_array_append_val (self->found, cluster);
     } else {
       for (int i = 0; i < cluster.count; i++)
         job.taken[indices[i]] = FALSE;
     }
   }
+  job.found = (ObCluster *) self->found->data;
+  ob_workers_run (workers, (int) self->found->len, finish_cluster, &job);
 }
 
 void

@@ -5,6 +5,7 @@
 #pragma once
 
 #include "base/array.h"
+#include "base/workers.h"
 #include "detectors/ttc/expansion.h"
 
 typedef struct {
@@ -22,8 +23,8 @@ typedef struct {
 } ObClusters;
 
 /* `corners` reach back over `seconds`; clusters start from the first of them. */
-void ob_clusters_find (
-    ObClusters *self, const ObMatch *corners, int count, double seconds, int width, int height);
+void ob_clusters_find (ObClusters *self, ObWorkers *workers, const ObMatch *corners, int count,
+    double seconds, int width, int height);
 void ob_clusters_clear (ObClusters *self);
 
 /* The box around `count` corners, less any stray one. */

@@ -62,8 +62,8 @@ find_clusters (ObTtcDetector *self, const ObTtcInput *input, const ObSpan *span)
         !ob_mask_covers (input->mask, corner->now.x / (float) picture->width,
             corner->now.y / (float) picture->height))
       corners[count++] = *corner;
-  ob_clusters_find (
-      &self->clusters, corners, count, span->seconds, picture->width, picture->height);
+  ob_clusters_find (&self->clusters, input->workers, corners, count, span->seconds, picture->width,
+      picture->height);
 }
 
 /* Hands those near the way on to be followed, and lists the others. */

@@ -72,7 +72,7 @@ GST_START_TEST (the_strips_find_the_speed_of_a_floor)
     step.now.grey[0] = ob_plane_new (320, 240, 1);
     draw_floor (step.now.grey[0], &view.lens, speeds[__i__] * 0.04 * i);
     if (i > 0 && ob_strips_advance (&strips, &step, &(ObMask){ 0 }, &straight, 0.04)) {
-      ob_strips_score (&strips, &view, scores);
+      ob_strips_score (&strips, NULL, &view, scores);
       ob_speed_votes_add (&votes, scores, 0.04, 0);
     }
     ob_plane_clear (&step.before.grey[0]);
