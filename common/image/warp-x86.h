@@ -20,11 +20,13 @@ typedef __m256 Floats;
 typedef __m256i Bits;
 #endif
 
+#define MAX_RUNS (OB_MAX_VIEW_SIZE / RUN)
+
 typedef gint32 Ints __attribute__ ((vector_size (4 * RUN)));
 typedef guint16 Halves __attribute__ ((vector_size (4 * RUN)));
 
 /* fetch() sets each word to the pair at its place, in 256ths, with the pair under that in its upper
- * half. It returns FALSE if the places lie too far apart. */
+ * half. It returns FALSE if the places lie too far apart for that to be right. */
 #ifdef __AVX512BW__
 
 OB_INLINE gboolean
@@ -33,16 +35,13 @@ fetch (const ObPlane *pairs, const Ints *x, const Ints *y, Ints *words)
   int left = MIN ((*x)[0], (*x)[RUN - 1]) >> 8, top = MIN ((*y)[0], (*y)[RUN - 1]) >> 8;
   const guint8 *from = pairs->data + top * pairs->stride + (gssize) 2 * left;
   Ints across = (*x >> 8) - left, down = (*y >> 8) - top, index = across | (across + 32) << 16;
-  Bits middle;
+  Bits middle = _mm512_loadu_si512 (from + pairs->stride);
 
-  if (_mm512_test_epi32_mask ((Bits) (across >> 4 | down), _mm512_set1_epi32 (~1)))
-    return FALSE;
-  middle = _mm512_loadu_si512 (from + pairs->stride);
   *words = (Ints) _mm512_mask_blend_epi32 (_mm512_test_epi32_mask ((Bits) down, (Bits) down),
       _mm512_permutex2var_epi16 (_mm512_loadu_si512 (from), (Bits) index, middle),
       _mm512_permutex2var_epi16 (
           middle, (Bits) index, _mm512_loadu_si512 (from + 2 * pairs->stride)));
-  return TRUE;
+  return !_mm512_test_epi32_mask ((Bits) (across >> 4 | down), _mm512_set1_epi32 (~1));
 }
 
 OB_INLINE void
@@ -69,8 +68,6 @@ fetch (const ObPlane *pairs, const Ints *x, const Ints *y, Ints *words)
   Ints offset = top * (int) pairs->stride + 2 * left, is_lower = down != 0;
   Ints index = (across << 1 | across << 9) + (int) 0x80800100, rows[3];
 
-  if (!_mm256_testz_si256 ((Bits) (across >> 2 | down), _mm256_set1_epi32 (~1)))
-    return FALSE;
   UNROLLED
   for (gssize i = 0; i < 3; i++)
     rows[i] = (Ints) _mm256_shuffle_epi8 (
@@ -79,7 +76,7 @@ fetch (const ObPlane *pairs, const Ints *x, const Ints *y, Ints *words)
         (Bits) index);
   *words = (Ints) _mm256_blendv_epi8 ((Bits) rows[0] | _mm256_slli_epi32 ((Bits) rows[1], 16),
       (Bits) rows[1] | _mm256_slli_epi32 ((Bits) rows[2], 16), (Bits) is_lower);
-  return TRUE;
+  return _mm256_testz_si256 ((Bits) (across >> 2 | down), _mm256_set1_epi32 (~1));
 }
 
 OB_INLINE void
@@ -115,36 +112,37 @@ place_run (
   *y = to_fixed ((map[3] * at + start[1]) * scale, pairs->height);
 }
 
-/* Writes RUN pixels, unless it returns FALSE. */
-OB_INLINE gboolean
-read_run (const ObPlane *pairs, const Ints *x, const Ints *y, guint8 *out)
+/* Writes RUN pixels from what fetch() has given. */
+OB_INLINE void
+blend_run (const Ints *x, const Ints *y, const Ints *words, guint8 *out)
 {
-  Halves right = (Halves) ((*x & 255) | (*x & 255) << 16), rows;
-  Ints down = *y & 255, words;
-
-  if (!fetch (pairs, x, y, &words))
-    return FALSE;
-  rows = ((Halves) words & 255) * (256 - right) + ((Halves) words >> 8) * right;
+  Halves right = (Halves) ((*x & 255) | (*x & 255) << 16);
+  Halves rows = ((Halves) *words & 255) * (256 - right) + ((Halves) *words >> 8) * right;
+  Ints down = *y & 255;
   /* The products are signed, so half of their range is taken off first and put back after. */
-  words = (Ints) X86 (madd_epi16) ((Bits) (rows ^ 0x8000), (Bits) ((256 - down) | down << 16));
-  store_bytes ((words + (32768 * 256 + 32768)) >> 16, out);
-  return TRUE;
+  Ints sums = (Ints) X86 (madd_epi16) ((Bits) (rows ^ 0x8000), (Bits) ((256 - down) | down << 16));
+
+  store_bytes ((sums + (32768 * 256 + 32768)) >> 16, out);
 }
 
-/* Writes the whole runs of a row, and returns how many pixels those are. All their places are found
- * first, so that no load has to wait for a division. */
+/* Writes the whole runs of a row, and returns how many pixels those are. Each stage is done for all
+ * of them before the next, so that no load has to wait for a division, nor a product for a load. */
 OB_INLINE int
 warp_runs (
     const ObPlane *shared, const float *map, const float start[3], int width, guint8 *restrict out)
 {
   const ObPlane pairs = { shared->data, shared->width, shared->height, 2, shared->stride };
-  Ints x[OB_MAX_VIEW_SIZE / RUN], y[OB_MAX_VIEW_SIZE / RUN];
-  int count = MIN (width, OB_MAX_VIEW_SIZE) / RUN;
+  Ints x[MAX_RUNS], y[MAX_RUNS], words[MAX_RUNS];
+  int count = MIN (width / RUN, MAX_RUNS), scattered[MAX_RUNS], n_scattered = 0;
 
   for (int i = 0; i < count; i++)
     place_run (&pairs, map, start, i * RUN, &x[i], &y[i]);
+  for (int i = 0; i < count; i++)
+    if (!fetch (&pairs, &x[i], &y[i], &words[i]))
+      scattered[n_scattered++] = i;
   for (gssize i = 0; i < count; i++)
-    if (!read_run (&pairs, &x[i], &y[i], out + i * RUN))
-      warp_pixels (&pairs, map, start, (int) i * RUN, RUN, out);
+    blend_run (&x[i], &y[i], &words[i], out + i * RUN);
+  for (int i = 0; i < n_scattered; i++)
+    warp_pixels (&pairs, map, start, scattered[i] * RUN, RUN, out);
   return count * RUN;
 }

@@ -31,6 +31,13 @@ block_sample (const guint8 *from, gssize stride, int right, int down)
   return block;
 }
 
+/* The same on whole pixels. */
+OB_INLINE Block
+block_copy (const guint8 *from, gssize stride)
+{
+  return block_sample (from, stride, 0, 0);
+}
+
 OB_INLINE Block
 block_subtract (Block a, Block b)
 {

@@ -43,13 +43,6 @@ locate (const ObPlane *pairs, ObPoint centre)
     pairs->stride, x & 63, y & 63 };
 }
 
-OB_INLINE Block
-sample (Place place, gssize dx, gssize dy)
-{
-  return block_sample (
-      place.from + 2 * dx + dy * place.stride, place.stride, place.right, place.down);
-}
-
 /* The mean product of two blocks with their own means taken off. */
 OB_INLINE float
 covariance (int products, float sum_a, float sum_b)
@@ -76,6 +69,33 @@ finish_patch (ObPatch *patch, const Moments v, const Moments a, const Moments d)
   patch->inverse = (ObTensor){ (t.yy + damping) * scale, -t.xy * scale, (t.xx + damping) * scale };
 }
 
+OB_INLINE Block
+read_block (Place place, gboolean is_whole, gssize dx, gssize dy)
+{
+  const guint8 *from = place.from + 2 * dx + dy * place.stride;
+
+  return is_whole ? block_copy (from, place.stride)
+                  : block_sample (from, place.stride, place.right, place.down);
+}
+
+/* A patch `is_whole` if it lies on whole pixels, as those of a grid do. */
+OB_INLINE void
+fill_patch (Place place, gboolean is_whole, ObPatch *patch, Moments v, Moments a, Moments d)
+{
+  Block values = read_block (place, is_whole, 0, 0);
+  Block across = block_subtract (
+            read_block (place, is_whole, 1, 0), read_block (place, is_whole, -1, 0)),
+        down = block_subtract (
+            read_block (place, is_whole, 0, 1), read_block (place, is_whole, 0, -1));
+
+  block_store (values, patch->values);
+  block_store (across, patch->across);
+  block_store (down, patch->down);
+  block_moments (values, values, values, v);
+  block_moments (across, down, down, a);
+  block_moments (down, down, down, d);
+}
+
 static void
 take_some (const ObPlane *pairs, const ObPoint *centres, int count, ObPatch *patches)
 {
@@ -85,17 +105,10 @@ take_some (const ObPlane *pairs, const ObPoint *centres, int count, ObPatch *pat
   for (int i = 0; i < count; i++)
     places[i] = locate (pairs, centres[i]);
   for (int i = 0; i < count; i++) {
-    Place place = places[i];
-    Block values = sample (place, 0, 0);
-    Block across = block_subtract (sample (place, 1, 0), sample (place, -1, 0)),
-          down = block_subtract (sample (place, 0, 1), sample (place, 0, -1));
-
-    block_store (values, patches[i].values);
-    block_store (across, patches[i].across);
-    block_store (down, patches[i].down);
-    block_moments (values, values, values, v[i]);
-    block_moments (across, down, down, a[i]);
-    block_moments (down, down, down, d[i]);
+    if (places[i].right == 0 && places[i].down == 0)
+      fill_patch (places[i], TRUE, &patches[i], v[i], a[i], d[i]);
+    else
+      fill_patch (places[i], FALSE, &patches[i], v[i], a[i], d[i]);
   }
   for (int i = 0; i < count; i++)
     finish_patch (&patches[i], v[i], a[i], d[i]);
@@ -111,7 +124,7 @@ take (const ObPlane *pairs, const ObPoint *centres, int count, ObPatch *patches)
 OB_INLINE Block
 subtract_patch (Place place, const ObPatch *patch)
 {
-  return block_subtract (sample (place, 0, 0), block_load (patch->values));
+  return block_subtract (read_block (place, FALSE, 0, 0), block_load (patch->values));
 }
 
 OB_INLINE float

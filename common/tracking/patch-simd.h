@@ -33,6 +33,17 @@ block_sample (const guint8 *from, gssize stride, int right, int down)
 }
 
 OB_INLINE Block
+block_copy (const guint8 *from, gssize stride)
+{
+  Block block;
+
+  UNROLLED
+  for (gssize i = 0; i < BLOCK_VECTORS; i++)
+    block.rows[i] = ob_shorts_blend_pairs (from + i * OB_SHORT_ROWS * stride, stride, 0) >> 3;
+  return block;
+}
+
+OB_INLINE Block
 block_subtract (Block a, Block b)
 {
   UNROLLED

@@ -427,11 +427,15 @@ search_patches (ObCpu cpu, KernelInput *in)
   for (int i = 0; i < COUNT; i++) {
     centres[i] = (ObPoint){ (float) in->width * (0.5F + 0.4F * FLOATS (in, 0, 0)[i]),
       80 + 70 * FLOATS (in, 1, 0)[i] };
+    /* Some lie on whole pixels. */
+    if (i % 3 == 0)
+      centres[i] = (ObPoint){ floorf (centres[i].x) + 0.5F, floorf (centres[i].y) + 0.5F };
     probes[i] = (ObProbe){ &patches[i], in->pairs,
       { centres[i].x + FLOATS (in, 2, 0)[i], centres[i].y + FLOATS (in, 3, 0)[i] } };
   }
   kernels->take (in->pairs, centres, COUNT, patches);
-  kernels->search (probes, COUNT, 4);
+  kernels->search (probes, COUNT / 2, 0);
+  kernels->search (probes + COUNT / 2, COUNT - COUNT / 2, 4);
   for (gsize i = 0; i < COUNT; i++) {
     const float found[] = { probes[i].at.x, probes[i].at.y, probes[i].cost, patches[i].variance };
 

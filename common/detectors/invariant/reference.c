@@ -68,7 +68,8 @@ typedef struct {
   ObEgoProblem problem;
   ObMatch anywhere[MAX_MATCHES], ground[MAX_MATCHES];
 
-  /* Of each ground match: its parallax in pixels, and that for each unit of nearness. */
+  /* Of each ground match: its ray, its parallax in pixels, and that for each unit of nearness. */
+  ObVec3 rays[MAX_MATCHES];
   float along[MAX_MATCHES], rate[MAX_MATCHES];
 } Job;
 
@@ -133,6 +134,8 @@ gather_matches (Job *job, ObVec3 up)
       job->ground[problem->n_ground++] =
           match_at (field, x, y, (float) weight * (WEIGHT_ALWAYS + WEIGHT_IF_SURE * confidence));
   }
+  for (int i = 0; i < problem->n_ground; i++)
+    job->rays[i] = ob_lens_ray (&problem->lens, job->ground[i].now.x, job->ground[i].now.y);
 }
 
 static void
@@ -141,13 +144,12 @@ measure_parallax (Job *job, const ObEgoMotion *ego)
   const ObLens *lens = &job->problem.lens;
 
   for (int i = 0; i < job->problem.n_ground; i++) {
-    ObVec3 turned = ob_mat3_apply (
-        &ego->rotation, ob_lens_ray (lens, job->ground[i].now.x, job->ground[i].now.y));
+    ObVec3 turned = ob_mat3_apply (&ego->rotation, job->rays[i]);
     ObVec3 before = ob_lens_ray (lens, job->ground[i].before.x, job->ground[i].before.y);
     /* before (turned.z + n heading.z) = turned + n heading, solved for the nearness n. */
     double line_x = ego->heading.x - before.x * ego->heading.z,
            line_y = ego->heading.y - before.y * ego->heading.z,
-           length = hypot (line_x, line_y) + 1e-9;
+           length = sqrt (line_x * line_x + line_y * line_y) + 1e-9;
 
     job->rate[i] = (float) (lens->fx * length);
     job->along[i] = (float) (lens->fx *
@@ -160,10 +162,7 @@ measure_parallax (Job *job, const ObEgoMotion *ego)
 static float
 deviation (const Job *job, ObVec3 plane, int i)
 {
-  return job->along[i] -
-      job->rate[i] *
-      (float) ob_vec3_dot (
-          plane, ob_lens_ray (&job->problem.lens, job->ground[i].now.x, job->ground[i].now.y));
+  return job->along[i] - job->rate[i] * (float) ob_vec3_dot (plane, job->rays[i]);
 }
 
 static double
@@ -194,9 +193,7 @@ search_plane (const Job *job, const ObVec3 *up, ObVec3 *best)
 
     for (int k = 0; k < system.n + 1; k++) {
       int i = ob_random_below (&seed, job->problem.n_ground);
-      ObVec3 ray = ob_vec3_scale (
-          ob_lens_ray (&job->problem.lens, job->ground[i].now.x, job->ground[i].now.y),
-          job->rate[i]);
+      ObVec3 ray = ob_vec3_scale (job->rays[i], job->rate[i]);
 
       ob_least_squares_add (&system,
           (double[OB_MAX_UNKNOWNS]){ up ? -ob_vec3_dot (*up, ray) : ray.x, ray.y, ray.z },
