@@ -87,6 +87,16 @@ ob_solve_symmetric (double *matrix, gsize stride, int n, double *x)
   return TRUE;
 }
 
+void
+ob_least_squares_merge (ObLeastSquares *self, const ObLeastSquares *other)
+{
+  for (int i = 0; i < self->n; i++) {
+    self->atb[i] += other->atb[i];
+    for (int j = 0; j < self->n; j++)
+      self->ata[i][j] += other->ata[i][j];
+  }
+}
+
 gboolean
 ob_least_squares_solve (const ObLeastSquares *self, double *x)
 {

@@ -253,7 +253,10 @@ ob_least_squares_add_prior (ObLeastSquares *self, int index, double value, doubl
   self->atb[index] += weight * value;
 }
 
-/* FALSE if the equations do not determine x. */
+/* Adds all the equations of `other`. */
+void ob_least_squares_merge (ObLeastSquares *self, const ObLeastSquares *other);
+
+/* FALSE, with x as it was, if the equations do not determine it. */
 gboolean ob_least_squares_solve (const ObLeastSquares *self, double *x);
 
 /* That of x[index], if the weights are inverse variances. Infinite if it is not determined. */

@@ -162,7 +162,7 @@ ob_template_detector_fit (ObTemplateDetector *self, const ObTemplateSettings *se
     .count = self->superpixels.count,
   };
   ob_trace_stage (input->frame->trace, "superpixels");
-  ob_mixture_fit (&mixture, settings->iterations, motion);
+  ob_mixture_fit (&mixture, input->frame->workers, settings->iterations, motion);
   if (distance != 0)
     motion->steady_distance *= 1 +
         (motion->ego.distance / distance - 1) /

@@ -2,6 +2,8 @@
 
 #include "detectors/template/templates.h"
 
+#include <string.h>
+
 /* A still obstacle's parallax differs from the ground's by about this share of it. */
 #define STILL_SPREAD 0.7
 
@@ -28,6 +30,9 @@
 
 /* So many neighbours share the errors of their flow. */
 #define ALIKE_PATCHES 40
+
+/* The patches are summed in so many parts side by side. */
+#define PARTS 4
 
 /* A still obstacle among the distant has about this many times the parallax at the range's end. */
 #define NEARER_THAN_DISTANT 4
@@ -66,12 +71,6 @@ log_gaussian (float squared_offset, float variance)
 }
 
 static inline float
-log_sum (float a, float b)
-{
-  return MAX (a, b) + log1pf (expf (-fabsf (a - b)));
-}
-
-static inline float
 squared (ObPoint point)
 {
   return point.x * point.x + point.y * point.y;
@@ -81,15 +80,6 @@ static inline float
 flow_variance (const ObMixture *self, const ObPatchOfFlow *patch)
 {
   return (float) ob_square (self->noise * (1 + UNSURE_NOISE * (1 - patch->confidence)));
-}
-
-static float
-log_obstacle (float squared_offset, float variance, float parallax)
-{
-  return log_sum (logf (1 - MOVING_SHARE) +
-          log_gaussian (squared_offset, variance + (float) ob_square (STILL_SPREAD * parallax)),
-      logf (MOVING_SHARE) +
-          log_gaussian (squared_offset, (float) ob_square (MOVING_SPREAD) * variance));
 }
 
 /* A patch's flow against one template. */
@@ -133,12 +123,26 @@ log_likelihood (Residual residual)
   return log_gaussian (squared (residual.offset), residual.variance);
 }
 
-/* The log of an obstacle's likelihood over that of the template. */
+/* Equation 1 with a variance that is greater than the template's, over that with the template's. */
 static float
-log_ratio (Residual residual)
+compare_gaussians (Residual residual, float greater)
 {
-  return log_obstacle (squared (residual.offset), residual.variance, residual.parallax) -
-      log_likelihood (residual);
+  float share = residual.variance / greater;
+
+  return share *
+      expf (ob_minf (
+          squared (residual.offset) / (2 * residual.variance) * (1 - share), MAX_EXPONENT));
+}
+
+/* An obstacle's likelihood over that of the template. */
+static float
+find_ratio (Residual residual)
+{
+  return (float) (1 - MOVING_SHARE) *
+      compare_gaussians (
+          residual, residual.variance + (float) ob_square (STILL_SPREAD * residual.parallax)) +
+      (float) MOVING_SHARE *
+      compare_gaussians (residual, (float) ob_square (MOVING_SPREAD) * residual.variance);
 }
 
 /* Equations 3 and 4. Flow is evidence as far as the pixels bear it out. */
@@ -147,7 +151,7 @@ label_patch (const ObMixture *self, ObPatchOfFlow *patch, float prior, MotionVar
 {
   ObClass kind = find_template (self, patch);
   Residual residual = find_residual (self, patch, kind, unsure);
-  float ground_share = patch->nearness > 0, odds = log_ratio (residual), rest;
+  float ground_share = patch->nearness > 0, odds = logf (find_ratio (residual)), rest;
 
   if (kind == OB_CLASS_DISTANT && patch->nearness > 0)
     ground_share /= 1 +
@@ -201,37 +205,63 @@ state_prior (const ObMotion *motion, const double *moved)
   return system;
 }
 
-/* Equations 5 to 7: each patch pulls at the velocities as far as it follows its template. */
 static void
-add_patches (const ObMixture *self, float prior, MotionVariance unsure, ObLeastSquares *system)
+move_offset (const ObMixture *self, ObPatchOfFlow *patch, const double *change)
 {
-  for (const ObPatchOfFlow *patch = self->patches; patch < self->patches + self->count; patch++) {
-    ObClass kind = find_template (self, patch);
-    Residual residual = find_residual (self, patch, kind, unsure);
-    double rows[2][OB_MAX_UNKNOWNS], weight;
+  double rows[2][OB_MAX_UNKNOWNS];
 
-    if (patch->confidence < MIN_CONFIDENCE)
-      continue;
-    weight = patch->confidence /
-        (ALIKE_PATCHES * (1 + expf (MIN (log_ratio (residual) + prior, MAX_EXPONENT))) *
-            residual.variance);
-    template_at (self, patch, kind == OB_CLASS_GROUND, rows);
-    ob_least_squares_add (system, rows[0], residual.offset.x, weight);
-    ob_least_squares_add (system, rows[1], residual.offset.y, weight);
+  template_at (self, patch, patch->nearness > 0, rows);
+  for (int i = 0; i < 6; i++) {
+    patch->offset.x -= (float) (rows[0][i] * change[i]);
+    patch->offset.y -= (float) (rows[1][i] * change[i]);
   }
 }
 
-static void
-move_offsets (const ObMixture *self, const double *change)
-{
-  for (ObPatchOfFlow *patch = self->patches; patch < self->patches + self->count; patch++) {
-    double rows[2][OB_MAX_UNKNOWNS];
+typedef struct {
+  const ObMixture *self;
+  float prior; /* the odds of an obstacle */
+  MotionVariance unsure;
+  double change[6]; /* of the velocities, which the offsets have yet to follow */
+  ObLeastSquares parts[PARTS];
+} Fit;
 
-    template_at (self, patch, patch->nearness > 0, rows);
-    for (int i = 0; i < 6; i++) {
-      patch->offset.x -= (float) (rows[0][i] * change[i]);
-      patch->offset.y -= (float) (rows[1][i] * change[i]);
-    }
+/* Equations 5 to 7: each patch pulls at the velocities as far as it follows its template. */
+static void
+sum_part (gpointer data, int part, int worker)
+{
+  Fit *fit = data;
+  const ObMixture *self = fit->self;
+  ObLeastSquares system = { .n = 6 };
+
+  for (int i = part * self->count / PARTS; i < (part + 1) * self->count / PARTS; i++) {
+    ObPatchOfFlow *patch = &self->patches[i];
+    ObClass kind = find_template (self, patch);
+    double rows[2][OB_MAX_UNKNOWNS], weight;
+    Residual residual;
+
+    move_offset (self, patch, fit->change);
+    if (patch->confidence < MIN_CONFIDENCE)
+      continue;
+    residual = find_residual (self, patch, kind, fit->unsure);
+    weight = patch->confidence /
+        (ALIKE_PATCHES * (1 + (double) fit->prior * find_ratio (residual)) * residual.variance);
+    template_at (self, patch, kind == OB_CLASS_GROUND, rows);
+    ob_least_squares_add (&system, rows[0], residual.offset.x, weight);
+    ob_least_squares_add (&system, rows[1], residual.offset.y, weight);
+  }
+  fit->parts[part] = system;
+}
+
+static void
+label_part (gpointer data, int part, int worker)
+{
+  const Fit *fit = data;
+  const ObMixture *self = fit->self;
+  float prior = logf (fit->prior);
+
+  for (int i = part * self->count / PARTS; i < (part + 1) * self->count / PARTS; i++) {
+    move_offset (self, &self->patches[i], fit->change);
+    label_patch (self, &self->patches[i], prior, fit->unsure);
   }
 }
 
@@ -249,26 +279,28 @@ move_ego (ObEgoMotion *ego, const double *change)
 }
 
 void
-ob_mixture_fit (const ObMixture *self, int iterations, ObMotion *motion)
+ob_mixture_fit (const ObMixture *self, ObWorkers *workers, int iterations, ObMotion *motion)
 {
-  float prior = logf ((float) (self->obstacle_prior / (1 - self->obstacle_prior)));
-  MotionVariance unsure = { (float) ob_square (self->lens.fx * motion->rotation_error),
-    (float) ob_square (motion->distance_error) };
-  double moved[6] = { 0 }, change[6];
+  float travel_variance = (float) ob_square (motion->distance_error);
+  Fit fit = { self, (float) (self->obstacle_prior / (1 - self->obstacle_prior)),
+    { (float) ob_square (self->lens.fx * motion->rotation_error), travel_variance } };
+  double moved[6] = { 0 };
 
   for (int round = 0; round < iterations; round++) {
     ObLeastSquares system = state_prior (motion, moved);
 
-    add_patches (self, prior, unsure, &system);
-    if (!ob_least_squares_solve (&system, change))
+    ob_workers_run (workers, PARTS, sum_part, &fit);
+    for (int part = 0; part < PARTS; part++)
+      ob_least_squares_merge (&system, &fit.parts[part]);
+    memset (fit.change, 0, sizeof fit.change);
+    if (!ob_least_squares_solve (&system, fit.change))
       break;
-    move_offsets (self, change);
     for (int i = 0; i < 6; i++)
-      moved[i] += change[i];
-    unsure = (MotionVariance){ VARIANCE_KEPT * unsure.rotation, VARIANCE_KEPT * unsure.travel };
+      moved[i] += fit.change[i];
+    fit.unsure.rotation *= VARIANCE_KEPT;
+    fit.unsure.travel *= VARIANCE_KEPT;
   }
   move_ego (&motion->ego, moved);
-  for (int i = 0; i < self->count; i++)
-    label_patch (self, &self->patches[i], prior,
-        (MotionVariance){ 0, (float) ob_square (motion->distance_error) });
+  fit.unsure = (MotionVariance){ 0, travel_variance };
+  ob_workers_run (workers, PARTS, label_part, &fit);
 }

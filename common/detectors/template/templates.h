@@ -46,4 +46,4 @@ void ob_flow_template (double x, double y, double nearness, double rows[2][6]);
 
 /* Expectation-maximisation. Refines the motion's `ego` by as much as its errors allow, and then
  * sets the probabilities and the odds of the patches. */
-void ob_mixture_fit (const ObMixture *self, int iterations, ObMotion *motion);
+void ob_mixture_fit (const ObMixture *self, ObWorkers *workers, int iterations, ObMotion *motion);
