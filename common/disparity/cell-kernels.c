@@ -55,24 +55,39 @@ read_claims (
   }
 }
 
-/* The lowest point of a V through three costs, which suits a cost that grows linearly. */
+/* In fractions of a disparity: the lowest point of a V through three costs, which suits a cost that
+ * grows linearly. */
+OB_INLINE gint16
+fit_costs (guint8 farther, guint8 own, guint8 nearer)
+{
+  guint8 most = MAX (farther, nearer), rise = most - MIN (own, MIN (farther, nearer));
+  gint16 tilt = (gint16) (most < 255 ? farther - nearer : 0);
+
+  return (gint16) ((float) tilt * (OB_DISPARITY_ONE / 2.0F) / (float) MAX (rise, 1));
+}
+
+/* In the narrowest types that will do, since a vector holds more of those. */
 static inline void
-fit_winners (const ObSgmWinners *restrict tile, int first, int step, const guint8 *restrict claimed,
+fit_winners (const ObSgmWinners *restrict tile, const guint8 *restrict claimed, int step,
     guint16 *restrict out)
 {
   for (int i = 0; i < OB_SGM_TILE_CELLS; i++) {
-    int farther = tile->costs[0][i], own = tile->costs[1][i], nearer = tile->costs[2][i];
-    int disparity = tile->disparities[i];
-    int rise = MAX (farther, nearer) - MIN (own, MIN (farther, nearer));
-    int tilt = MAX (farther, nearer) < 255 ? farther - nearer : 0;
-    int is_unique = tile->runners_up[i] > tile->sums[i] + UNIQUENESS_MARGIN;
-    int is_consistent =
-        (abs (claimed[i] - disparity) <= step) & (disparity <= (first + i / ROWS) * step);
-    int value = disparity * OB_DISPARITY_ONE +
-        (int) ((float) (OB_DISPARITY_ONE * tilt) / (float) (2 * MAX (rise, 1)));
+    guint8 disparity = tile->disparities[i], sum = tile->sums[i];
+    guint8 lead = MAX (tile->runners_up[i], sum) - sum,
+           dispute = MAX (claimed[i], disparity) - MIN (claimed[i], disparity);
+    guint16 value = (guint16) (disparity * OB_DISPARITY_ONE +
+        fit_costs (tile->costs[0][i], tile->costs[1][i], tile->costs[2][i]));
 
-    out[i] = (guint16) (is_unique & is_consistent ? MAX (value, 1) : 0);
+    out[i] = (lead > UNIQUENESS_MARGIN) & (dispute <= (guint8) step) ? MAX (value, 1) : 0;
   }
+}
+
+/* Takes back the winners that lie outside the right view. */
+static inline void
+drop_unseen (const ObSgmWinners *tile, int first, int step, guint16 *restrict values)
+{
+  for (int i = 0; i < OB_SGM_TILE_CELLS && first * step < OB_MAX_DISPARITIES; i++)
+    values[i] = tile->disparities[i] <= (first + i / ROWS) * step ? values[i] : 0;
 }
 
 static void
@@ -88,7 +103,8 @@ accept (const ObSgmWinners *tiles, int width, int rows, int step, guint16 *restr
     guint16 turned[ROWS][OB_SGM_TILE_COLUMNS];
 
     read_claims (tiles, columns, step, claims + (gssize) first * step * ROWS, claimed);
-    fit_winners (tiles, first, step, claimed, values);
+    fit_winners (tiles, claimed, step, values);
+    drop_unseen (tiles, first, step, values);
     for (int x = 0; x < OB_SGM_TILE_COLUMNS; x++) {
       UNROLLED
       for (int y = 0; y < ROWS; y++)
