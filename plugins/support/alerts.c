@@ -7,9 +7,6 @@
 
 #include <gst/obstacle/obstacle.h>
 
-/* Seconds between the frames of a video with no rate. */
-#define ASSUMED_INTERVAL 0.1
-
 typedef struct {
   const GstObstacleAlerter *alerter;
   GstElement *element;
@@ -38,7 +35,7 @@ gst_obstacle_alerter_update (GstObstacleAlerter *self, GstElement *element,
   double interval = fabs (frame->time - self->time);
 
   if (!(interval > 0))
-    interval = ob_known_or (frame->duration, ASSUMED_INTERVAL);
+    interval = ob_frame_get_duration (frame);
   self->time = frame->time;
   self->pts = pts;
   self->status = detection->status;
