@@ -147,7 +147,7 @@ transform (GstBaseTransform *transform, GstBuffer *in, GstBuffer *out)
   GstMapInfo mapped;
 
   if (!gst_buffer_map (out, &mapped, GST_MAP_WRITE))
-    return GST_FLOW_ERROR;
+    return gst_obstacle_post_output_error (self);
   gst_obstacle_log_begin (&self->log, self);
   memset (mapped.data, 0, mapped.size);
   for (int y = 0; y < info->height && format_of (self->map) == GST_VIDEO_INFO_FORMAT (info); y++) {

@@ -73,7 +73,7 @@ push_stand_in (GstObstacleWatchdog *self, GstClockTime time, GstClockTime period
   if (!self->pool)
     self->pool = gst_obstacle_pool_new (&self->element->info);
   if (!(buffer = gst_obstacle_stand_in_new (self->pool, &self->element->info)))
-    return GST_FLOW_ERROR;
+    return gst_obstacle_post_output_error (self->element);
   if (self->is_timed && segment->format == GST_FORMAT_TIME)
     GST_BUFFER_PTS (buffer) =
         gst_segment_position_from_running_time (segment, GST_FORMAT_TIME, time);

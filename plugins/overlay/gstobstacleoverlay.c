@@ -181,7 +181,7 @@ transform_frame (GstVideoFilter *filter, GstVideoFrame *in, GstVideoFrame *out)
     return GST_FLOW_OK;
   if (self->canvas &&
       !gst_video_frame_map (&canvas, &self->canvas_info, self->canvas, GST_MAP_READWRITE))
-    return GST_FLOW_ERROR;
+    return gst_obstacle_post_output_error (self);
   trace = gst_obstacle_log_begin (&self->log, self);
   fill_canvas (self, in, &canvas);
   ob_trace_stage (trace, "input");

@@ -16,6 +16,7 @@
 #include "elements.h"
 #include "stereo/views.h"
 #include "support/limit-properties.h"
+#include "support/pool.h"
 #include "support/presets.h"
 #include "support/rectify.h"
 #include "support/rig-properties.h"
@@ -223,7 +224,7 @@ process (GstObstaclePairer *pairer, GstObstaclePair *pair)
     job.detection = ob_detection_new_blind (
         job.frame.width, job.frame.height, OB_STATUS_NO_INPUT, "a frame of one camera is missing");
   if (!out && !(out = gst_obstacle_output_make_blank (&joiner->output)))
-    return GST_FLOW_ERROR;
+    return gst_obstacle_post_output_error (self);
   gst_buffer_copy_into (out, in, GST_BUFFER_COPY_TIMESTAMPS, 0, (gsize) -1);
   gst_clear_buffer (&in);
   return gst_obstacle_joiner_finish (joiner, &job, out);

@@ -63,6 +63,14 @@ gst_obstacle_pool_acquire_mapped (
   return NULL;
 }
 
+GstFlowReturn
+gst_obstacle_post_output_error (gpointer element)
+{
+  GST_ELEMENT_ERROR (
+      element, RESOURCE, WRITE, ("There is no writable memory for an output frame."), (NULL));
+  return GST_FLOW_ERROR;
+}
+
 void
 gst_obstacle_pool_clear (GstBufferPool **pool)
 {

@@ -14,6 +14,9 @@ GstBufferPool *gst_obstacle_pool_new (const GstVideoInfo *info);
 GstBuffer *gst_obstacle_pool_acquire_mapped (
     GstBufferPool *pool, const GstVideoInfo *info, GstVideoFrame *frame);
 
+/* Says on the bus that an output frame cannot be allocated or mapped. Returns GST_FLOW_ERROR. */
+GstFlowReturn gst_obstacle_post_output_error (gpointer element);
+
 void gst_obstacle_pool_clear (GstBufferPool **pool);
 
 /* Makes an allocation query choose such a pool, whatever downstream offered. */

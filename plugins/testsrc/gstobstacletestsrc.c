@@ -226,7 +226,7 @@ fill (GstPushSrc *source, GstBuffer *buffer)
     return GST_FLOW_FLUSHING;
   self->awaits_command = self->settings.is_driven;
   if (!gst_video_frame_map (&out, &self->info, buffer, GST_MAP_WRITE))
-    return GST_FLOW_ERROR;
+    return gst_obstacle_post_output_error (self);
   gst_obstacle_log_begin (&self->core.log, self);
   if (!self->canvas) {
     camera = render (self, &out, time);
