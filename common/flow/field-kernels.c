@@ -19,6 +19,9 @@
 /* In grey levels: the misfit of a perfect match. */
 #define MISFIT_NOISE 2
 
+/* As many as ob_pad_row() rounds up to. */
+#define HALVED_RUN 32
+
 static void
 relax (const ObGrid *grid, int row, const float *measured_x, const float *measured_y,
     float *restrict out_x, float *restrict out_y)
@@ -138,16 +141,17 @@ tv_dual (const ObTvRow *row, int width)
   ascend (row->v, row->stride, width, row->dual[2], row->dual[3]);
 }
 
+/* Half the mean of four. The rows are added first, which leaves half as much to be shuffled. */
 static void
 halve (const float *row, gssize stride, int width, float *restrict out)
 {
-  const float *below = row + stride;
+  float sums[2 * HALVED_RUN];
 
-  for (gssize x = 0; x < width; x++) {
-    float upper = row[2 * x + 1] + 0.5F * (row[2 * x] - row[2 * x + 1]),
-          lower = below[2 * x + 1] + 0.5F * (below[2 * x] - below[2 * x + 1]);
-
-    out[x] = 0.5F * (lower + 0.5F * (upper - lower));
+  for (gssize first = 0; first < width; first += HALVED_RUN) {
+    for (gssize x = 0; x < (gssize) G_N_ELEMENTS (sums); x++)
+      sums[x] = row[2 * first + x] + row[2 * first + x + stride];
+    for (gssize x = 0; x < HALVED_RUN; x++)
+      out[first + x] = 0.125F * (sums[2 * x] + sums[2 * x + 1]);
   }
 }
 
