@@ -55,9 +55,11 @@ kernel_libs = [static_library('kernels-c', loop_kernels,
 if get_option('b_sanitize').contains('undefined')
   kernel_args += '-fno-sanitize=signed-integer-overflow,pointer-overflow,null,alignment,object-size'
 endif
+vector_args = {}
 foreach name, args : instruction_sets
+  vector_args += {name: kernel_args + args + ['-DOB_ISA=' + name, '-DOB_VECTORS']}
   kernel_libs += static_library('kernels-' + name, loop_kernels, vector_kernels,
-    c_args: kernel_args + args + ['-DOB_ISA=' + name, '-DOB_VECTORS'],
+    c_args: vector_args[name],
     dependencies: glib_dep,
     gnu_symbol_visibility: 'hidden')
 endforeach

@@ -53,13 +53,19 @@ endif
 fuzz_env = test_env
 fuzz_env.set('ASAN_OPTIONS', 'fast_unwind_on_malloc=1')
 
-# A third of a sanitized algorithm's test would go into rendering its scene. The renderer's own test
-# and those of the elements keep it under the sanitizers.
+# A third of a sanitized algorithm's test would go into rendering its scene. The renderer's own
+# tests and those of the elements keep it under the sanitizers.
+tests_of_renderer = ['common/scene/scene', 'common/simd/kernels']
 quick_renderer = []
 if sanitized
-  quick_renderer = static_library('quick-renderer', scene_sources, dependencies: common_deps,
-    include_directories: common_inc, c_args: ['-fno-sanitize=all', '-O3']).extract_all_objects(
-    recursive: false)
+  unchecked = ['-fno-sanitize=all', '-O3']
+  quick_renderer += static_library('quick-renderer', scene_sources, dependencies: common_deps,
+    include_directories: common_inc, c_args: unchecked).extract_all_objects(recursive: false)
+  foreach name, args : vector_args
+    quick_renderer += static_library('quick-backdrop-' + name, '../common/scene/backdrop-kernels.c',
+      dependencies: glib_dep, include_directories: common_inc,
+      c_args: args + unchecked).extract_all_objects(recursive: false)
+  endforeach
 endif
 
 # These start first, so that no core is left idle at the end.
@@ -114,7 +120,7 @@ foreach name : [
 ]
   test(name.replace('/', '-'),
     executable(name.underscorify(), name + '.c', dependencies: support_dep,
-      objects: name.startswith('common/') and name != 'common/scene/scene' ? quick_renderer : [],
+      objects: name.startswith('common/') and name not in tests_of_renderer ? quick_renderer : [],
       c_args: '-DSAMPLES="@0@/live/samples/"'.format(meson.current_source_dir())),
     env: test_env, depends: plugin, priority: name in longest ? 1 : 0, timeout: 600)
 endforeach

@@ -2,6 +2,10 @@
 
 #include "motion/motion-kernels.h"
 
+#ifdef OB_VECTORS
+#include "simd/shorts.h"
+#endif
+
 /* Cells to each side that count as local. */
 #define REACH 25
 
@@ -95,6 +99,27 @@ whiten (const guint8 *strip, const float *line_weights, gint16 *out)
   divide_by_contrast (rest, line_weights, out);
 }
 
+#ifdef OB_VECTORS
+
+static void
+correlate (const gint16 *a, const gint16 *b, int count, int *out)
+{
+  ObInts sums[OB_STRIP_SHIFTS] = { 0 };
+
+  for (gssize i = 0; i < count; i += OB_SHORTS) {
+    ObShorts own = ob_shorts_load (a + i);
+
+    UNROLLED
+    for (gssize shift = 0; shift < OB_STRIP_SHIFTS; shift++)
+      sums[shift] += ob_shorts_dot (own, ob_shorts_load (b + i + shift * OB_STRIP_LINES));
+  }
+  UNROLLED
+  for (int i = 0; i < OB_STRIP_SHIFTS; i += 4)
+    ob_ints_total (sums[i], sums[i + 1], sums[i + 2], sums[i + 3], out + i);
+}
+
+#else
+
 static void
 correlate (const gint16 *a, const gint16 *b, int count, int *out)
 {
@@ -108,6 +133,8 @@ correlate (const gint16 *a, const gint16 *b, int count, int *out)
   for (int shift = 0; shift < OB_STRIP_SHIFTS; shift++)
     out[shift] = sums[shift];
 }
+
+#endif
 
 const ObMotionKernels OB_KERNEL_TABLE (
     ob_motion_kernels) = { compare_gradients, subtract, whiten, correlate };

@@ -37,8 +37,8 @@ typedef struct {
    * divides by the local contrast, so that faint asphalt has as much say as a vehicle beside it. */
   void (*whiten) (const guint8 *strip, const float *line_weights, gint16 *out);
 
-  /* The dot products of `count` cells of `a` with `b` from each of its first OB_STRIP_SHIFTS rows
-   * on. */
+  /* The dot products of `count` cells of `a`, which are whole rows, with `b` from each of its first
+   * OB_STRIP_SHIFTS rows on. */
   void (*correlate) (const gint16 *a, const gint16 *b, int count, int *sums);
 } ObMotionKernels;
 

@@ -36,10 +36,10 @@ enum {
 #define MIN_CHANCE 0.008
 
 typedef struct {
-  int change; /* that it is cut from */
-  guint8 samples[OB_STRIP_CELLS];
+  _Alignas(64) guint8 samples[OB_STRIP_CELLS];
   /* With rows of zeros at the end, for the greater shifts of a pass. */
   gint16 cells[OB_STRIP_CELLS + OB_STRIP_SHIFTS * OB_STRIP_LINES];
+  int change; /* that it is cut from */
   double energy;
   int sums[2][MAX_SHIFT]; /* of its products with the newest, from a shift of 1 on, each way */
 } Strip;

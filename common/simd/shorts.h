@@ -6,6 +6,8 @@
 
 #include "base/maths.h"
 
+#include <string.h>
+
 #if defined(__AVX512BW__)
 #define OB_SHORT_ROWS 4
 #elif defined(__AVX2__)
@@ -14,8 +16,19 @@
 #define OB_SHORT_ROWS 1
 #endif
 
+#define OB_SHORTS ((gssize) 8 * OB_SHORT_ROWS)
+
 typedef gint16 ObShorts __attribute__ ((vector_size (16 * OB_SHORT_ROWS)));
 typedef gint32 ObInts __attribute__ ((vector_size (16 * OB_SHORT_ROWS)));
+
+OB_INLINE ObShorts
+ob_shorts_load (const gint16 *from)
+{
+  ObShorts v;
+
+  memcpy (&v, from, sizeof v);
+  return v;
+}
 
 /* Each header below gives:
  *   blend_pairs (from, stride, right)  rows of 8 pairs, each as (64 - right) low + right high

@@ -376,8 +376,8 @@ correlate_strips (ObCpu cpu, KernelInput *in)
   }
   kernels->whiten (strip, weights, white);
   for (gssize shift = 0; shift < 32; shift += OB_STRIP_SHIFTS)
-    kernels->correlate (
-        white, white + shift * 97, OB_STRIP_CELLS - (int) (shift + 8) * 97, out + shift);
+    kernels->correlate (white, white + shift * 97,
+        OB_STRIP_CELLS - (int) (shift + 9) * OB_STRIP_LINES, out + shift);
 }
 
 static void
