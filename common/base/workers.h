@@ -11,8 +11,8 @@
 typedef struct _ObWorkers ObWorkers;
 
 /* `worker` is below ob_workers_count() and picks scratch memory, which is the job's own only among
- * the jobs of that call. How the work is cut into jobs must
- * not depend on that count, or the results would. */
+ * the jobs of that call. How the work is cut into jobs must not depend on that count, or the
+ * results would. */
 typedef void (*ObJobFunc) (gpointer data, int job, int worker);
 
 /* `count` is the most threads that work on one call's jobs, the calling one included; 0 means one
