@@ -422,7 +422,7 @@ search_patches (ObCpu cpu, KernelInput *in)
   const ObPatchKernels *kernels = ob_patch_kernels (cpu);
   ObPoint centres[COUNT];
   ObPatch patches[COUNT];
-  ObProbe probes[COUNT];
+  ObProbe probes[COUNT], unmoved[COUNT];
 
   for (int i = 0; i < COUNT; i++) {
     centres[i] = (ObPoint){ (float) in->width * (0.5F + 0.4F * FLOATS (in, 0, 0)[i]),
@@ -434,10 +434,12 @@ search_patches (ObCpu cpu, KernelInput *in)
       { centres[i].x + FLOATS (in, 2, 0)[i], centres[i].y + FLOATS (in, 3, 0)[i] } };
   }
   kernels->take (in->pairs, centres, COUNT, patches);
-  kernels->search (probes, COUNT / 2, 0);
-  kernels->search (probes + COUNT / 2, COUNT - COUNT / 2, 4);
+  memcpy (unmoved, probes, sizeof probes);
+  kernels->search (unmoved, COUNT, 0);
+  kernels->search (probes, COUNT, 4);
   for (gsize i = 0; i < COUNT; i++) {
-    const float found[] = { probes[i].at.x, probes[i].at.y, probes[i].cost, patches[i].variance };
+    const float found[] = { probes[i].at.x, probes[i].at.y, probes[i].cost, unmoved[i].cost,
+      patches[i].variance };
 
     memcpy (out_row (in, 2 * i), found, sizeof found);
     kernels->differ (&probes[i], out_row (in, 2 * i + 1), OB_PATCH_SIZE);
